@@ -1,0 +1,1 @@
+"""Reading what users write: experiment files, stock files, tables and plug-ins."""

@@ -1,0 +1,38 @@
+"""The contracts between the parts of a study, and the population arithmetic that they share."""
+
+from mse.contracts.advice import Advice
+from mse.contracts.estimate import Estimate, Forecast
+from mse.contracts.fitted_stock import History
+from mse.contracts.observations import AgeSamples, Index, Observations
+from mse.contracts.parts import Context, Estimator, Rule, TruthEstimator
+from mse.errors import InputError
+from mse.population.equilibrium import Equilibrium
+from mse.population.life_history import Biology, logistic, von_bertalanffy
+from mse.population.stock_recruit import BevertonHolt, Ricker
+from mse.procedure import Decision, FitStatus, Procedure
+from mse.streams import Streams
+
+__all__ = [
+    "Advice",
+    "AgeSamples",
+    "BevertonHolt",
+    "Biology",
+    "Context",
+    "Decision",
+    "Equilibrium",
+    "Estimate",
+    "Estimator",
+    "FitStatus",
+    "Forecast",
+    "History",
+    "Index",
+    "InputError",
+    "Observations",
+    "Procedure",
+    "Ricker",
+    "Rule",
+    "Streams",
+    "TruthEstimator",
+    "logistic",
+    "von_bertalanffy",
+]

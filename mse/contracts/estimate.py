@@ -1,0 +1,64 @@
+"""What an estimator tells a harvest rule."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from mse.arrays import Floats
+
+
+class Forecast(Protocol):
+    """How a model turns a fishing rate into the coming year's catch."""
+
+    def catch_at(self, f: float, /) -> float:
+        """The catch, in tonnes, that this fishing rate would take in the advice year."""
+
+    def f_at_spr(self, spr: float, /) -> float:
+        """The fishing rate that leaves this fraction of unfished spawning biomass per recruit."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Estimate:
+    """A stock's state at the start of the advice year, and its reference points.
+
+    Biomass is female spawning biomass in tonnes; a model without ages reports its total biomass
+    in that place. Fishing rates are in the model's own terms, the same that `forecast` takes.
+    """
+
+    spawning_biomass: float
+    b0: float
+    bmsy: float
+    fmsy: float
+    msy: float
+    forecast: Forecast | None = None
+    """Without one, a fishing rate is the fraction of `spawning_biomass` that is caught."""
+    past_biomass: Floats | None = None
+    """Spawning biomass in each year of the observations, where the model has it."""
+    converged: bool = True
+    on_bound: tuple[str, ...] = ()
+    """The parameters that rest on a bound."""
+    memory: object = None
+    """Whatever the estimator wants back next time, as `context.previous.memory`."""
+
+    @property
+    def depletion(self) -> float:
+        """Spawning biomass over B0."""
+        return self.spawning_biomass / self.b0
+
+    @property
+    def b_over_bmsy(self) -> float:
+        """Spawning biomass over BMSY."""
+        return self.spawning_biomass / self.bmsy
+
+    def catch_at(self, f: float) -> float:
+        """The catch that a fishing rate would take in the advice year."""
+        if self.forecast is None:
+            return f * self.spawning_biomass
+        return self.forecast.catch_at(f)
+
+    def f_at_spr(self, spr: float) -> float:
+        """The fishing rate at a spawning potential ratio, such as 0.4."""
+        if self.forecast is None:
+            raise ValueError(
+                "an SPR target needs an estimate with a forecast; give one, or use target = 'fmsy'"
+            )
+        return self.forecast.f_at_spr(spr)

@@ -1,0 +1,56 @@
+"""What an assessor has in hand: the data, and nothing of the truth behind them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from mse.arrays import Floats, Ints
+from mse.population.life_history import Biology
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Index:
+    """One series of relative abundance. Years with no observation are left out."""
+
+    years: Ints
+    values: Floats
+    cv: Floats
+    """The stated error of each value; NaN where none is stated."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AgeSamples:
+    """The age compositions of one fleet or survey. Years with no sample are left out."""
+
+    years: Ints
+    ages: Ints
+    """Consecutive ages. The last holds all older fish; fish below the first are not counted."""
+    proportions: Floats
+    """[sample, sex, age]. Each sample sums to one. The sex axis has length 1 if not sexed."""
+    sample_sizes: Floats
+    """NaN where none is stated."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Observations:
+    """All the data on a stock up to some year. Advice is for the year after the last catch."""
+
+    years: Ints
+    """Consecutive years, from the first catch to the last."""
+    catch: Floats
+    """[year, fleet], in tonnes."""
+    fleets: tuple[str, ...] = ("fishery",)
+    indices: Mapping[str, Index] = field(default_factory=dict)
+    ages: Mapping[str, AgeSamples] = field(default_factory=dict)
+    """By the name of the fleet or the survey that was sampled."""
+    biology: Biology | None = None
+
+    @property
+    def total_catch(self) -> Floats:
+        """The catch of all fleets in each year."""
+        total: Floats = self.catch.sum(axis=1)
+        return total
+
+    @property
+    def advice_year(self) -> int:
+        """The year after the last catch."""
+        return int(self.years[-1]) + 1

@@ -1,0 +1,58 @@
+"""The methods that make an object an estimator or a rule. Built-in parts have no other door.
+
+The loop gives each replicate its own copy of a part, so a part may remember what it likes.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from mse.contracts.advice import Advice
+from mse.contracts.estimate import Estimate
+from mse.contracts.observations import Observations
+from mse.streams import Streams
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Context:
+    """What a procedure knows of its own past."""
+
+    year: int
+    """The year that the advice is for."""
+    last_tac: float
+    """The TAC of the year before; at first, the last reported catch."""
+    previous: Estimate | None = None
+    """The last estimate that converged."""
+    seed: int = 0
+    """Seeds `generator`. The seed of the truth cannot be worked out from it."""
+
+    def generator(self, process: str) -> np.random.Generator:
+        """Random numbers for this replicate and year, the same for every procedure."""
+        return Streams(self.seed, 0).generator(process, self.year)
+
+
+@runtime_checkable
+class Estimator(Protocol):
+    """Assesses a stock from its data."""
+
+    def estimate(self, observations: Observations, context: Context, /) -> Estimate:
+        """The state of the stock at the start of `context.year`."""
+
+
+@runtime_checkable
+class TruthEstimator(Protocol):
+    """Stands in for an assessment. Having this method is the only way to see the truth."""
+
+    def estimate_from_truth(self, truth: Estimate, context: Context, /) -> Estimate:
+        """An estimate made from the true state at the start of `context.year`."""
+
+
+@runtime_checkable
+class Rule(Protocol):
+    """Sets the catch. One with `needs_estimate = True` is refused without an estimator."""
+
+    def advise(
+        self, estimate: Estimate | None, observations: Observations, context: Context, /
+    ) -> Advice | float:
+        """The TAC for `context.year`. `estimate` is None in a procedure with no estimator."""

@@ -1,0 +1,1 @@
+"""Life history, stock and recruitment, and equilibrium arithmetic."""

@@ -1,0 +1,150 @@
+"""Where an age-structured stock settles under constant fishing, and its reference points."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from mse.errors import InputError
+from mse.kernels.per_recruit import per_recruit
+from mse.population.stock_recruit import StockRecruit
+
+# A reference point that lies beyond this F is reported as infinite; FMSY stops here instead.
+_HIGHEST_F = 20.0
+
+
+class Equilibrium:
+    """Equilibrium yield and biomass under Baranov's equation.
+
+    Each schedule is [age] or [sex, age], or a number for all. The last age is a plus group, and
+    recruits divide evenly between the sexes. F multiplies `selectivity` as given. `catch_weight`
+    is the yield from each fish that fishing kills, so it can leave out discards; `fecundity` is
+    the spawning biomass per fish at the start of the year.
+    """
+
+    def __init__(
+        self,
+        *,
+        natural_mortality: ArrayLike,
+        selectivity: ArrayLike,
+        catch_weight: ArrayLike,
+        fecundity: ArrayLike,
+        stock_recruit: StockRecruit,
+    ) -> None:
+        given = np.broadcast_arrays(natural_mortality, selectivity, catch_weight, fecundity)
+        schedules = np.array(given, dtype=float)
+        if not (schedules.min() >= 0 and schedules.max() < math.inf and schedules[0].min() > 0):
+            raise InputError("schedules must be finite and not negative, and M must be positive")
+        self._sexes = schedules.shape[1] if schedules.ndim == 3 else 1
+        self._m, self._selectivity, self._weight, self._fecundity = schedules.reshape(4, -1)
+        self._stock_recruit = stock_recruit
+
+    def spr(self, f: float) -> float:
+        """The spawning potential ratio: spawning biomass per recruit over its unfished value."""
+        return self._per_recruit(f)[0] / self._unfished_spawners
+
+    def yield_per_recruit(self, f: float) -> float:
+        """The catch over the life of one recruit."""
+        return f * self._per_recruit(f)[2]
+
+    def recruitment(self, f: float) -> float:
+        """Recruits a year; zero beyond Fcrash."""
+        return max(self._replacement(f), 0.0)
+
+    def spawning_biomass(self, f: float) -> float:
+        """Spawning biomass at the start of the year."""
+        return self.recruitment(f) * self._per_recruit(f)[0]
+
+    def catch(self, f: float) -> float:
+        """Yield a year."""
+        return self.recruitment(f) * self.yield_per_recruit(f)
+
+    @cached_property
+    def b0(self) -> float:
+        """Spawning biomass with no fishing."""
+        return self.spawning_biomass(0.0)
+
+    @cached_property
+    def fmsy(self) -> float:
+        """The F that gives the greatest yield."""
+        return min(_first_root(self._yield_slope), _HIGHEST_F)
+
+    @property
+    def msy(self) -> float:
+        """The maximum sustainable yield."""
+        return self.catch(self.fmsy)
+
+    @property
+    def bmsy(self) -> float:
+        """Spawning biomass at FMSY."""
+        return self.spawning_biomass(self.fmsy)
+
+    @property
+    def fmax(self) -> float:
+        """The F that gives the greatest yield per recruit."""
+        return _first_root(self._yield_per_recruit_slope)
+
+    @property
+    def f01(self) -> float:
+        """F0.1, where the slope of yield per recruit is a tenth of its slope with no fishing."""
+        tenth = 0.1 * self._yield_per_recruit_slope(0.0)
+        return _first_root(lambda f: self._yield_per_recruit_slope(f) - tenth)
+
+    @property
+    def fcrash(self) -> float:
+        """The lowest F at which the stock cannot replace itself."""
+        return _first_root(self._replacement)
+
+    def f_at_spr(self, spr: float) -> float:
+        """The F that gives a spawning potential ratio, such as 0.4."""
+        _check_fraction("spr", spr)
+        return _first_root(lambda f: self.spr(f) - spr)
+
+    def f_at_depletion(self, depletion: float) -> float:
+        """The F at which spawning biomass settles at a fraction of B0."""
+        _check_fraction("depletion", depletion)
+        return _first_root(lambda f: self.spawning_biomass(f) - depletion * self.b0)
+
+    @cached_property
+    def _unfished_spawners(self) -> float:
+        return self._per_recruit(0.0)[0]
+
+    def _per_recruit(self, f: float) -> tuple[float, float, float, float]:
+        return per_recruit(
+            float(f), self._m, self._selectivity, self._weight, self._fecundity, self._sexes
+        )
+
+    def _replacement(self, f: float) -> float:
+        return self._stock_recruit.equilibrium(self._per_recruit(f)[0])[0]
+
+    def _yield_per_recruit_slope(self, f: float) -> float:
+        _, _, exposed, exposed_slope = self._per_recruit(f)
+        return exposed + f * exposed_slope
+
+    def _yield_slope(self, f: float) -> float:
+        spawners, spawners_slope, exposed, exposed_slope = self._per_recruit(f)
+        recruits, recruits_slope = self._stock_recruit.equilibrium(spawners)
+        if recruits <= 0:
+            return -1.0
+        fewer_recruits = f * exposed * recruits_slope * spawners_slope
+        return recruits * (exposed + f * exposed_slope) + fewer_recruits
+
+
+def _first_root(falling: Callable[[float], float]) -> float:
+    """The lowest F at which a function comes down to zero."""
+    if falling(0.0) <= 0:
+        return 0.0
+    low, high = 0.0, _HIGHEST_F / 2**8
+    while falling(high) > 0:
+        if high >= _HIGHEST_F:
+            return math.inf
+        low, high = high, 2 * high
+    return float(brentq(falling, low, high, xtol=1e-14, rtol=1e-12))
+
+
+def _check_fraction(name: str, value: float) -> None:
+    if not 0 < value <= 1:
+        raise InputError(f"{name} must be above 0 and at most 1, not {value}")

@@ -1,0 +1,61 @@
+"""Random numbers that depend on the seed, the replicate, the process and the year alone."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mse.arrays import Floats
+
+# Yearly draws are made a page of calendar years at a time, because starting a generator costs as
+# much as a thousand draws. A change to this number changes every result.
+_PAGE = 64
+
+_ONCE, _YEARLY, _PAGED = range(3)
+
+
+@dataclass(frozen=True, slots=True)
+class Streams:
+    """The luck of one replicate. Each process has a name, and each name its own stream.
+
+    Asking twice gives the same numbers, and asking for more changes none already given.
+
+    >>> streams = Streams(seed=1, replicate=0)
+    >>> decade = streams.normal("recruitment", range(2010, 2020))
+    >>> bool(decade[5] == streams.normal("recruitment", range(2015, 2016))[0])
+    True
+    """
+
+    seed: int
+    replicate: int
+
+    def generator(self, process: str, year: int | None = None) -> np.random.Generator:
+        """A fresh generator for a process in one year, or for what it draws only once."""
+        if year is None:
+            return self._generator(process, _ONCE, 0)
+        return self._generator(process, _YEARLY, year)
+
+    def normal(self, process: str, years: range) -> Floats:
+        """One standard normal draw for each year."""
+        return self._by_year(process, years, lambda source: source.standard_normal(_PAGE))
+
+    def uniform(self, process: str, years: range) -> Floats:
+        """One draw from [0, 1) for each year. Use another name than for `normal`."""
+        return self._by_year(process, years, lambda source: source.random(_PAGE))
+
+    def _by_year(
+        self, process: str, years: range, draw: Callable[[np.random.Generator], Floats]
+    ) -> Floats:
+        if not years:
+            return np.empty(0)
+        pages = range(years[0] // _PAGE, years[-1] // _PAGE + 1)
+        draws = np.concatenate([draw(self._generator(process, _PAGED, page)) for page in pages])
+        return draws[np.array(years) - pages[0] * _PAGE]
+
+    def _generator(self, process: str, use: int, position: int) -> np.random.Generator:
+        # Every part of the key is one 32-bit word, so two different keys never run together.
+        name = np.frombuffer(hashlib.sha256(process.encode()).digest()[:16], dtype="<u4")
+        key = (self.replicate, *name.tolist(), use, position % 2**32)
+        sequence = np.random.SeedSequence(self.seed, spawn_key=key)
+        return np.random.Generator(np.random.PCG64(sequence))
