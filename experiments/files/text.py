@@ -1,0 +1,67 @@
+"""Text files as people save them."""
+
+import codecs
+import stat
+from pathlib import Path
+
+from mse.errors import InputError
+
+MAX_BYTES = 10_000_000
+
+# The little-endian mark of UTF-32 begins with that of UTF-16, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\t\n\v\f\r"]
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with `\\n` for line ends."""
+    return decode(read_bytes(path), str(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    """The contents of an ordinary file of at most `MAX_BYTES`."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+            problem = f"this is {kind}. Give the path of a file."
+        elif status.st_size > MAX_BYTES:
+            problem = f"the file has {status.st_size:,} bytes, and the limit is {MAX_BYTES:,}."
+        else:
+            return path.read_bytes()
+    except FileNotFoundError:
+        problem = "there is no such file."
+    except (OSError, ValueError) as error:
+        problem = f"the file cannot be read ({getattr(error, 'strerror', error)})."
+    raise InputError(f"{path}: {problem}")
+
+
+def decode(content: bytes, name: str) -> str:
+    """The text of `content`, which errors call `name`."""
+    for encoding in _encodings(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        # Old DOS programs end a file with Ctrl-Z, and joined files keep a mark at each join.
+        text = text.rstrip("\x1a").replace("\ufeff", "")
+        if not any(control in text for control in _CONTROLS):
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{name}: this is not a text file in a known encoding. Save it as UTF-8 text.")
+
+
+def _encodings(content: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return [encoding]
+    # UTF-16 with no mark: digits and Latin letters leave every other byte zero.
+    for start, encoding in enumerate(["utf-16-be", "utf-16-le"]):
+        if content[start::2].count(0) > len(content) / 4:
+            return [encoding]
+    return ["utf-8", "cp1252"]
