@@ -1,0 +1,9 @@
+"""From observations to an estimate. `KINDS` maps the names used in files to the classes."""
+
+from estimators.inference.fit import Fit
+from estimators.perfect import Perfect
+from estimators.tinss.settings import Tinss
+
+KINDS: dict[str, type] = {"perfect": Perfect, "tinss": Tinss}
+
+__all__ = ["KINDS", "Fit", "Perfect", "Tinss"]

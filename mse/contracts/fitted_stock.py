@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -63,6 +63,8 @@ class AgeStructuredStock:
     """[sex, age]"""
     selectivity: Floats
     """[fleet, sex, age], in the last year of the history."""
+    f_share: Floats
+    """[fleet], each one's share of the fishing mortality at the end of the history."""
     stock_recruit: StockRecruit
     numbers: Floats
     """[sex, age], at the start of the year after the history. Its recruits are drawn anew."""
@@ -71,6 +73,7 @@ class AgeStructuredStock:
     ages: Mapping[str, AgeProcess]
 
 
+@runtime_checkable
 class FittedStock(Protocol):
     """Real observations, and the stocks that could have produced them."""
 

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from mse.arrays import Floats, Ints
 from mse.population.life_history import Biology
 
@@ -28,6 +30,12 @@ class AgeSamples:
     """[sample, sex, age]. Each sample sums to one. The sex axis has length 1 if not sexed."""
     sample_sizes: Floats
     """NaN where none is stated."""
+
+    def cells(self, biology: Biology) -> Ints:
+        """[sex, age] of a model: where its fish are counted in a flattened sample, or −1."""
+        age = np.minimum(biology.ages, self.ages[-1]) - self.ages[0]
+        sex = np.minimum(np.arange(biology.sexes), self.proportions.shape[1] - 1)
+        return np.where(age < 0, -1, sex[:, None] * len(self.ages) + age)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

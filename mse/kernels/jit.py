@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,7 +38,6 @@ def allocating_kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, _nrt=True, **_OPTIONS)(function))
 
 
-@cache
 def by_pointer(compiled: Any, signature: Any) -> Any:
     """A kernel in the form that another kernel can take as an argument and still be cached.
 
@@ -45,6 +45,23 @@ def by_pointer(compiled: Any, signature: Any) -> Any:
     """
     with _cache_for(compiled.py_func):
         return numba.cfunc(signature, cache=True, _nrt=False, **_OPTIONS)(compiled.py_func)
+
+
+@contextmanager
+def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call a function if anything has to be compiled, and not if all is found in the cache."""
+    pending = [announce]
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            while pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:run_pass", Announcer()):
+        yield
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """Growth and maturity: the biology that an assessor takes as known."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,6 +39,17 @@ class Biology:
     """[year, sex, age], in kg. The first row serves earlier years and the last, later ones."""
     maturity: Floats
     """[age], the proportion of females that are mature."""
+
+    def __post_init__(self) -> None:
+        # Every year and replicate is handed the same object, so no plug-in may change it.
+        for name in ("ages", "weight", "maturity"):
+            array = np.array(getattr(self, name), dtype=np.int64 if name == "ages" else float)
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Through the constructor, since a pickled array forgets that it was read-only."""
+        return partial(Biology, **asdict(self)), ()
 
     @property
     def sexes(self) -> int:

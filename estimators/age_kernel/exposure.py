@@ -1,0 +1,50 @@
+"""The fish that a fleet or a survey sees."""
+
+import math
+
+from estimators.age_kernel.population import Conditions, Population
+from mse.arrays import Floats
+from mse.kernels.jit import kernel
+
+ALL_YEAR = -1.0
+"""The timing of a fleet, which fishes all through the year."""
+
+
+@kernel
+def exposure(
+    known: Conditions, p: Population, y: int, gear: int, timing: float, seen: Floats
+) -> None:
+    """N s exp(−timing × Z) in each class, or for ALL_YEAR its mean, N s (1 − exp(−Z)) / Z."""
+    numbers, selectivity = p.numbers[y], p.selectivity[known.period[y], gear]
+    z, survival = p.z[y], p.survival[y]
+    for k in range(len(seen)):
+        seen[k] = numbers[k] * selectivity[k] * _alive(timing, z[k], survival[k])
+
+
+@kernel
+def exposure_adjoint(
+    known: Conditions,
+    p: Population,
+    d: Population,
+    y: int,
+    gear: int,
+    timing: float,
+    d_seen: Floats,
+) -> None:
+    """Adds to the adjoints of numbers, selectivity and Z."""
+    numbers, selectivity = p.numbers[y], p.selectivity[known.period[y], gear]
+    z, survival = p.z[y], p.survival[y]
+    d_numbers, d_selectivity, d_z = d.numbers[y], d.selectivity[known.period[y], gear], d.z[y]
+    for k in range(len(d_seen)):
+        alive = _alive(timing, z[k], survival[k])
+        slope = (survival[k] - alive) / z[k] if timing == ALL_YEAR else -timing * alive
+        d_numbers[k] += d_seen[k] * selectivity[k] * alive
+        d_selectivity[k] += d_seen[k] * numbers[k] * alive
+        d_z[k] += d_seen[k] * numbers[k] * selectivity[k] * slope
+
+
+@kernel
+def _alive(timing: float, z: float, survival: float) -> float:
+    if timing == ALL_YEAR:
+        return (1.0 - survival) / z
+    return math.exp(-timing * z) if timing > 0.0 else 1.0

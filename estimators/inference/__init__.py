@@ -1,0 +1,1 @@
+"""What every likelihood model shares: parameters, priors, the optimiser and fits."""

@@ -1,0 +1,94 @@
+"""Finding the mode: from cold in phases, or from last year's estimates and curvature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.inference.model import Model
+from estimators.inference.objective import set_values
+from estimators.inference.optimiser import SCRATCH_ROWS, minimise
+from estimators.inference.parameters import Space, to_search
+from mse.arrays import Floats
+
+CONVERGED = 1e-3
+"""A fit has converged when its largest gradient on the search scale is below this."""
+
+_TOLERANCE = 1e-4
+_EARLY_PHASE_TOLERANCE = 1e-2
+_MOST_STEPS = 2000
+_FIRST_VARIANCE = 0.1
+
+
+@dataclass(frozen=True, slots=True)
+class Mode:
+    """Where a search ended."""
+
+    names: tuple[str, ...]
+    space: Space
+    x: Floats
+    inverse_hessian: Floats
+    """As the search learnt it: good for the next search, not for standard errors."""
+    objective: float
+    largest_gradient: float
+    evaluations: int
+
+    @property
+    def values(self) -> Floats:
+        """Every parameter, fixed or free."""
+        return self.space.values
+
+    @property
+    def converged(self) -> bool:
+        """Whether the gradient is small enough."""
+        return self.largest_gradient < CONVERGED
+
+
+def find_mode(model: Model, previous: Mode | None = None, tolerance: float = _TOLERANCE) -> Mode:
+    """Start from a mode of fewer years' data if there is one, and from cold if that fails."""
+    if previous is not None and _extends(model, previous):
+        mode = _warm(model, previous, tolerance)
+        if mode.converged:
+            return mode
+    return search_from(model, model.starting_values(), tolerance)
+
+
+def search_from(model: Model, values: Floats, tolerance: float = _TOLERANCE) -> Mode:
+    """Free the parameters phase by phase, so that variances cannot collapse before the rest fit."""
+    spent = 0
+    for phase in sorted(set(model.phases) - {0})[:-1]:
+        early = _search(model, model.space(values, phase), _EARLY_PHASE_TOLERANCE, spent)
+        values, spent = early.values, early.evaluations
+    mode = _search(model, model.space(values), tolerance, spent)
+    if mode.converged:
+        return mode
+    # A search can stall on curvature that it learnt far away. Forget that, once.
+    return _search(model, mode.space, tolerance, mode.evaluations)
+
+
+def _extends(model: Model, previous: Mode) -> bool:
+    same_parameters = previous.names == tuple(each.name for each in model.parameters)
+    return same_parameters and len(previous.values) <= len(model.phases)
+
+
+def _warm(model: Model, previous: Mode, tolerance: float) -> Mode:
+    start, variance = model.new_deviation(previous.values)
+    added = len(model.phases) - len(previous.values)
+    space = model.space(np.concatenate([previous.values, np.full(added, start)]))
+    inverse_hessian = variance * np.eye(len(space.free))
+    inverse_hessian[: len(previous.x), : len(previous.x)] = previous.inverse_hessian
+    return _search(model, space, tolerance, 0, inverse_hessian)
+
+
+def _search(
+    model: Model, space: Space, tolerance: float, spent: int, inverse_hessian: Floats | None = None
+) -> Mode:
+    x = to_search(model.parameters, space)
+    if inverse_hessian is None:
+        inverse_hessian = _FIRST_VARIANCE * np.eye(len(x))
+    scratch = np.empty((SCRATCH_ROWS, len(x)))
+    value, largest_gradient, evaluations = minimise(
+        model.pointer, model.data, space, x, inverse_hessian, tolerance, _MOST_STEPS, scratch
+    )
+    set_values(space, x)
+    names = tuple(each.name for each in model.parameters)
+    return Mode(names, space, x, inverse_hessian, value, largest_gradient, spent + evaluations)

@@ -1,0 +1,90 @@
+"""What a likelihood model supplies, so that one mechanism can fit any of them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numba
+import numpy as np
+
+from estimators.inference.objective import Likelihood
+from estimators.inference.parameters import Parameter, Space, search_space
+from mse.arrays import Floats
+from mse.contracts.estimate import Estimate
+from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.contracts.observations import Observations
+from mse.kernels.jit import by_pointer
+
+_REPORTED = ("msy", "fmsy", "bmsy", "b0", "spawning_biomass", "depletion", "b_over_bmsy")
+
+_pointers: dict[Any, Any] = {}
+
+
+class Model(ABC):
+    """An estimator's settings bound to one set of observations.
+
+    Its values are the named parameters and then the yearly deviations, oldest first, so that a
+    fit with one more year of data only appends to them.
+    """
+
+    likelihood: ClassVar[Likelihood]
+
+    observations: Observations
+    parameters: Sequence[Parameter]
+    deviations: int
+    deviation_phase: int = 1
+    data: Any
+    """What `likelihood` reads and works in: a named tuple, of the same types every time."""
+
+    @abstractmethod
+    def estimate(self, values: Floats) -> Estimate:
+        """The stock's state. Its `on_bound` names any limit of the model that the values strain."""
+
+    @abstractmethod
+    def quantities(self, values: Floats) -> dict[str, float]:
+        """What a fit reports beside its named parameters and the estimate's reference points."""
+
+    @abstractmethod
+    def stock(self, values: Floats) -> AgeStructuredStock | None:
+        """The stock that the values describe, or None if it could not have given the real catch."""
+
+    def report(self, values: Floats) -> dict[str, float]:
+        """Reference points and status, the model's own quantities, and the named parameters."""
+        estimate = self.estimate(values)
+        status = {name: float(getattr(estimate, name)) for name in _REPORTED}
+        named = {each.name: float(v) for each, v in zip(self.parameters, values, strict=False)}
+        return status | self.quantities(values) | named
+
+    def new_deviation(self, values: Floats) -> tuple[float, float]:
+        """A starting value and variance for a deviation to append to last year's values."""
+        return 0.0, 1.0
+
+    def starting_values(self) -> Floats:
+        """Where a cold fit begins."""
+        return np.concatenate([[each.start for each in self.parameters], np.zeros(self.deviations)])
+
+    @cached_property
+    def phases(self) -> list[int]:
+        """The phase of each value; 0 if it is fixed."""
+        return [each.phase for each in self.parameters] + [self.deviation_phase] * self.deviations
+
+    def space(self, values: Floats, phase: int | None = None) -> Space:
+        """The space of the parameters that are free by a phase, or of all that are not fixed."""
+        last = max(self.phases) if phase is None else phase
+        free = [place for place, each in enumerate(self.phases) if 0 < each <= last]
+        return search_space(self.parameters, values, free)
+
+    @property
+    def pointer(self) -> Likelihood:
+        """`likelihood` in the form that the optimiser takes."""
+        compiled = type(self).likelihood
+        if compiled not in _pointers:
+            vector = numba.float64[::1]
+            signature = numba.float64(vector, vector, numba.typeof(self.data))
+            _pointers[compiled] = by_pointer(compiled, signature)
+        return _pointers[compiled]
+
+    def run(self, values: Floats) -> float:
+        """−ln L. This leaves the model's state at these values in `data`."""
+        return type(self).likelihood(values, np.zeros(len(values)), self.data)

@@ -1,0 +1,127 @@
+"""BFGS, compiled, and able to start from the curvature of an earlier search."""
+
+import math
+from typing import Any
+
+from estimators.inference.objective import Likelihood, objective
+from estimators.inference.parameters import Space
+from mse.arrays import Floats
+from mse.kernels.jit import kernel
+
+SCRATCH_ROWS = 5
+
+# Longer steps can throw a parameter onto the flat end of its logit, far from the optimum.
+_LONGEST_STEP = 1.5
+_MOST_TRIALS = 40
+
+
+@kernel
+def minimise(
+    likelihood: Likelihood,
+    data: Any,
+    space: Space,
+    x: Floats,
+    inverse_hessian: Floats,
+    tolerance: float,
+    most_steps: int,
+    scratch: Floats,
+) -> tuple[float, float, int]:
+    """Move x to a minimum, and update inverse_hessian on the way (Nocedal and Wright 2006, 6.1).
+
+    Returns the objective, its largest gradient and the number of evaluations.
+    """
+    gradient, direction, trial, trial_gradient = scratch[0], scratch[1], scratch[2], scratch[3]
+    value = objective(likelihood, data, space, x, gradient, False)
+    evaluations = 1
+    if value == math.inf:
+        return value, math.inf, evaluations
+    for _ in range(most_steps):
+        if _largest(gradient) < tolerance:
+            break
+        _multiply(inverse_hessian, gradient, -1.0, direction)
+        trial_value, trials = _line_search(likelihood, data, space, x, value, scratch)
+        evaluations += trials
+        if trial_value == math.inf:
+            break
+        for i in range(len(x)):  # From here, direction is the step and gradient its change.
+            direction[i], gradient[i] = trial[i] - x[i], trial_gradient[i] - gradient[i]
+        _update(inverse_hessian, direction, gradient, scratch[4])
+        for i in range(len(x)):
+            x[i], gradient[i] = trial[i], trial_gradient[i]
+        value = trial_value
+    return value, _largest(gradient), evaluations
+
+
+@kernel
+def _line_search(
+    likelihood: Likelihood, data: Any, space: Space, x: Floats, value: float, scratch: Floats
+) -> tuple[float, int]:
+    """Find a step that meets the weak Wolfe conditions. The value is infinite if there is none.
+
+    Close to the minimum, differences in value drown in rounding, so a step that leaves the value
+    level is judged by its slope (Hager and Zhang 2005).
+    """
+    gradient, direction, trial, trial_gradient = scratch[0], scratch[1], scratch[2], scratch[3]
+    slope = _dot(gradient, direction)
+    if not slope < 0.0:
+        return math.inf, 0
+    longest = _LONGEST_STEP / _largest(direction)
+    step, too_short, too_long = min(1.0, longest), 0.0, math.inf
+    for trials in range(1, _MOST_TRIALS + 1):
+        for i in range(len(x)):
+            trial[i] = x[i] + step * direction[i]
+        found = objective(likelihood, data, space, trial, trial_gradient, False)
+        found_slope = _dot(trial_gradient, direction)
+        level = found <= value + 1e-11 * (1.0 + abs(value)) and found_slope <= -0.9 * slope
+        if found <= value + 1e-4 * step * slope or level:
+            if found_slope >= 0.9 * slope or step >= longest or trials > _MOST_TRIALS // 2:
+                return found, trials
+            too_short = step
+            step = min(4.0 * step, longest) if too_long == math.inf else 0.5 * (step + too_long)
+        else:
+            too_long = step
+            parabola = -0.5 * slope * step**2 / (found - value - slope * step)
+            step = too_short + min(max(parabola / step, 0.1), 0.5) * (step - too_short)
+    return math.inf, _MOST_TRIALS
+
+
+@kernel
+def _update(inverse_hessian: Floats, step: Floats, change: Floats, mapped: Floats) -> None:
+    """H ← (I − s yᵀ/sᵀy) H (I − y sᵀ/sᵀy) + s sᵀ/sᵀy, for step s and change of gradient y."""
+    curvature = _dot(step, change)
+    if not curvature > 1e-10 * math.sqrt(_dot(step, step) * _dot(change, change)):
+        return
+    _multiply(inverse_hessian, change, 1.0 / curvature, mapped)
+    along = 0.5 * (1.0 + _dot(change, mapped)) / curvature
+    for i in range(len(step)):
+        mapped[i] = along * step[i] - mapped[i]
+    for i in range(len(step)):
+        row, step_i, mapped_i = inverse_hessian[i], step[i], mapped[i]
+        for j in range(len(step)):
+            row[j] += step_i * mapped[j] + mapped_i * step[j]
+
+
+@kernel
+def _multiply(symmetric: Floats, vector: Floats, factor: float, product: Floats) -> None:
+    """By adding up rows, which vectorises without reordering any sum."""
+    product[:] = 0.0
+    for i in range(len(vector)):
+        row, weight = symmetric[i], factor * vector[i]
+        for j in range(len(vector)):
+            product[j] += weight * row[j]
+
+
+@kernel
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def _largest(vector: Floats) -> float:
+    largest = 0.0
+    for each in vector:
+        largest = max(largest, abs(each))
+    return largest

@@ -1,0 +1,106 @@
+"""A model's parameters, and the unbounded scale on which they are searched."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from estimators.inference.densities import Density
+from estimators.inference.priors import Prior
+from mse.arrays import Floats, Ints
+from mse.errors import InputError
+
+# A parameter within a hundredth of its range from a bound rests on it.
+_EDGE = math.log(99)
+
+
+class Parameter(NamedTuple):
+    """One named number. Phase 0 is fixed at `start`; a cold fit frees phase 1, then 2, and on."""
+
+    name: str
+    start: float
+    lower: float
+    upper: float
+    log: bool
+    phase: int
+    prior: Prior | None = None
+
+    def to_search(self, value: float) -> float:
+        """The logit of a value's place between the bounds, kept off their flat ends."""
+        low, high = self.scaled(self.lower), self.scaled(self.upper)
+        place = (self.scaled(min(max(value, self.lower), self.upper)) - low) / (high - low)
+        place = min(max(place, 0.02), 0.98)
+        return math.log(place / (1 - place))
+
+    def scaled(self, value: float) -> float:
+        """The value or its logarithm, whichever is searched."""
+        return math.log(value) if self.log else value
+
+
+def parameter(
+    name: str,
+    setting: float | Prior | None,
+    *,
+    start: float,
+    lower: float,
+    upper: float,
+    log: bool = True,
+    phase: int = 1,
+) -> Parameter:
+    """A parameter as the user set it, with the model's defaults for what was left out."""
+    if setting is None:
+        return Parameter(name, start, lower, upper, log, phase)
+    if not isinstance(setting, Prior):
+        return Parameter(name, setting, setting, setting, log, 0)
+    lower = max(lower if setting.lower is None else setting.lower, setting.support[0])
+    upper = min(upper if setting.upper is None else setting.upper, setting.support[1])
+    if not lower < upper:
+        raise InputError(
+            f"{name}: no value lies between {lower:g} and {upper:g}; state both bounds"
+        )
+    start = next(value for value in (setting.start, setting.middle, start) if value is not None)
+    return Parameter(name, start, lower, upper, log and lower > 0, phase, setting)
+
+
+class Space(NamedTuple):
+    """The free parameters, as kernels see them: the named ones first, then the deviations.
+
+    A named parameter is low + width × expit(x), or the exponential of that. A deviation is x.
+    """
+
+    free: Ints
+    """For each x, its place among the values."""
+    scales: Floats
+    """[free named parameter, (low, width, is log, density, four arguments)]"""
+    values: Floats
+    """Every parameter, fixed or free, at the last x that was evaluated."""
+    d_values: Floats
+
+
+def search_space(parameters: Sequence[Parameter], values: Floats, free: Sequence[int]) -> Space:
+    """The space in which only some of the values move."""
+    named = [parameters[place] for place in free if place < len(parameters)]
+    scales = np.zeros((len(named), 8))
+    for row, each in zip(scales, named, strict=True):
+        low = each.scaled(each.lower)
+        prior = (each.prior.density, *each.prior.arguments) if each.prior else (Density.NONE,)
+        row[: 3 + len(prior)] = low, each.scaled(each.upper) - low, each.log, *prior
+    return Space(np.array(free, dtype=np.int64), scales, values.copy(), np.zeros(len(values)))
+
+
+def to_search(parameters: Sequence[Parameter], space: Space) -> Floats:
+    """A place to start a search: the x of the space's values, moved off any bound.
+
+    The gradient vanishes at a bound, so a search that began there could never leave.
+    """
+    x = space.values[space.free]
+    for i, place in enumerate(space.free[: len(space.scales)]):
+        x[i] = parameters[place].to_search(x[i])
+    return x
+
+
+def on_bound(parameters: Sequence[Parameter], space: Space, x: Floats) -> tuple[str, ...]:
+    """The names of the parameters that rest on a bound."""
+    named = range(len(space.scales))
+    return tuple(parameters[space.free[i]].name for i in named if abs(x[i]) > _EDGE)

@@ -1,0 +1,1 @@
+"""TINSS (Martell 2010): an age-structured model led by MSY and FMSY."""

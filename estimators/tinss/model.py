@@ -1,0 +1,230 @@
+"""TINSS bound to a stock's data."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from estimators.age_kernel.compositions import pack_compositions
+from estimators.age_kernel.dynamics import PLAUSIBLE_F
+from estimators.age_kernel.exposure import ALL_YEAR
+from estimators.age_kernel.indices import pack_indices
+from estimators.age_kernel.population import Conditions, empty_population
+from estimators.inference.model import Model
+from estimators.inference.parameters import Parameter, parameter
+from estimators.tinss.leading import STEEPEST
+from estimators.tinss.likelihood import (
+    DEVIATIONS,
+    FISHERY,
+    FMSY,
+    MSY,
+    PHI,
+    RHO,
+    SURVEY,
+    TinssData,
+    tinss_likelihood,
+)
+from mse.arrays import Floats
+from mse.contracts.estimate import Estimate
+from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, History, IndexProcess
+from mse.contracts.observations import Observations
+from mse.errors import InputError
+from mse.kernels.stock_recruit import BEVERTON_HOLT
+from mse.population.equilibrium import Equilibrium
+from mse.population.forecast import AgeForecast
+from mse.population.life_history import Biology, logistic
+from mse.population.stock_recruit import BevertonHolt
+
+if TYPE_CHECKING:
+    from estimators.tinss.settings import Tinss
+
+
+class TinssModel(Model):
+    """Every year but the first has a recruitment deviation, and they sum to zero."""
+
+    likelihood = tinss_likelihood
+    deviation_phase = 2
+    data: TinssData
+
+    def __init__(self, settings: "Tinss", observations: Observations) -> None:
+        self.observations = observations
+        self._settings = settings
+        self._biology = biology = _require_what_it_fits(observations)
+        self._sampled = [name for name in observations.fleets if name in observations.ages]
+        self.parameters = _parameters(settings, observations, biology)
+        self.deviations = len(observations.years) - 1
+
+        first_year, rows = int(observations.years[0]), len(observations.years) + 1
+        weight = biology.weight_in(np.arange(first_year, first_year + rows))
+        known = Conditions(
+            catch=observations.total_catch.astype(float).reshape(-1, 1),
+            weight=weight.reshape(rows, -1),
+            fecundity=biology.fecundity(weight).reshape(rows, -1),
+            period=np.zeros(rows, dtype=np.int64),
+            sexes=biology.sexes,
+            recruit_age=int(biology.ages[0]),
+            curve=BEVERTON_HOLT,
+        )
+        series = list(observations.indices.values())
+        samples = [observations.ages[name] for name in self._sampled]
+        class_ages = np.concatenate([biology.ages] * biology.sexes, dtype=float)
+        self.data = TinssData(
+            known=known,
+            indices=pack_indices(series, [SURVEY] * len(series), [0.0] * len(series), first_year),
+            ages=pack_compositions(
+                samples, [FISHERY] * len(samples), [ALL_YEAR] * len(samples),
+                biology, first_year, settings.pool_below,
+            ),
+            class_ages=class_ages,
+            p=empty_population(known, gears=2),
+            d=empty_population(known, gears=2),
+            seen=np.zeros(len(class_ages)),
+            jacobian=np.zeros((1, 1)),
+        )  # fmt: skip
+        self.data.p.selectivity[0, SURVEY] = logistic(
+            class_ages, age_50=settings.survey_age_50, scale=settings.survey_scale
+        )
+
+    def new_deviation(self, values: Floats) -> tuple[float, float]:
+        """At the others' mean, so that the past stays as it was."""
+        return float(values[DEVIATIONS:].mean()), _sds(values)[1] ** 2
+
+    def estimate(self, values: Floats) -> Estimate:
+        """The catch forecast and the SPR use the last year's weights, as in the paper."""
+        if not math.isfinite(self.run(values)):
+            raise InputError(
+                "TINSS found no stock that fits: FMSY is too high for this natural mortality and "
+                "selectivity, or MSY too low for the catch; check their values and priors"
+            )
+        known, p = self.data.known, self.data.p
+        recent = self._equilibrium(row=-1)
+        if self._settings.reference_weights == "first":
+            first, fmsy, msy = self._equilibrium(row=0), float(values[FMSY]), float(values[MSY])
+            b0, bmsy = first.b0, first.spawning_biomass(fmsy)
+        else:
+            b0, bmsy, fmsy, msy = recent.b0, recent.bmsy, recent.fmsy, recent.msy
+        limits = {"fishing_mortality": p.f.max() > PLAUSIBLE_F}
+        limits["steepness"] = p.stock_recruit[2] > STEEPEST
+        return Estimate(
+            spawning_biomass=float(p.spawning_biomass[-1]),
+            b0=b0,
+            bmsy=bmsy,
+            fmsy=fmsy,
+            msy=msy,
+            forecast=AgeForecast(
+                numbers=p.numbers[-1].copy(),
+                natural_mortality=p.m.copy(),
+                selectivity=p.selectivity[0, FISHERY].copy(),
+                weight=known.weight[-1],
+                equilibrium=recent,
+            ),
+            past_biomass=p.spawning_biomass[:-1].copy(),
+            on_bound=tuple(name for name, strained in limits.items() if strained),
+        )
+
+    def quantities(self, values: Floats) -> dict[str, float]:
+        """What the leading parameters imply, each series' q, and each fleet's age residuals."""
+        self.run(values)
+        r0, _, steepness = self.data.p.stock_recruit.tolist()
+        index_sd, recruitment_sd = _sds(values)
+        return {
+            "steepness": steepness,
+            "r0": r0,
+            "index_sd": index_sd,
+            "recruitment_sd": recruitment_sd,
+            **{f"q.{name}": q for name, q in self._catchability().items()},
+            **{f"age_sd.{name}": sd for name, sd in self._age_sd().items()},
+        }
+
+    def stock(self, values: Floats) -> AgeStructuredStock | None:
+        """Every fleet has the one selectivity."""
+        p = self.data.p
+        if not math.isfinite(self.run(values)) or p.f.max() > PLAUSIBLE_F:
+            return None
+        shape = self._biology.weight.shape[1:]
+        fishery, survey = p.selectivity[0].reshape(2, *shape).copy()
+        index_sd, recruitment_sd = _sds(values)
+        last_catch = self.observations.catch[self.observations.total_catch > 0][-1]
+        return AgeStructuredStock(
+            biology=self._biology,
+            natural_mortality=p.m.reshape(shape).copy(),
+            selectivity=np.array([fishery] * len(self.observations.fleets)),
+            f_share=last_catch / last_catch.sum(),
+            stock_recruit=self._stock_recruit(),
+            numbers=p.numbers[-1].reshape(shape).copy(),
+            history=History(
+                years=self.observations.years,
+                spawning_biomass=p.spawning_biomass[:-1].copy(),
+                recruitment=p.numbers[:-1, 0] * self._biology.sexes,
+                recruitment_deviation=p.deviation[:-1].copy(),
+                catch=self.observations.total_catch,
+                fishing_mortality=p.f[:, FISHERY].copy(),
+                deviation_sd=recruitment_sd,
+            ),
+            indices={
+                name: IndexProcess(catchability=q, sd=index_sd, selectivity=survey)
+                for name, q in self._catchability().items()
+            },
+            ages={name: AgeProcess(sd=sd) for name, sd in self._age_sd().items()},
+        )
+
+    def _catchability(self) -> dict[str, float]:
+        q = np.exp(self.data.indices.log_catchability).tolist()
+        return dict(zip(self.observations.indices, q, strict=True))
+
+    def _age_sd(self) -> dict[str, float]:
+        return dict(zip(self._sampled, self.data.ages.sd.tolist(), strict=True))
+
+    def _stock_recruit(self) -> BevertonHolt:
+        r0, b0, steepness = self.data.p.stock_recruit.tolist()
+        return BevertonHolt(r0=r0, b0=b0, steepness=steepness)
+
+    def _equilibrium(self, row: int) -> Equilibrium:
+        known, p, shape = self.data.known, self.data.p, self._biology.weight.shape[1:]
+        return Equilibrium(
+            natural_mortality=p.m.reshape(shape),
+            selectivity=p.selectivity[0, FISHERY].reshape(shape),
+            catch_weight=known.weight[row].reshape(shape),
+            fecundity=known.fecundity[row].reshape(shape),
+            stock_recruit=self._stock_recruit(),
+        )
+
+
+def _sds(values: Floats) -> tuple[float, float]:
+    """Of the index and of recruitment."""
+    return float(values[RHO] / values[PHI]), float((1 - values[RHO]) / values[PHI])
+
+
+def _require_what_it_fits(observations: Observations) -> Biology:
+    if observations.biology is None:
+        raise InputError("tinss needs a [biology] table, with ages, weight and maturity")
+    if not observations.indices:
+        raise InputError("tinss needs an index of abundance: give data.index")
+    if len(observations.years) < 3 or not observations.catch.any():
+        raise InputError("tinss needs at least three years of catch, not all of them zero")
+    return observations.biology
+
+
+def _parameters(s: "Tinss", observations: Observations, biology: Biology) -> list[Parameter]:
+    """In the likelihood's order. Defaults come from the catch and the ages, never the truth."""
+    catch, oldest = float(observations.total_catch.max()), float(biology.ages[-1])
+    # About 5% of a cohort reaches a well-chosen plus group, and fishing begins near maturity.
+    m = min(3 / oldest, 1.0)
+    mature = float(biology.ages[np.argmax(biology.maturity >= 0.5 * biology.maturity.max())])
+    # Phase 1 finds the scale alone. Selectivity that is freed before the deviations takes up their
+    # work, and ends as a knife edge in a poorer local mode.
+    return [
+        parameter("msy", s.msy, start=catch, lower=catch / 1000, upper=catch * 100),
+        parameter("fmsy", s.fmsy, start=m / 2, lower=0.001, upper=3, phase=2),
+        parameter("natural_mortality", s.natural_mortality, start=m, lower=0.005, upper=3, phase=2),
+        parameter(
+            "selectivity_age_50", s.selectivity_age_50,
+            start=mature, lower=0, upper=oldest, log=False, phase=2,
+        ),
+        parameter(
+            "selectivity_scale", s.selectivity_scale,
+            start=max(mature / 6, 0.5), lower=0.05, upper=max(oldest / 3, 5), phase=2,
+        ),
+        parameter("rho", s.rho, start=0.2, lower=0.01, upper=0.99, log=False, phase=3),
+        parameter("phi", s.phi, start=1.25, lower=0.02, upper=100, phase=3),
+    ]  # fmt: skip

@@ -1,0 +1,42 @@
+"""The TINSS estimator, as users configure it."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from estimators.inference.estimator import LikelihoodEstimator
+from estimators.inference.model import Model
+from estimators.inference.priors import Beta, Estimable, Gamma, within
+from estimators.tinss.model import TinssModel
+from mse.contracts.observations import Observations
+from mse.settings import NonNegative, Number, Positive
+
+
+class Tinss(LikelihoodEstimator):
+    """Martell's (2010) age-structured model, in which B0 and steepness follow from MSY and FMSY.
+
+    It pools all fleets into one, starts unfished, and fits the indices and the fleets' ages.
+    """
+
+    msy: Annotated[Estimable, within(0)] = None
+    """C*, in tonnes, at the first year's weights."""
+    fmsy: Annotated[Estimable, within(0, 5)] = None
+    """F*, at the first year's weights."""
+    natural_mortality: Annotated[Estimable, within(0, 5)] = None
+    selectivity_age_50: Annotated[Estimable, within(0, 200, open_ends=False)] = None
+    """The age at which the fishery selects half of the fish."""
+    selectivity_scale: Annotated[Estimable, within(0, 200)] = None
+    rho: Annotated[Estimable, within(0, 1)] = Beta(a=3, b=12)
+    """The index's share of the error: its SD is ρ/φ, and recruitment's is (1 − ρ)/φ."""
+    phi: Annotated[Estimable, within(0)] = Gamma(shape=7.5, rate=5.78)
+    """One over the sum of those two SDs."""
+    survey_age_50: NonNegative = 2.0
+    """The logistic selectivity of every index, which is not estimated."""
+    survey_scale: Positive = 0.45
+    pool_below: Annotated[Number, Field(ge=0, le=0.2)] = 0.01
+    """An age with no more than this share of a sample is pooled with its neighbour."""
+    reference_weights: Literal["first", "last"] = "first"
+    """The year whose weights the reported B0, BMSY, FMSY and MSY use."""
+
+    def _model(self, observations: Observations) -> Model:
+        return TinssModel(self, observations)
