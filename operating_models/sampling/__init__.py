@@ -1,0 +1,1 @@
+"""The data that an assessor would get from the true stock."""

@@ -1,0 +1,29 @@
+"""A series that grows year by year, and shows only what has been reported."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from mse.arrays import Floats, Ints
+
+
+class Series:
+    """Real rows and then simulated ones. Each row has a year, a value and a stated precision."""
+
+    def __init__(self, years: Ints, values: Floats, precision: Floats, room: int, lag: int) -> None:
+        self._years = np.concatenate([years, np.zeros(room, dtype=np.int64)])
+        self._values = np.concatenate([values, np.zeros((room, *values.shape[1:]))])
+        self._precision = np.concatenate([precision, np.zeros(room)])
+        self._real, self._lag = len(years), lag
+        self._simulated: list[int] = []
+
+    def append(self, year: int, value: Floats | float, precision: float) -> None:
+        """Add a year's observation."""
+        row = self._real + len(self._simulated)
+        self._years[row], self._values[row], self._precision[row] = year, value, precision
+        self._simulated.append(year)
+
+    def reported(self, advice_year: int) -> tuple[Ints, Floats, Floats]:
+        """Copies, since a view would lead back to the rows that are not yet reported."""
+        end = self._real + bisect_right(self._simulated, advice_year - 1 - self._lag)
+        return self._years[:end].copy(), self._values[:end].copy(), self._precision[:end].copy()
