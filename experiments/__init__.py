@@ -1,0 +1,34 @@
+"""Files in, results out: `run(load_experiment("hake"), "hake.zarr").table()`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from experiments.experiment import Experiment
+    from experiments.files.experiment_file import load_experiment
+    from experiments.files.stock_file import load_stock
+    from experiments.running.run import run
+    from experiments.stock import Stock
+    from experiments.store.results import Results
+
+__all__ = ["Experiment", "Results", "Stock", "load_experiment", "load_stock", "run"]
+
+# Imported on first use, so that `mse --help` waits for none of numba, dask and xarray.
+_HOMES = {
+    "Experiment": "experiment",
+    "Results": "store.results",
+    "Stock": "stock",
+    "load_experiment": "files.experiment_file",
+    "load_stock": "files.stock_file",
+    "run": "running.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,23 @@
+"""The `mse` command. Each subcommand imports its work only when it runs."""
+
+import typer
+
+from experiments.cli.fit import fit
+from experiments.cli.list import list_bundled
+from experiments.cli.run import run
+
+app = typer.Typer(
+    help="Simulation testing and management strategy evaluation for fisheries.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("run")(run)
+app.command("fit")(fit)
+app.command("list")(list_bundled)
+
+
+def main() -> None:
+    """Run the command line."""
+    app(prog_name="mse")

@@ -1,0 +1,41 @@
+"""Tables for the terminal."""
+
+import math
+import shutil
+from collections.abc import Mapping, Sequence
+
+from rich.cells import cell_len
+
+from experiments.cli.session import harmless
+
+_GAP = "  "
+
+
+def number(value: float, digits: int = 4) -> str:
+    """To some significant digits, with thousands separated and no exponent unless it is tiny."""
+    if value == 0 or not math.isfinite(value):
+        return "n/a" if math.isnan(value) else f"{value:g}"
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def print_table(title: str, rows: Sequence[str], columns: Mapping[str, Sequence[str]]) -> None:
+    """Columns that do not fit the terminal go on below, so that nothing is ever cut short."""
+    labels = _padded([title, *rows], left=True)
+    room = shutil.get_terminal_size((120, 24)).columns
+    lines = labels
+    for heading, cells in columns.items():
+        column = _padded([heading, *cells], left=False)
+        if lines is not labels and cell_len(lines[0] + _GAP + column[0]) > room:
+            print("\n".join(lines), end="\n\n")
+            lines = labels
+        lines = [line + _GAP + cell for line, cell in zip(lines, column, strict=True)]
+    print("\n".join(lines), end="\n\n")
+
+
+def _padded(cells: Sequence[str], *, left: bool) -> list[str]:
+    cells = [harmless(cell) for cell in cells]
+    width = max(map(cell_len, cells))
+    gaps = [" " * (width - cell_len(cell)) for cell in cells]
+    return [c + gap if left else gap + c for c, gap in zip(cells, gaps, strict=True)]

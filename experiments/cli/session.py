@@ -1,0 +1,35 @@
+"""What every command does around its work."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+
+
+def tell(message: str) -> None:
+    """Write to standard error, with any control characters from users' text made harmless."""
+    print(harmless(message), file=sys.stderr, flush=True)
+
+
+def harmless(text: str) -> str:
+    """Text that cannot move a terminal's cursor or change its colours."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+@contextmanager
+def command() -> Iterator[None]:
+    """Say when kernels are compiled, and turn bad input into a message and exit code 2."""
+    from mse.errors import InputError
+    from mse.kernels.jit import on_first_compilation
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    notice = "Compiling the models. This takes up to a minute, and later runs skip it."
+    try:
+        with on_first_compilation(lambda: tell(notice)):
+            yield
+    except InputError as error:
+        tell(f"Error: {error}")
+        raise typer.Exit(2) from None

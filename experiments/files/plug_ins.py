@@ -1,0 +1,48 @@
+"""Classes from users' own Python files."""
+
+import hashlib
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+
+import cloudpickle
+
+from experiments.files.text import read_text
+from mse.errors import InputError, choices
+
+
+def load_class(path: Path, name: str) -> type:
+    """A class from a file, in a form that reaches workers that do not have the file."""
+    module = _load_module(path)
+    classes = {key: value for key, value in vars(module).items() if isinstance(value, type)}
+    if name not in classes:
+        own = [key for key, value in classes.items() if value.__module__ == module.__name__]
+        raise InputError(f"{path} has no class {name!r}. {choices(name, own)}")
+    return classes[name]
+
+
+def origin(cls: type) -> tuple[str, str] | None:
+    """The name and the hash of the file that a class was loaded from, if `load_class` loaded it."""
+    return getattr(sys.modules.get(cls.__module__), "__plug_in__", None)
+
+
+def _load_module(path: Path) -> ModuleType:
+    source = read_text(path)
+    digest = hashlib.sha256(source.encode()).hexdigest()
+    # Never under the file's own name, which may be that of a package, such as estimators.py.
+    name = f"_plug_in_{digest[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        vars(module).update(__file__=str(path.resolve()), __plug_in__=(path.name, digest))
+        try:
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        except (Exception, SystemExit) as error:
+            del sys.modules[name]
+            frames = [
+                f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
+            ]
+            place = f"{path}, line {frames[-1].lineno}," if frames else path
+            raise InputError(f"{place} failed with {type(error).__name__}: {error}") from None
+        cloudpickle.register_pickle_by_value(module)
+    return sys.modules[name]

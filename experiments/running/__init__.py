@@ -1,0 +1,1 @@
+"""Running an experiment: blocks of replicates, spread over a dask cluster."""

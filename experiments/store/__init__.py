@@ -1,0 +1,1 @@
+"""The zarr store of results: its layout, writing to it, and reading it."""
