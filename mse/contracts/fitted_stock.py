@@ -8,6 +8,7 @@ import numpy as np
 
 from mse.arrays import Floats, Ints
 from mse.contracts.observations import Observations
+from mse.population.equilibrium import CatchEquation
 from mse.population.life_history import Biology
 from mse.population.stock_recruit import StockRecruit
 
@@ -71,6 +72,9 @@ class AgeStructuredStock:
     history: History
     indices: Mapping[str, IndexProcess]
     ages: Mapping[str, AgeProcess]
+    catch_equation: CatchEquation = "baranov"
+    """Under "pope" every fishing rate is an exploitation rate u. A fleet then sees the fish at
+    mid-year before any are caught, and a survey sees N × survival ** timing under either."""
 
 
 @runtime_checkable

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,19 +11,24 @@ from scipy.optimize import brentq
 
 from mse.errors import InputError
 from mse.kernels.per_recruit import per_recruit
+from mse.kernels.pope import pope_per_recruit
 from mse.population.stock_recruit import StockRecruit
+
+CatchEquation = Literal["baranov", "pope"]
+"""Under Pope's approximation a fishing rate is u, the share of the fish taken at mid-year."""
 
 # A reference point that lies beyond this F is reported as infinite; FMSY stops here instead.
 _HIGHEST_F = 20.0
 
 
 class Equilibrium:
-    """Equilibrium yield and biomass under Baranov's equation.
+    """Equilibrium yield and biomass under Baranov's equation or Pope's approximation.
 
     Each schedule is [age] or [sex, age], or a number for all. The last age is a plus group, and
     recruits divide evenly between the sexes. F multiplies `selectivity` as given. `catch_weight`
     is the yield from each fish that fishing kills, so it can leave out discards; `fecundity` is
-    the spawning biomass per fish at the start of the year.
+    the spawning biomass per fish at the start of the year. With `catch_equation="pope"`, every F
+    is an exploitation rate, which can go no higher than takes every fish of some age.
     """
 
     def __init__(
@@ -33,6 +39,7 @@ class Equilibrium:
         catch_weight: ArrayLike,
         fecundity: ArrayLike,
         stock_recruit: StockRecruit,
+        catch_equation: CatchEquation = "baranov",
     ) -> None:
         given = np.broadcast_arrays(natural_mortality, selectivity, catch_weight, fecundity)
         schedules = np.array(given, dtype=float)
@@ -41,6 +48,12 @@ class Equilibrium:
         self._sexes = schedules.shape[1] if schedules.ndim == 3 else 1
         self._m, self._selectivity, self._weight, self._fecundity = schedules.reshape(4, -1)
         self._stock_recruit = stock_recruit
+        if catch_equation not in ("baranov", "pope"):
+            raise InputError(f"catch_equation must be 'baranov' or 'pope', not {catch_equation!r}")
+        self.catch_equation = catch_equation
+        self._highest = _HIGHEST_F
+        if catch_equation == "pope":
+            self._highest = 1 / max(float(self._selectivity.max()), 1 / _HIGHEST_F)
 
     def spr(self, f: float) -> float:
         """The spawning potential ratio: spawning biomass per recruit over its unfished value."""
@@ -70,7 +83,7 @@ class Equilibrium:
     @cached_property
     def fmsy(self) -> float:
         """The F that gives the greatest yield."""
-        return min(_first_root(self._yield_slope), _HIGHEST_F)
+        return min(self._first_root(self._yield_slope), self._highest)
 
     @property
     def msy(self) -> float:
@@ -85,35 +98,38 @@ class Equilibrium:
     @property
     def fmax(self) -> float:
         """The F that gives the greatest yield per recruit."""
-        return _first_root(self._yield_per_recruit_slope)
+        return self._first_root(self._yield_per_recruit_slope)
 
     @property
     def f01(self) -> float:
         """F0.1, where the slope of yield per recruit is a tenth of its slope with no fishing."""
         tenth = 0.1 * self._yield_per_recruit_slope(0.0)
-        return _first_root(lambda f: self._yield_per_recruit_slope(f) - tenth)
+        return self._first_root(lambda f: self._yield_per_recruit_slope(f) - tenth)
 
     @property
     def fcrash(self) -> float:
         """The lowest F at which the stock cannot replace itself."""
-        return _first_root(self._replacement)
+        return self._first_root(self._replacement)
 
     def f_at_spr(self, spr: float) -> float:
         """The F that gives a spawning potential ratio, such as 0.4."""
         _check_fraction("spr", spr)
-        return _first_root(lambda f: self.spr(f) - spr)
+        return self._first_root(lambda f: self.spr(f) - spr)
 
     def f_at_depletion(self, depletion: float) -> float:
         """The F at which spawning biomass settles at a fraction of B0."""
         _check_fraction("depletion", depletion)
-        return _first_root(lambda f: self.spawning_biomass(f) - depletion * self.b0)
+        return self._first_root(lambda f: self.spawning_biomass(f) - depletion * self.b0)
 
     @cached_property
     def _unfished_spawners(self) -> float:
         return self._per_recruit(0.0)[0]
 
     def _per_recruit(self, f: float) -> tuple[float, float, float, float]:
-        return per_recruit(
+        if self.catch_equation == "pope" and f > self._highest:
+            raise InputError(f"an exploitation rate must be at most {self._highest:g}, not {f}")
+        equation = pope_per_recruit if self.catch_equation == "pope" else per_recruit
+        return equation(
             float(f), self._m, self._selectivity, self._weight, self._fecundity, self._sexes
         )
 
@@ -132,17 +148,16 @@ class Equilibrium:
         fewer_recruits = f * exposed * recruits_slope * spawners_slope
         return recruits * (exposed + f * exposed_slope) + fewer_recruits
 
-
-def _first_root(falling: Callable[[float], float]) -> float:
-    """The lowest F at which a function comes down to zero."""
-    if falling(0.0) <= 0:
-        return 0.0
-    low, high = 0.0, _HIGHEST_F / 2**8
-    while falling(high) > 0:
-        if high >= _HIGHEST_F:
-            return math.inf
-        low, high = high, 2 * high
-    return float(brentq(falling, low, high, xtol=1e-14, rtol=1e-12))
+    def _first_root(self, falling: Callable[[float], float]) -> float:
+        """The lowest F at which a function comes down to zero."""
+        if falling(0.0) <= 0:
+            return 0.0
+        low, high = 0.0, self._highest / 2**8
+        while falling(high) > 0:
+            if high >= self._highest:
+                return math.inf
+            low, high = high, 2 * high
+        return float(brentq(falling, low, high, xtol=1e-14, rtol=1e-12))
 
 
 def _check_fraction(name: str, value: float) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mse.arrays import Floats
 from mse.kernels.baranov import baranov_catch
+from mse.kernels.pope import pope_catch
 from mse.population.equilibrium import Equilibrium
 
 
@@ -21,7 +22,11 @@ class AgeForecast:
     equilibrium: Equilibrium
 
     def catch_at(self, f: float, /) -> float:
-        """By Baranov's equation."""
+        """By the equilibrium's catch equation. Pope's takes at most every fish of some age."""
+        if self.equilibrium.catch_equation == "pope":
+            half_survival = np.exp(-0.5 * self.natural_mortality)
+            u = f / max(f * float(self.selectivity.max()), 1.0)
+            return pope_catch(u, self.numbers, self.weight, self.selectivity, half_survival)
         z = self.natural_mortality + f * self.selectivity
         return baranov_catch(float(f), self.numbers, self.weight, self.selectivity, z, np.exp(-z))
 
