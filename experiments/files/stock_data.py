@@ -47,12 +47,12 @@ def read_observations(
     ages: dict[str, AgeSamples] = {}
 
     with _noting(problems):
-        catch = read_catch(open_table(data.catch, folder, "data.catch"), data.catch)
+        catch_table = open_table(data.catch, folder, "data.catch")
+        catch = read_catch(catch_table, data.catch)
     if data.index:
         with _noting(problems):
             table = open_table(data.index, folder, "data.index")
-            shared = (data.index.file, data.index.sheet) == (data.catch.file, data.catch.sheet)
-            taken = catch.columns if catch and shared else ()
+            taken = catch.columns if catch and table.rows == catch_table.rows else ()
             indices = read_indices(table, data.index, folder, catch_columns=taken)
             for name, index in indices.items():
                 _check_years(index.years, catch, f"{table.name}: series {name!r}")

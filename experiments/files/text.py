@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+import re
 import stat
 from pathlib import Path
 
@@ -16,7 +17,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\t\n\v\f\r"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# Any bytes decode as Windows-1252. These are an accent or a quotation mark in UTF-8, and a whole
+# word in another alphabet's code page.
+_NOT_WINDOWS_1252 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80|[\xa1-\xff]{4}")
 
 
 def read_text(path: Path) -> str:
@@ -44,16 +48,21 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes, name: str) -> str:
     """The text of `content`, which errors call `name`."""
+    advice = "Give a text file, saved as UTF-8."
     for encoding in _encodings(content):
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        # Old DOS programs end a file with Ctrl-Z, and joined files keep a mark at each join.
-        text = text.rstrip("\x1a").replace("\ufeff", "")
-        if not any(control in text for control in _CONTROLS):
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{name}: this is not a text file in a known encoding. Save it as UTF-8 text.")
+            break
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+    else:
+        raise InputError(f"{name}, line {line}: this is not text in a known encoding. {advice}")
+    # Old DOS programs end a file with Ctrl-Z, and joined files keep a mark at each join.
+    text = text.rstrip("\x1a").replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{name}, line {line}: the character {control[0]!r} is not text. {advice}")
+    return text
 
 
 def _encodings(content: bytes) -> list[str]:
@@ -64,4 +73,4 @@ def _encodings(content: bytes) -> list[str]:
     for start, encoding in enumerate(["utf-16-be", "utf-16-le"]):
         if content[start::2].count(0) > len(content) / 4:
             return [encoding]
-    return ["utf-8", "cp1252"]
+    return ["utf-8"] if _NOT_WINDOWS_1252.search(content) else ["utf-8", "cp1252"]

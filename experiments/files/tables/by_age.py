@@ -119,7 +119,7 @@ def _age_span(table: Table, labels: list[str], ages: list[int], *, wide: bool) -
     if span[-1] > MAX_AGE:
         raise table.error(f"age {span[-1]} is past the limit of {MAX_AGE}.")
     for label, age in zip(labels, ages, strict=True):
-        if "+" in label and age != span[-1]:
+        if label.endswith("+") and age != span[-1]:
             raise table.error(f"{quoted(label)} is a plus group, but the ages go on to {span[-1]}.")
         if wide and ages.count(age) > 1:
             raise table.error(f"age {age} has two columns. Keep one; give sexes a row each.")

@@ -5,6 +5,7 @@ import warnings
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, StrictBool
 
 from experiments.files.tables import headings
@@ -73,7 +74,7 @@ def is_catch(column: str) -> bool:
 
 
 def _is_other(column: str) -> bool:
-    return mentions(column, headings.INDEX | headings.SPREAD | headings.ASIDE - {"n"})
+    return mentions(column, headings.INDEX_WORDS | headings.SPREAD | headings.ASIDE)
 
 
 def _is_total(name: str) -> bool:
@@ -87,7 +88,10 @@ def _choose(columns: list[str]) -> str:
 
 def _catch_columns(table: Table, label: str | None) -> list[str]:
     """The columns that are surely catch, or that a total can vouch for."""
-    columns = table.data_columns(besides=[label])
+    # A fleet whose column is empty, or all text, is a gap and not a column to pass over.
+    named = [c for c in table.columns if headings.key(c) in headings.CATCH | headings.GEAR]
+    numeric = table.data_columns(besides=[label])
+    columns = [column for column in table.columns if column in numeric or column in named]
     likely = [column for column in columns if not _is_other(column)]
     if not likely:
         raise table.error(
@@ -143,24 +147,34 @@ def _without_total(
     table: Table, catches: dict[str, Floats], years: list[int], *, chosen: bool
 ) -> dict[str, Floats]:
     """Drop a total that stands beside its parts, once it is seen to be their sum."""
+    if len(catches) == 1:
+        return catches
     totals = [name for name in catches if _is_total(name)]
-    if len(catches) == 1 or not totals:
+    if not totals:
+        for name in () if chosen or len(catches) < 3 else catches:
+            if _is_sum(name, catches).all() and catches[name].any():
+                raise table.error(f"{name!r} is the sum of the others. {_choose(list(catches))}")
         return catches
     total = next((name for name in totals if mentions(name, headings.TOTAL)), totals[0])
     parts = {name: values for name, values in catches.items() if name != total}
-    added = np.sum(list(parts.values()), axis=0)
-    # Each column may have been rounded by itself.
-    agree = np.isclose(added, catches[total], rtol=0.005, atol=0.001 * catches[total].max())
+    agree = _is_sum(total, catches)
     if agree.all():
         return parts
     if chosen and not _is_grand_total(total):
         return catches
     row = int(agree.argmin())
+    added = sum(part[row] for part in parts.values())
     advice = "Mend it or leave it out." if chosen else _choose(list(catches))
     raise table.error(
         f"{total!r} is not the sum of {listed(parts)}: in {years[row]} it is "
-        f"{catches[total][row]:g} t, and they come to {added[row]:g} t. {advice}"
+        f"{catches[total][row]:g} t, and they come to {added:g} t. {advice}"
     )
+
+
+def _is_sum(name: str, catches: dict[str, Floats]) -> NDArray[np.bool_]:
+    """Whether, in each year, one column is the sum of the rest, each rounded by itself."""
+    rest = np.sum([values for other, values in catches.items() if other != name], axis=0)
+    return np.isclose(rest, catches[name], rtol=0.005, atol=0.001 * catches[name].max())
 
 
 def _is_grand_total(name: str) -> bool:

@@ -1,13 +1,21 @@
 """What one cell can hold: a number in any usual notation, a year, or a mark for nothing."""
 
-import math
 import re
+import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
 Cell = str | float
 
 MAX_CELLS = 200_000
+MAX_COLUMNS = 500
+# Far beyond any real figure, and small enough that sums and conversions stay finite.
+_LARGEST = 1e100
+
+# Full-width characters become ordinary ones, and zero-width spaces and direction marks go.
+_ORDINARY = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
+    [0x200B, 0x200E, 0x200F]
+)
 
 _MISSING = {
     *("", "-", "--", "---", "–", "—", "−", ".", "..", "...", "…", "?"),
@@ -25,9 +33,10 @@ class Row(NamedTuple):
 
 def tidy(value: object) -> Cell:
     """A finite number as it is, and anything else as text without stray spaces."""
-    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < _LARGEST:
         return float(value)
-    return "" if value is None else " ".join(str(value).replace("\u200b", "").split())
+    text = "" if value is None else unicodedata.normalize("NFC", str(value)).translate(_ORDINARY)
+    return " ".join(text.split())
 
 
 def as_text(cell: Cell) -> str:
@@ -39,6 +48,11 @@ def quoted(cell: Cell) -> str:
     """A cell for a message: short, and with no character that a terminal would act on."""
     text = as_text(cell)
     return repr(text if len(text) <= 60 else text[:59] + "…")
+
+
+def is_printable(text: str) -> bool:
+    """Whether a name is safe to show. Some scripts need the two joiners, which do no harm."""
+    return text.replace("\u200c", "").replace("\u200d", "").isprintable()
 
 
 def is_missing(cell: Cell) -> bool:
@@ -70,7 +84,7 @@ def readings(cell: Cell) -> dict[str, float]:
         if match := notation.fullmatch(text):
             plain = text.replace(match["gap"], "") if match["gap"] else text
             value = float(plain.replace(mark, ".").replace("−", "-"))
-            if math.isfinite(value):
+            if abs(value) < _LARGEST:
                 found[mark] = value / 100 if cell.endswith("%") else value
     return found
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from experiments.files.tables.cells import readings
 from mse.errors import InputError, choices
 
 
@@ -27,8 +28,10 @@ GEAR = _any_of(
 )
 INDEX = _any_of(
     "index, indices, indice, cpue, lpue, pue, survey, releve, abundance, abondance, biomass, "
-    "biomasse, rate, taux"
+    "biomasse, abundance index, indice d abondance, catch rate"
 )
+# Words that mark a heading as an index's, whether or not they also name the series.
+INDEX_WORDS = INDEX | _any_of("rate, taux, per, acoustic, acoustique")
 SERIES = _any_of("series, serie, series name, index name, survey name, name, nom")
 VALUE = _any_of("value, values, valeur, obs, observed, estimate, data")
 CV = _any_of("cv, c v, coefficient of variation, coefficient de variation, log se, se log, log sd")
@@ -37,7 +40,7 @@ SPREAD = _any_of(
     "hi, lwr, upr, lcl, ucl"
 )
 # Numbers that often stand beside catches and indices, and are neither.
-ASIDE = _any_of("effort, tac, quota, month, mois, id, n")
+ASIDE = _any_of("effort, tac, quota, month, mois, id, sets, tows, hauls, hooks, trips, stations")
 NOTES = _any_of("note, notes, comment, comments, remarks, source, commentaire, remarques")
 UNITS = _any_of("unit, units, unite, unites")
 AGE = _any_of("age, ages")
@@ -60,6 +63,11 @@ _UNITS = {
 }
 _UNIT = re.compile(
     r"\b(?:(?:in|en) )?(?:" + "|".join(f"(?P<{u}>{p})" for u, p in _UNITS.items()) + r")\b"
+)
+_MULTIPLIER = re.compile(
+    r"(?<![\d,.])(?:x ?)?(?:1?[ ,']?000s?\b|100s? ?(?:kg|t)\b|10 ?\^ ?\d|10[²³⁶]|1e\d)"
+    r"|\b(?:hundreds?|thousands?|milliers|millions?|numbers|(?-i:Mt))\b",
+    re.IGNORECASE,
 )
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _AGE = re.compile(r"(?:age|a|x)? ?(\d{1,3})(?: ?(?:plus|p|ans?|yrs?|years?))?")
@@ -87,30 +95,36 @@ def mentions(heading: str, names: frozenset[str]) -> bool:
 
 
 def unit_in(text: str) -> str | None:
-    """The unit of mass that a text states: kt, t, kg, g, or `other` for one not converted."""
-    match = _UNIT.search(plain(text))
-    return match.lastgroup if match else None
-
-
-def has_multiplier(heading: str) -> bool:
-    """Whether a heading scales its column, as `Catch ('000)` does."""
-    return bool(re.search(r"\b(x?1?000s?|thousands?|milliers|millions?)\b", plain(heading)))
+    """The unit of mass that a text states: kt, t, kg or g; `other` for one that is not converted;
+    `unclear` for such as `'000`, or `Mt`, which is a tonne to some and a million to others."""
+    # A capital G is the name of an area.
+    match = _UNIT.search(plain(re.sub(r"(?<![(\[])\bG\b", "", text)))
+    unit = match.lastgroup if match else None
+    if unit not in ("kt", "other") and _MULTIPLIER.search(text.replace("_", " ")):
+        return "unclear"
+    return unit
 
 
 def as_age(text: str) -> int | None:
     """The age in a heading such as `1`, `a1`, `Age 1` or `15+`, if it names one."""
-    match = _AGE.fullmatch(key(re.sub(r"(?<=\d)[.,]0+$", "", text)))
-    return int(match[1]) if match and not text.startswith(("-", "<", "≤", ">")) else None
+    if (number := readings(text).get(".")) is not None:
+        return int(number) if number.is_integer() and 0 <= number < 1000 else None
+    match = _AGE.fullmatch(key(text))
+    return int(match[1]) if match and not text.startswith(("<", "≤", ">")) else None
 
 
 def match_name(given: str, names: Iterable[str], where: str) -> str:
     """The one of `names` that a user means by `given`, whatever its case and its unit."""
     names = list(names)
-    for form in (str, str.casefold, plain, key):
+    for form in (str, str.casefold, plain, _plain_name):
         found = [name for name in names if form(name) == form(given)]
         if len(found) == 1:
             return found[0]
     raise InputError(f"{where} {given!r}. {choices(given, names)}")
+
+
+def _plain_name(name: str) -> str:
+    return plain(without_unit(name))
 
 
 def without_unit(heading: str) -> str:

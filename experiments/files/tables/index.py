@@ -18,7 +18,7 @@ from mse.contracts.observations import Index
 from mse.settings import Whole
 
 _MAX_CV = 5
-_GENERIC = headings.INDEX | headings.VALUE | {"abundance index", "indice d abondance"}
+_GENERIC = headings.INDEX | headings.VALUE
 
 Years = tuple[Whole, ...]
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
@@ -61,6 +61,7 @@ def read_indices(
     names = [match_name(name, every, where) for name in source.series or every]
     left_out = _left_out(table, source, every)
     errors = open_table(source.cv, folder, "data.index.cv") if source.cv else None
+    lone = len({each.column for each in every.values()}) == 1
     indices = {}
     for name in names:
         rows, column = every[name]
@@ -71,7 +72,6 @@ def read_indices(
         rows, values = rows.where(~np.isnan(values)), values[~np.isnan(values)]
         _rows_by_year(rows, name)
         if rows.years:
-            lone = len({each.column for each in every.values()}) == 1
             cv = _cv_from(errors, name, rows.years, len(every) == 1) if errors else None
             indices[name] = _in_order(
                 rows.years, values, _cv_beside(rows, column, lone) if cv is None else cv
@@ -87,19 +87,33 @@ def _label_column(table: Table) -> str | None:
     """The column that names each row's series. `survey` or `index` may head names or values."""
     names = headings.FLEET | headings.INDEX
     return table.find(headings.SERIES) or next(
-        (
-            column
-            for column in table.columns
-            if headings.key(column) in names
-            and column not in table.data_columns()
-            and all(table.cells(column))
-        ),
-        None,
+        (column for column in _text_columns(table) if headings.key(column) in names), None
     )
+
+
+def _text_columns(table: Table) -> list[str]:
+    return [
+        column
+        for column in table.columns
+        if not table.has_numbers(column) and table.with_values([column]).years
+    ]
+
+
+def _refuse_unknown_labels(table: Table) -> None:
+    """Series that follow one another would otherwise pass for one."""
+    for column in _text_columns(table):
+        names = {str(cell).casefold() for cell in table.cells(column)}
+        if len(names) > 1 and "" not in names and headings.key(column) not in headings.NOTES:
+            raise table.error(
+                f"column {column!r} may name series ({listed(sorted(names))}). Head it 'series' "
+                "if it does, and 'notes' if it does not."
+            )
 
 
 def _series(table: Table, source: IndexSource, taken: Sequence[str]) -> dict[str, _Series]:
     label = _label_column(table)
+    if not label and not source.columns:
+        _refuse_unknown_labels(table)
     if source.columns:
         columns = table.named(source.columns)
     else:
@@ -111,7 +125,7 @@ def _series(table: Table, source: IndexSource, taken: Sequence[str]) -> dict[str
                 f"{listed(columns)}. Name it with columns = [...]."
             )
         return {name: _Series(rows, columns[0]) for name, rows in _split(table, label).items()}
-    if len(columns) == 1 and headings.key(columns[0]) in _GENERIC and not source.series:
+    if len(columns) == 1 and headings.key(columns[0]) in _GENERIC:
         return {"index": _Series(table, columns[0])}
     names = [headings.without_unit(column) for column in columns]
     names = names if len(set(names)) == len(names) else columns
@@ -121,8 +135,6 @@ def _series(table: Table, source: IndexSource, taken: Sequence[str]) -> dict[str
 def _split(table: Table, label: str) -> dict[str, Table]:
     names = table.labels(label)
     ordered = sorted(set(names), key=str.casefold)
-    if len(ordered) > 200:
-        raise table.error(f"column {label!r} names {len(ordered)} series, and the limit is 200.")
     return {name: table.where(each == name for each in names) for name in ordered}
 
 
@@ -148,7 +160,7 @@ def _value_columns(
         column
         for column in numeric
         if column not in catches
-        and headings.key(column) not in headings.ASIDE
+        and headings.key(column) not in headings.ASIDE | headings.SAMPLE_SIZE
         and not _is_cv(column)
     ]
     if chosen:
@@ -166,8 +178,8 @@ def _value_columns(
             f"no column holds an index; the headings are {listed(table.columns)}. "
             "Head the column 'index', or name it with columns = [...]."
         )
-    doubtful = [column for column in columns if not mentions(column, headings.INDEX)]
-    has_plain_index = any(headings.key(column) in ("index", "indice") for column in columns)
+    doubtful = [column for column in columns if not mentions(column, headings.INDEX_WORDS)]
+    has_plain_index = any(headings.key(column) in _GENERIC for column in columns)
     if doubtful and len(columns) > 1 and (catches or has_plain_index):
         raise table.error(
             f"it is not clear which of {listed(columns)} are indices. "
@@ -233,7 +245,7 @@ def _cv_from(errors: Table, name: str, years: list[int], lone: bool) -> Floats:
     if label:
         by_series = _split(errors, label)
         errors = by_series[match_name(name, by_series, where)]
-    if len(columns) == 1 and (label or (lone and name == "index") or _is_cv(columns[0])):
+    if len(columns) == 1 and (label or (lone and (name == "index" or _is_spread(columns[0])))):
         column = columns[0]
     else:
         column = match_name("cv" if label else name, errors.columns, where)

@@ -1,15 +1,19 @@
 """Finding the table among titles, notes, and empty rows and columns."""
 
 import re
+from collections.abc import Iterable
+from itertools import islice
 
 from experiments.files.tables import headings
 from experiments.files.tables.cells import (
     MAX_CELLS,
+    MAX_COLUMNS,
     Cell,
     Row,
     as_text,
     as_year,
     is_missing,
+    is_printable,
     quoted,
     readings,
 )
@@ -20,6 +24,23 @@ MAX_TITLE_ROWS = 100
 
 # What R and pandas call a column of row numbers when they read their own files back.
 _NO_HEADING = re.compile(r"|X|\.\.\.\d+|Unnamed: \d+")
+# A hash begins a comment, unless it begins a spreadsheet's error such as #REF!.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
+_SUMMARY = re.compile(r"(tota|sum|somme|mean|average|moyenne|median|min|max|source|note)")
+
+
+def check_size(rows: int, columns: int, name: str) -> None:
+    """Refuse a table that is too large to be a stock's data."""
+    if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name}: the table reaches {rows:,} rows by {columns:,} columns, and the limit is "
+            f"{MAX_CELLS:,} cells in {MAX_COLUMNS} columns. Keep only the yearly figures."
+        )
+
+
+def has_header(rows: Iterable[list[Cell]]) -> bool:
+    """Whether there is a header near the top of some rows."""
+    return any(could_be_header(cells[:MAX_COLUMNS]) for cells in islice(rows, MAX_TITLE_ROWS))
 
 
 def could_be_header(cells: list[Cell]) -> bool:
@@ -27,37 +48,50 @@ def could_be_header(cells: list[Cell]) -> bool:
     return bool(_year_columns(cells)) and sum(cell != "" for cell in cells) > 1
 
 
-def find_table(
-    rows: list[Row], name: str, *, decimal: str | None, usual_decimal: str | None
-) -> Table:
+def find_table(rows: list[Row], name: str, *, mark: str | None, usual_mark: str | None) -> Table:
     """The table that starts at the year heading and ends at the last year."""
     rows = [row for row in rows if not all(map(is_missing, row.cells))]
     if not rows:
         raise InputError(f"{name}: the table is empty.")
     width = max(len(row.cells) for row in rows)
-    if width * len(rows) > MAX_CELLS:
-        raise InputError(f"{name}: the table is past the limit of {MAX_CELLS:,} cells.")
+    check_size(len(rows), width, name)
     rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
     top = _header_position(rows, name)
-    header, below = rows[top], [row for row in rows[top + 1 :] if not _is_comment(row)]
+    header = rows[top]
     year, *other_years = _year_columns(header.cells)
     if other_years:
         raise InputError(
             f"{name}, row {header.number}: there are two year columns. Keep one table to a sheet."
         )
-    below = [row for row in below if row.cells != header.cells]
-    if below and _is_units_row(below[0]):
-        header = _with_units(header, below.pop(0), year)
+    below = [
+        row for row in rows[top + 1 :] if row.cells != header.cells and not _is_comment(row, year)
+    ]
+    units = [below.pop(0)] if below and _is_units_row(below[0]) else []
+    header = _with_units(header, units[0], year) if units else header
     body = _body(below, header, year, name)
+    columns = _columns(header, body, year, name)
+    used = {header.number, *(row.number for row in body), *(row.number for row in units)}
     return Table(
         name=name,
-        titles=[" ".join(map(as_text, row.cells)).strip() for row in rows[:top]],
-        columns=_columns(header, body, year, name),
+        notes=[" ".join(map(as_text, row.cells)).strip() for row in rows if row.number not in used],
+        columns=columns,
         rows=body,
         years=[as_year(row.cells[year]) or 0 for row in body],
-        decimal=decimal,
-        usual_decimal=usual_decimal,
+        marks=dict.fromkeys(columns, mark) if mark else _marks(columns, body),
+        usual_mark=usual_mark,
     )
+
+
+def _marks(columns: dict[str, int], body: list[Row]) -> dict[str, str | None]:
+    """The decimal mark that most of a column shows, or else the one that the others agree on."""
+    shown: dict[str, list[str]] = {column: [] for column in columns}
+    for column, position in columns.items():
+        if headings.key(column) not in headings.NOTES:
+            cells = (readings(row.cells[position]) for row in body)
+            shown[column] = [mark for found in cells if len(found) == 1 for mark in found]
+    every = {mark for marks in shown.values() for mark in marks}
+    agreed = every.pop() if len(every) == 1 else None
+    return {column: max(".,", key=own.count) if own else agreed for column, own in shown.items()}
 
 
 def _year_columns(cells: list[Cell]) -> list[int]:
@@ -68,8 +102,8 @@ def _year_columns(cells: list[Cell]) -> list[int]:
     ]
 
 
-def _is_comment(row: Row) -> bool:
-    return as_text(row.cells[0]).startswith("#") and not is_missing(row.cells[0])
+def _is_comment(row: Row, year: int) -> bool:
+    return bool(_COMMENT.match(as_text(row.cells[0]))) and not as_year(row.cells[year])
 
 
 def _header_position(rows: list[Row], name: str) -> int:
@@ -131,10 +165,8 @@ def _is_note(row: Row, year: int) -> bool:
         return not readings(row.cells[year])
     if is_missing(label):
         return headings.mentions(as_text(row.cells[0]), headings.TOTAL)
-    is_summary = re.match(
-        r"total|sum|somme|mean|average|moyenne|source|note", headings.plain(label)
-    )
-    return bool(is_summary) or not re.search(r"\d", label)
+    is_sentence = " " in label and not re.search(r"\d", label)
+    return is_sentence or bool(_SUMMARY.match(headings.plain(label)))
 
 
 def _columns(header: Row, body: list[Row], year: int, name: str) -> dict[str, int]:
@@ -152,8 +184,8 @@ def _columns(header: Row, body: list[Row], year: int, name: str) -> dict[str, in
                         "heading above it. Head the column, or look for a stray separator, such "
                         "as a comma inside a number."
                     )
-        elif heading.casefold() in seen or not heading.isprintable():
-            problem = "stands twice" if heading.isprintable() else "has an unprintable character"
+        elif heading.casefold() in seen or not is_printable(heading):
+            problem = "stands twice" if is_printable(heading) else "has an unprintable character"
             raise InputError(
                 f"{name}, row {header.number}: the heading {quoted(heading)} {problem}. Rename it."
             )

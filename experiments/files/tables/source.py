@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, model_validator
 
 from experiments.files.tables import delimited, headings, workbook
-from experiments.files.tables.cells import MAX_CELLS, Cell, Row, as_text, tidy
+from experiments.files.tables.cells import MAX_CELLS, Cell, Row, as_year, tidy
 from experiments.files.tables.layout import find_table
 from experiments.files.tables.table import Table
 from experiments.files.text import decode, read_bytes
@@ -36,7 +36,8 @@ def _frame_rows(frame: Any) -> list[list[object]]:
         named = [name for name in frame.index.names if name not in (None, *frame.columns)]
         frame = frame.reset_index(named) if named else frame
     elif not any(headings.key(str(column)) in headings.YEAR for column in frame.columns):
-        frame = frame.reset_index(names="year") if frame.index.nlevels == 1 else frame
+        has_years = frame.index.nlevels == 1 and any(as_year(tidy(each)) for each in frame.index)
+        frame = frame.reset_index(names="year") if has_years else frame
     return [frame.columns.tolist(), *frame.astype(object).to_numpy().tolist()]
 
 
@@ -62,9 +63,9 @@ def open_table(source: TableSource, folder: Path, field: str) -> Table:
         rows, name, delimiter = _rows(source, folder)
     except InputError as error:
         raise InputError(f"{field}: {error}") from None
-    # Semicolons come from places where 1.234 may well be a thousand and more.
-    usual = None if delimiter == ";" else "."
-    return find_table(rows, f"{field}: {name}", decimal=source.decimal, usual_decimal=usual)
+    # Semicolons and tabs also come from places where 1.234 is a thousand and more.
+    usual = None if delimiter in (";", "\t") else "."
+    return find_table(rows, f"{field}: {name}", mark=source.decimal, usual_mark=usual)
 
 
 def _rows(source: TableSource, folder: Path) -> tuple[list[Row], str, str | None]:
@@ -73,7 +74,7 @@ def _rows(source: TableSource, folder: Path) -> tuple[list[Row], str, str | None
         name, content = str(path), read_bytes(path)
         if workbook.is_workbook(content):
             rows, sheet = workbook.read_sheet(content, source.sheet, name)
-            return rows, f"{name}, sheet {as_text(sheet)!r}", None
+            return rows, f"{name}, sheet {sheet!r}", None
         rows, delimiter = delimited.split(decode(content, name), name)
     else:
         # Rows are numbered as in the file that the frame would be saved to.

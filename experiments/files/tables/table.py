@@ -2,13 +2,21 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
 
 from experiments.files.tables import headings
-from experiments.files.tables.cells import Cell, Row, as_text, is_missing, quoted, readings
+from experiments.files.tables.cells import (
+    MAX_COLUMNS,
+    Cell,
+    Row,
+    as_text,
+    is_missing,
+    is_printable,
+    quoted,
+    readings,
+)
 from mse.arrays import Floats
 from mse.errors import InputError
 
@@ -25,15 +33,15 @@ class Table:
 
     name: str
     """The field and the file, for messages."""
-    titles: list[str]
-    """The text above the header."""
+    notes: list[str]
+    """The text above and below the table."""
     columns: dict[str, int]
     """The position of each column but the year's."""
     rows: list[Row]
     years: list[int]
-    decimal: str | None
-    """The decimal mark, if the user has stated it."""
-    usual_decimal: str | None
+    marks: dict[str, str | None]
+    """The decimal mark of each column, where it is known."""
+    usual_mark: str | None
     """The mark that this kind of file uses when no cell shows otherwise, if there is one."""
 
     def error(self, problem: str) -> InputError:
@@ -110,14 +118,17 @@ class Table:
         """A column of names. Those that differ only in case take the first spelling."""
         texts = [as_text(cell) for cell in self.cells(column)]
         self.require(texts, column, "names nothing. Give a name in every row.")
-        self.require(map(str.isprintable, texts), column, "holds an unprintable character.")
+        self.require(map(is_printable, texts), column, "holds an unprintable character.")
         first: dict[str, str] = {}
-        return [first.setdefault(text.casefold(), text) for text in texts]
+        labels = [first.setdefault(text.casefold(), text) for text in texts]
+        if len(first) > MAX_COLUMNS:
+            raise self.error(f"{column!r} has {len(first)} names, and the limit is {MAX_COLUMNS}.")
+        return labels
 
     def numbers(self, column: str, *, percent: bool = False) -> Floats:
         """A column of numbers, NaN where missing. With `percent`, `20%` is 0.2."""
         cells = self.cells(column)
-        mark = self.decimal or self._decimal_of(column)
+        mark = self.marks[column]
         values = np.full(len(cells), np.nan)
         for row, cell in enumerate(cells):
             if is_missing(cell):
@@ -128,7 +139,7 @@ class Table:
             if mark and mark not in found:
                 problem = f"is not a number where the decimal mark is {mark!r}. Use one mark."
                 raise self.cell_error(row, column, problem)
-            usual = self.usual_decimal
+            usual = self.usual_mark
             if mark or (usual and usual in as_text(cell) and usual in found):
                 values[row] = found[mark or usual or "."]
             elif len(set(found.values())) == 1:
@@ -140,22 +151,6 @@ class Table:
                 )
                 raise self.cell_error(row, column, problem)
         return values
-
-    def _decimal_of(self, column: str) -> str | None:
-        """The mark that a column shows, or else the one that the other columns agree on."""
-        if own := self._marks_shown[column]:
-            return max(own, key=own.count)
-        others = {mark for marks in self._marks_shown.values() for mark in marks}
-        return others.pop() if len(others) == 1 else None
-
-    @cached_property
-    def _marks_shown(self) -> dict[str, list[str]]:
-        shown: dict[str, list[str]] = {column: [] for column in self.columns}
-        for column in self.data_columns():
-            for found in map(readings, self.cells(column)):
-                if len(found) == 1:
-                    shown[column].extend(found)
-        return shown
 
     def rows_by(self, keys: Iterable[Key], describe: Callable[[Key], str]) -> dict[Key, int]:
         """The row of each key, such as (year, fleet). A key may stand only once."""
@@ -188,8 +183,8 @@ class Table:
         options = f"units = {' or '.join(f'{each!r}' for each in accepted)}".replace("'", '"')
         unit = stated
         for text in texts:
-            if (shown := headings.unit_in(text)) is None:
-                if stated is None and headings.has_multiplier(text):
+            if (shown := headings.unit_in(text)) in (None, "unclear"):
+                if shown and stated is None:
                     raise self.error(f"the unit of {quoted(text)} is not clear. State {options}.")
             elif shown not in accepted:
                 raise self.error(f"{quoted(text)} is not in {listed(accepted)}. Convert it.")
@@ -197,9 +192,9 @@ class Table:
                 raise self.error(f"{quoted(text)} says {shown}, but the unit is given as {unit}.")
             else:
                 unit = shown
-        for title in self.titles if unit is None else ():
-            if headings.unit_in(title) not in (None, accepted[0]):
-                raise self.error(f"the title {quoted(title)} mentions a unit. State {options}.")
+        for note in self.notes if unit is None else ():
+            if headings.unit_in(note) not in (None, accepted[0]):
+                raise self.error(f"the note {quoted(note)} mentions a unit. State {options}.")
         return unit or accepted[0]
 
 
