@@ -1,5 +1,6 @@
 """What a likelihood model supplies, so that one mechanism can fit any of them."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,6 +11,7 @@ import numpy as np
 
 from estimators.inference.objective import Likelihood
 from estimators.inference.parameters import Parameter, Space, search_space
+from estimators.inference.residuals import Residuals
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import AgeStructuredStock
@@ -34,8 +36,14 @@ class Model(ABC):
     parameters: Sequence[Parameter]
     deviations: int
     deviation_phase: int = 1
+    omitted_constant: float = math.nan
+    """What to add to `likelihood` to make it the whole negative log density of the data and the
+    deviations, with every ln 2π. Left as NaN, the model has no marginal likelihood."""
     data: Any
-    """What `likelihood` reads and works in: a named tuple, of the same types every time."""
+    """What `likelihood` reads and works in: a named tuple, of the same types every time.
+
+    Each chain of a sampler gets a copy, so no array in it may be a view of another.
+    """
 
     @abstractmethod
     def estimate(self, values: Floats) -> Estimate:
@@ -55,6 +63,14 @@ class Model(ABC):
         status = {name: float(getattr(estimate, name)) for name in _REPORTED}
         named = {each.name: float(v) for each, v in zip(self.parameters, values, strict=False)}
         return status | self.quantities(values) | named
+
+    def residuals(self, values: Floats) -> list[Residuals]:
+        """The fit to each index series and each source of ages."""
+        return []
+
+    def deviance(self, values: Floats) -> float:
+        """−2 ln L of the data alone, without the deviations' own density, for DIC; or NaN."""
+        return math.nan
 
     def new_deviation(self, values: Floats) -> tuple[float, float]:
         """A starting value and variance for a deviation to append to last year's values."""

@@ -1,5 +1,6 @@
 """What an estimator tells a harvest rule."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -36,6 +37,8 @@ class Estimate:
     converged: bool = True
     on_bound: tuple[str, ...] = ()
     """The parameters that rest on a bound."""
+    draws: Sequence["Estimate"] = ()
+    """Equally likely states from a posterior, if the estimator has one."""
     memory: object = None
     """Whatever the estimator wants back next time, as `context.previous.memory`."""
 

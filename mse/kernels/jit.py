@@ -38,6 +38,12 @@ def allocating_kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, _nrt=True, **_OPTIONS)(function))
 
 
+def threaded_kernel(function: Function) -> Function:
+    """Like `allocating_kernel`, for a long call during which other threads should run."""
+    with _cache_for(function):
+        return cast(Function, numba.njit(cache=True, _nrt=True, nogil=True, **_OPTIONS)(function))
+
+
 def by_pointer(compiled: Any, signature: Any) -> Any:
     """A kernel in the form that another kernel can take as an argument and still be cached.
 
