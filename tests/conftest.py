@@ -16,3 +16,11 @@ def external():
     if not folder.is_dir():
         pytest.skip(f"other projects' data files are not at {folder}")
     return folder
+
+
+@pytest.fixture(scope="session")
+def hake():
+    """The bundled stock, which is fitted once."""
+    from experiments import load_stock
+
+    return load_stock("hake")

@@ -1,0 +1,33 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from mse import Streams
+
+
+@given(first=st.integers(-100, 2100), skip=st.integers(0, 150), more=st.integers(1, 150))
+def test_a_draw_depends_on_its_year_and_not_on_the_years_around_it(first, skip, more):
+    streams = Streams(seed=3, replicate=2)
+    whole = streams.normal("a", range(first, first + skip + more))
+    assert whole[skip] == streams.normal("a", range(first + skip, first + skip + 1))[0]
+    assert whole[::3].tolist() == streams.normal("a", range(first, first + skip + more, 3)).tolist()
+
+
+def test_no_two_seeds_replicates_processes_or_years_share_draws():
+    firsts = []
+    for seed in (0, 1, 7, 8, 2**32, 2**32 + 1):
+        for replicate in range(10):
+            for process in ("a", "b"):
+                streams = Streams(seed, replicate)
+                firsts += [streams.generator(process, year).random() for year in (None, 0, 1, 31)]
+                firsts += streams.uniform(process, range(0, 2048, 64)).tolist()
+    assert len(set(firsts)) == len(firsts)
+
+
+def test_draws_have_their_distributions_and_processes_are_unrelated():
+    streams, years = Streams(1, 0), range(5000)
+    normal = streams.normal("a", years)
+    assert stats.kstest(normal, "norm").pvalue > 0.001
+    assert stats.kstest(streams.uniform("b", years), "uniform").pvalue > 0.001
+    assert abs(np.corrcoef(normal, streams.normal("c", years))[0, 1]) < 4 / np.sqrt(5000)
