@@ -70,7 +70,9 @@ def test_warm_and_cold_starts_reach_the_same_optimum(hake):
             return pairs[-1][0]
 
     list(episodic_loop(hake, Both(), 6))
-    warm, cold = np.array([[(e.spawning_biomass, e.b0, e.fmsy) for e in p] for p in pairs]).swapaxes(0, 1)
+    warm, cold = np.array(
+        [[(e.spawning_biomass, e.b0, e.fmsy) for e in p] for p in pairs]
+    ).swapaxes(0, 1)
     assert len(pairs) == 180
     assert warm == pytest.approx(cold, rel=1e-3)
     gradients = np.median([[each.memory.evaluations for each in pair] for pair in pairs], axis=0)

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.optimize import fsolve
 
 from mse.kernels.baranov import solve_baranov, solve_baranov_adjoint
 from tests.numpy_model import central_differences
@@ -50,7 +49,9 @@ def test_the_adjoint_agrees_with_differences_through_a_plain_solver(fleets):
     on_f, on_z = np.linspace(1, 2, fleets), np.linspace(-1, 1, CLASSES)
 
     def objective(changed):
-        f = fsolve(lambda f: plain_catch(f, **changed) - catch, true_f, xtol=1e-12)
+        f = true_f
+        for _ in range(100):
+            f = f * catch / plain_catch(f, **changed)
         return on_f @ f + on_z @ (changed["m"] + f @ changed["selectivity"])
 
     d = {name: np.zeros_like(year[name]) for name in ("numbers", "selectivity", "m")}

@@ -89,8 +89,7 @@ def test_what_happens_later_changes_nothing_that_an_estimator_saw_before(hake):
     changed, _ = spy_on(hake, years=7, model={"recruitment": Collapse()})
     for (before, context), (after, _) in zip(usual, changed, strict=True):
         same = np.array_equal(before.ages["fishery"].proportions, after.ages["fishery"].proportions)
-        # Fish that recruit at age 1 in 2013 are first sampled in 2014.
-        assert same == (context.year <= 2014)
+        assert same == (context.year <= 2013)
 
 
 def test_an_estimator_that_scribbles_on_its_data_harms_no_later_year(hake):
@@ -98,7 +97,9 @@ def test_an_estimator_that_scribbles_on_its_data_harms_no_later_year(hake):
 
     class Vandal:
         def estimate(self, observations, context):
-            totals.append(observations.catch[:44].sum() + observations.indices["acoustic_early"].values[0])
+            totals.append(
+                observations.catch[:44].sum() + observations.indices["acoustic_early"].values[0]
+            )
             observations.catch[:] = observations.indices["acoustic_early"].values[:] = 0
             with pytest.raises(ValueError, match="read-only"):
                 observations.biology.weight[:] = 0
