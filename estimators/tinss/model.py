@@ -151,6 +151,7 @@ class TinssModel(Model):
             selectivity=np.array([fishery] * len(self.observations.fleets)),
             f_share=last_catch / last_catch.sum(),
             stock_recruit=self._stock_recruit(),
+            initial_numbers=p.numbers[0].reshape(shape).copy(),
             numbers=p.numbers[-1].reshape(shape).copy(),
             history=History(
                 years=self.observations.years,

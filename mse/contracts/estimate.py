@@ -34,6 +34,8 @@ class Estimate:
     """Without one, a fishing rate is the fraction of `spawning_biomass` that is caught."""
     past_biomass: Floats | None = None
     """Spawning biomass in each year of the observations, where the model has it."""
+    dynamic_b0: float | None = None
+    """The spawning biomass that the same recruitment deviations would have left with no fishing."""
     converged: bool = True
     on_bound: tuple[str, ...] = ()
     """The parameters that rest on a bound."""

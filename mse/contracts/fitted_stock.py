@@ -1,7 +1,7 @@
 """What an assessment hands to an operating model: plausible stocks, each with its own past."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -40,6 +40,10 @@ class IndexProcess:
     """[sex, age]; None for a stock without ages."""
     timing: float = 0.0
     """The fraction of the year's mortality that comes before the survey."""
+    weight: Floats | None = None
+    """[year, sex, age] of the fish that it sees, if not the stock's; ones to count numbers."""
+    fleet: str | None = None
+    """For CPUE, the fleet whose selectivity it follows when that changes."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -50,6 +54,11 @@ class AgeProcess:
     """Of multivariate logistic error."""
     sample_size: float | None = None
     """Of a multinomial sample."""
+    effective_size: float | None = None
+    """If below `sample_size`, the sample is Dirichlet-multinomial, and as noisy as a multinomial
+    one of this size."""
+    ageing_error: Floats | None = None
+    """[true age, age as read] over the stock's ages; each row sums to one."""
     selectivity: Floats | None = None
     """[sex, age] for a survey; None for a fleet, whose catch is sampled."""
     timing: float = 0.0
@@ -57,7 +66,11 @@ class AgeProcess:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class AgeStructuredStock:
-    """One age-structured stock whose parameters, past and present state belong together."""
+    """One age-structured stock whose parameters, past and present state belong together.
+
+    From `initial_numbers`, the catch and the deviations, an operating model replays the history.
+    A schedule by year begins with the history, and its last row serves all later years.
+    """
 
     biology: Biology
     natural_mortality: Floats
@@ -67,6 +80,8 @@ class AgeStructuredStock:
     f_share: Floats
     """[fleet], each one's share of the fishing mortality at the end of the history."""
     stock_recruit: StockRecruit
+    initial_numbers: Floats
+    """[sex, age], at the start of the first year of the history, with its recruits."""
     numbers: Floats
     """[sex, age], at the start of the year after the history. Its recruits are drawn anew."""
     history: History
@@ -75,6 +90,20 @@ class AgeStructuredStock:
     catch_equation: CatchEquation = "baranov"
     """Under "pope" every fishing rate is an exploitation rate u. A fleet then sees the fish at
     mid-year before any are caught, and a survey sees N × survival ** timing under either."""
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    """The values that this stock was made from, by the names that estimators use."""
+    initial_unfished: Floats | None = None
+    """What `initial_numbers` would be had there been no fishing before, if there was any."""
+    past_selectivity: Floats | None = None
+    """[year, fleet, sex, age], if it varied."""
+    past_natural_mortality: Floats | None = None
+    """[year, sex, age], if it varied."""
+    past_catch: Floats | None = None
+    """[year, fleet], if it was not the observed catch."""
+    catch_weight: Floats | None = None
+    """[year, fleet, sex, age], if the fish in the catch do not have the weights of `biology`."""
+    fecundity: Floats | None = None
+    """[year, sex, age], spawning biomass per fish, if it is not that of `biology`."""
 
 
 @runtime_checkable
