@@ -26,11 +26,13 @@ def solve_baranov(
     z: Floats,
     survival: Floats,
 ) -> None:
-    """Fill f, z and survival = exp(−z). The search starts from the values in f.
+    """Fill f, z and survival = exp(−z).
 
     A fleet that cannot take its catch stops at exactly max_f. Fleets are solved in turn, each
     against the others' latest F, until none moves; one fleet needs one turn.
     """
+    for j in range(len(f)):
+        f[j] = min(_first_guess(catch[j], numbers, weight, selectivity[j], m), max_f)
     for k in range(len(m)):
         z[k] = m[k]
         for j in range(len(f)):
@@ -43,6 +45,21 @@ def solve_baranov(
             settled &= not abs(f[j] - before) > 10.0 * _TOLERANCE * f[j]
         if settled or len(f) == 1:
             return
+
+
+@kernel
+def _first_guess(
+    catch: float, numbers: Floats, weight: Floats, selectivity: Floats, m: Floats
+) -> float:
+    """From the catch as a share of mid-year biomass.
+
+    Never the F of an earlier call: that would let the order of calls into the answer's last bit.
+    """
+    exposed = 0.0
+    for k in range(len(m)):
+        exposed += numbers[k] * weight[k] * selectivity[k] / (1.0 + m[k] * (0.5 + m[k] / 12.0))
+    share = catch / exposed if exposed > 0.0 else 0.0
+    return share * (1.0 + share * (0.45 + 0.3 * share))
 
 
 @kernel

@@ -28,11 +28,11 @@ def solve(catch, year, start=0.0, max_f=10.0):
     return f, z, survival
 
 
-@pytest.mark.parametrize("start", [0.0, 9.0])
 @pytest.mark.parametrize("fleets", [1, 2, 4])
-def test_the_f_that_gave_a_catch_is_found_from_any_start(fleets, start):
+def test_the_f_that_gave_a_catch_is_found_whatever_the_arrays_held(fleets):
     year, true_f = random_year(fleets, fleets)
-    f, _, survival = solve(plain_catch(true_f, **year), year, start)
+    f, _, survival = solve(plain_catch(true_f, **year), year)
+    assert f.tolist() == solve(plain_catch(true_f, **year), year, start=9.0)[0].tolist()
     assert f == pytest.approx(true_f, rel=1e-10)
     assert survival == pytest.approx(np.exp(-year["m"] - true_f @ year["selectivity"]), rel=1e-10)
 
