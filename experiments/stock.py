@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from estimators import Fit
-from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.settings import Settings
@@ -31,7 +31,7 @@ class Stock:
         """The assessment of the real data."""
         return self.estimator.fit(self.observations)
 
-    def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:
+    def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """One plausible stock, for an operating model."""
         if not self.fit.converged:
             raise InputError(

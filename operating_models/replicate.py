@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from mse.arrays import Floats
+from mse.contracts.fitted_stock import ProductionStock
 from mse.contracts.world import World
 from mse.errors import InputError
 from mse.population.life_history import Biology
 from mse.streams import Streams
 from operating_models.dynamics.age_structured import AgeStructuredDynamics
 from operating_models.dynamics.contract import Dynamics
+from operating_models.dynamics.production import ProductionDynamics
 from operating_models.implementation import lognormal_factors
 from operating_models.model import OperatingModel
 from operating_models.sampling.ages import AgeSampler
@@ -41,17 +43,20 @@ class Replicate:
             )
             for name, index in real.indices.items()
         }
+        biology, aged = (
+            (None, {}) if isinstance(stock, ProductionStock) else (stock.biology, stock.ages)
+        )
         ages = {
             name: AgeSampler(
-                name, samples, stock.ages.get(name), model.ages.get(name, AgePlan()),
-                stock.biology, years, luck,
+                name, samples, aged.get(name), model.ages.get(name, AgePlan()),
+                biology, years, luck,
             )
             for name, samples in real.ages.items()
         }  # fmt: skip
         return Simulation(
             real=real,
             dynamics=self._dynamics(),
-            future_biology=self._future_biology(stock.biology),
+            future_biology=self._future_biology(biology) if biology else real.biology,
             implementation=model.implementation.factors(years, luck),
             reporting=lognormal_factors(model.catch_sd, "reported catch", years, luck),
             indices=indices,
@@ -59,7 +64,10 @@ class Replicate:
         )
 
     def _dynamics(self) -> Dynamics:
-        model, biology = self._model, self._stock.biology
+        model = self._model
+        if isinstance(self._stock, ProductionStock):
+            return ProductionDynamics(self._stock, deviations=self._deviations, max_f=model.max_f)
+        biology = self._stock.biology
         return AgeStructuredDynamics(
             self._stock,
             fleets=self._real.fleets,

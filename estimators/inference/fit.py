@@ -12,7 +12,7 @@ from estimators.inference.objective import set_values
 from estimators.inference.parameters import on_bound
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
-from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 
@@ -58,7 +58,7 @@ class Fit:
         """Reference points, stock status and parameters at the mode, by name."""
         return self._model.report(self._mode.values)
 
-    def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:
+    def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """A stock from the normal approximation, among those that could give the real catch."""
         space = self._model.space(self._mode.values)
         for _ in range(_MOST_DRAWS):

@@ -14,7 +14,7 @@ from estimators.inference.parameters import Parameter, Space, search_space
 from estimators.inference.residuals import Residuals
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
-from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
 from mse.kernels.jit import by_pointer
 
@@ -54,7 +54,7 @@ class Model(ABC):
         """What a fit reports beside its named parameters and the estimate's reference points."""
 
     @abstractmethod
-    def stock(self, values: Floats) -> AgeStructuredStock | None:
+    def stock(self, values: Floats) -> DrawnStock | None:
         """The stock that the values describe, or None if it could not have given the real catch."""
 
     def report(self, values: Floats) -> dict[str, float]:

@@ -10,6 +10,7 @@ from mse.arrays import Floats, Ints
 from mse.contracts.observations import Observations
 from mse.population.equilibrium import CatchEquation
 from mse.population.life_history import Biology
+from mse.population.production import BiomassModel
 from mse.population.stock_recruit import StockRecruit
 
 
@@ -40,6 +41,8 @@ class IndexProcess:
     """[sex, age]; None for a stock without ages."""
     timing: float = 0.0
     """The fraction of the year's mortality that comes before the survey."""
+    creep: float = 0.0
+    """Catchability goes on growing by this fraction a year, as the fit assumed that it had."""
     weight: Floats | None = None
     """[year, sex, age] of the fish that it sees, if not the stock's; ones to count numbers."""
     fleet: str | None = None
@@ -106,6 +109,26 @@ class AgeStructuredStock:
     """[year, sex, age], spawning biomass per fish, if it is not that of `biology`."""
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ProductionStock:
+    """One stock without ages. Its history has total biomass, and NaN for recruitment.
+
+    A year's deviation is the process error in the biomass that starts it. That of the year after
+    the history is drawn anew.
+    """
+
+    model: BiomassModel
+    catch_share: Floats
+    """[fleet], each one's share of the catch at the end of the history."""
+    history: History
+    indices: Mapping[str, IndexProcess]
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    """The values that this stock was made from, by the names that estimators use."""
+
+
+DrawnStock = AgeStructuredStock | ProductionStock
+
+
 @runtime_checkable
 class FittedStock(Protocol):
     """Real observations, and the stocks that could have produced them."""
@@ -114,5 +137,5 @@ class FittedStock(Protocol):
     def observations(self) -> Observations:
         """The data that were fitted."""
 
-    def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:
+    def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """One plausible stock, which depends on the generator alone."""

@@ -21,6 +21,7 @@ class IndexSampler:
         self._process, self._calendar = process, plan.calendar(real.years, years)
         sd = process.sd if plan.sd is None else plan.sd
         errors = np.exp(sd * luck.normal(f"index {name}", self._calendar))
+        errors *= (1 + process.creep) ** (np.array(self._calendar) - years.start + 1)
         self._factors = dict(
             zip(self._calendar, (process.catchability * errors).tolist(), strict=True)
         )
