@@ -2,21 +2,23 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from estimators.inference.laplace import covariance_root
+from estimators.inference.laplace import covariance_root, normal_draw
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
-from estimators.inference.objective import set_values
 from estimators.inference.parameters import on_bound
+from estimators.inference.posterior import Posterior
+from estimators.inference.sampling.methods import draw_sample
+from estimators.inference.sampling.metric import one_blas_thread
+from estimators.inference.sampling.settings import PosteriorSettings
+from estimators.inference.standard_errors import intervals, standard_errors
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
-from mse.errors import InputError
-
-_MOST_DRAWS = 1000
 
 
 class Fit:
@@ -58,17 +60,40 @@ class Fit:
         """Reference points, stock status and parameters at the mode, by name."""
         return self._model.report(self._mode.values)
 
+    @cached_property
+    def standard_errors(self) -> dict[str, float]:
+        """Of each of `quantities`. Raises InputError if the fit is flat in some direction."""
+        return standard_errors(self._model, self._mode, self._covariance_root)
+
+    def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
+        """The central interval of each of `quantities`, from its standard error."""
+        root, errors = self._covariance_root, self.standard_errors
+        return intervals(self._model, self._mode, root, errors, probability)
+
+    def posterior(
+        self,
+        settings: PosteriorSettings | None = None,
+        /,
+        *,
+        threads: int | None = None,
+        **changes: Any,
+    ) -> Posterior:
+        """Draw from the posterior, as in `fit.posterior(method="nuts", draws=4000)`.
+
+        The keywords are those of `PosteriorSettings`. The draws do not depend on `threads`.
+        """
+        settings = PosteriorSettings.model_validate(dict(settings or {}) | changes)
+        return Posterior([draw_sample(self._model, self._mode, settings, threads)[0]])
+
+    def stock(self) -> DrawnStock | None:
+        """The stock at the mode, or None if it could not have given the real catch."""
+        return self._model.stock(self._mode.values)
+
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """A stock from the normal approximation, among those that could give the real catch."""
-        space = self._model.space(self._mode.values)
-        for _ in range(_MOST_DRAWS):
-            noise = generator.standard_normal(len(self._mode.x))
-            # Not a matrix product, whose last bit can depend on the number of BLAS threads.
-            set_values(space, self._mode.x + (self._covariance_root * noise).sum(axis=1))
-            if (stock := self._model.stock(space.values)) is not None:
-                return stock
-        raise InputError(f"none of {_MOST_DRAWS} draws around the fit could supply the real catch")
+        return normal_draw(self._model, self._mode, self._covariance_root, generator)[1]
 
     @cached_property
     def _covariance_root(self) -> Floats:
-        return covariance_root(self._model, self._mode)
+        with one_blas_thread():
+            return covariance_root(self._model, self._mode)

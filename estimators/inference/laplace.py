@@ -4,11 +4,13 @@ import numpy as np
 
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
-from estimators.inference.objective import objective
+from estimators.inference.objective import objective, set_values
 from mse.arrays import Floats
+from mse.contracts.fitted_stock import DrawnStock
 from mse.errors import InputError
 
 _STEP = 1e-5
+_MOST_DRAWS = 1000
 
 
 def hessian(model: Model, x: Floats, *, values: Floats, jacobian: bool = False) -> Floats:
@@ -36,3 +38,17 @@ def covariance_root(model: Model, mode: Mode) -> Floats:
             "the fit is flat in some direction, so its uncertainty is unknown; "
             "fix a parameter or give it a prior"
         ) from None
+
+
+def normal_draw(
+    model: Model, mode: Mode, root: Floats, generator: np.random.Generator
+) -> tuple[Floats, DrawnStock]:
+    """Values and their stock, among those that could give the real catch."""
+    space = model.space(mode.values)
+    for _ in range(_MOST_DRAWS):
+        noise = generator.standard_normal(len(mode.x))
+        # Not a matrix product, whose last bit can depend on the number of BLAS threads.
+        set_values(space, mode.x + (root * noise).sum(axis=1))
+        if (stock := model.stock(space.values)) is not None:
+            return space.values, stock
+    raise InputError(f"none of {_MOST_DRAWS} draws around the fit could supply the real catch")

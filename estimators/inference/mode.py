@@ -45,7 +45,7 @@ class Mode:
 
 def find_mode(model: Model, previous: Mode | None = None, tolerance: float = _TOLERANCE) -> Mode:
     """Start from a mode of fewer years' data if there is one, and from cold if that fails."""
-    if previous is not None and _extends(model, previous):
+    if previous is not None and extends(model, previous):
         mode = _warm(model, previous, tolerance)
         if mode.converged:
             return mode
@@ -65,7 +65,8 @@ def search_from(model: Model, values: Floats, tolerance: float = _TOLERANCE) -> 
     return _search(model, mode.space, tolerance, mode.evaluations)
 
 
-def _extends(model: Model, previous: Mode) -> bool:
+def extends(model: Model, previous: Mode) -> bool:
+    """Whether the model is an earlier fit's, with at most more deviations."""
     same_parameters = previous.names == tuple(each.name for each in model.parameters)
     return same_parameters and len(previous.values) <= len(model.phases)
 

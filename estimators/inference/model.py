@@ -85,6 +85,13 @@ class Model(ABC):
         """The phase of each value; 0 if it is fixed."""
         return [each.phase for each in self.parameters] + [self.deviation_phase] * self.deviations
 
+    @property
+    def free_names(self) -> list[str]:
+        """Of the values that are not fixed, for messages."""
+        deviations = [f"deviation {count + 1}" for count in range(self.deviations)]
+        names = [each.name for each in self.parameters] + deviations
+        return [name for name, phase in zip(names, self.phases, strict=True) if phase]
+
     def space(self, values: Floats, phase: int | None = None) -> Space:
         """The space of the parameters that are free by a phase, or of all that are not fixed."""
         last = max(self.phases) if phase is None else phase

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from estimators.inference.densities import Density
 from estimators.inference.priors import Prior
@@ -104,3 +105,8 @@ def on_bound(parameters: Sequence[Parameter], space: Space, x: Floats) -> tuple[
     """The names of the parameters that rest on a bound."""
     named = range(len(space.scales))
     return tuple(parameters[space.free[i]].name for i in named if abs(x[i]) > _EDGE)
+
+
+def near_bound(x: Floats) -> NDArray[np.bool_]:
+    """Whether each named parameter's x rests on its upper bound; −x tells of the lower."""
+    return x > _EDGE

@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from estimators import PosteriorSettings
 from experiments import bundled
 from experiments.files.parts import build_part
 from experiments.files.stock_data import BiologySettings, DataSettings, read_observations
 from experiments.files.toml_file import locate, problems_of, read_toml
-from experiments.stock import Stock
+from experiments.stock import Conditioning, Stock
 from mse.settings import Settings
 
 
@@ -20,6 +21,11 @@ class StockFile(Settings):
     data: DataSettings
     biology: BiologySettings | None = None
     estimator: Annotated[Any, BeforeValidator(build_part)]
+    posterior: PosteriorSettings | None = None
+    """How `mse fit --posterior`, and an operating model, draw from the posterior."""
+    conditioning: Conditioning | None = None
+    """What each replicate of an operating model is: the "mode", a "laplace" draw around it, or a
+    "posterior" draw. By default "posterior" if there is a [posterior] table, or else "laplace"."""
 
 
 def load_stock(stock: str | Path, *, folder: str | Path = ".") -> Stock:
@@ -29,4 +35,10 @@ def load_stock(stock: str | Path, *, folder: str | Path = ".") -> Stock:
     with problems_of(path):
         file = StockFile.model_validate(tables, context={"folder": path.parent})
         observations = read_observations(file.data, file.biology, path.parent)
-        return Stock(name=str(stock), observations=observations, estimator=file.estimator)
+        return Stock(
+            name=str(stock),
+            observations=observations,
+            estimator=file.estimator,
+            posterior=file.posterior,
+            conditioning=file.conditioning,
+        )

@@ -36,7 +36,7 @@ def describe(value: Any, depth: int = 0) -> Any:
         return [describe(each, depth + 1) for each in value]
     if isinstance(value, Stock):
         data = _sha256(json.dumps(describe(value.observations)))
-        return {"name": value.name, "data_sha256": data, "estimator": describe(value.estimator)}
+        return {"name": value.name, "data_sha256": data, **describe(value.assessment)}
     return _identity(value) | describe(_state(value), depth + 1)
 
 

@@ -1,0 +1,1 @@
+"""Drawing from the posterior of any model: NUTS, the Laplace approximation, and resampling."""
