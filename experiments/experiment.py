@@ -19,6 +19,7 @@ from mse.errors import InputError
 from mse.procedure import Procedure
 from mse.settings import Settings, Whole
 from operating_models import OperatingModel
+from operating_models.replicate import first_observations
 
 MOST_REPLICATES = 10_000_000
 MOST_YEARS = 5_000
@@ -83,9 +84,13 @@ class Experiment(Settings):
     @model_validator(mode="after")
     def _estimators_suit_the_stocks(self) -> Self:
         for model_name, model in self.operating_models.items():
+            try:
+                data = first_observations(model)
+            except InputError as error:
+                raise InputError(f"operating_models.{model_name}: {error}") from None
             for name in self.procedures:
                 try:
-                    check(self.procedure_for(model_name, name).estimator, model.stock.observations)
+                    check(self.procedure_for(model_name, name).estimator, data)
                 except InputError as error:
                     where = f"procedures.{name}.estimator, on operating_models.{model_name}"
                     raise InputError(f"{where}: {error}") from None

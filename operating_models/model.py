@@ -1,16 +1,23 @@
 """An operating model, as users configure it."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, InstanceOf, model_validator
 
-from mse.contracts.fitted_stock import FittedStock
+from mse.arrays import Floats
+from mse.contracts.fitted_stock import FittedStock, Unpublished
+from mse.contracts.observations import AgeSamples, Index
 from mse.errors import choices
-from mse.settings import LogSd, Positive, Settings, Span
+from mse.settings import LogSd, NonNegative, Positive, Proportion, Settings, Span
+from operating_models.changes import Changes
 from operating_models.implementation import Implementation
 from operating_models.recruitment.contract import Recruitment
 from operating_models.recruitment.lognormal import Lognormal
-from operating_models.sampling.plans import AgePlan, Plan
+from operating_models.sampling.plans import AgePlan, IndexPlan, Plan
+
+_FURTHEST_REFERENCE = 5_000
 
 
 class OperatingModel(Settings):
@@ -18,30 +25,105 @@ class OperatingModel(Settings):
 
     stock: InstanceOf[FittedStock]
     recruitment: InstanceOf[Recruitment] = Lognormal()
-    indices: dict[str, Plan] = Field(default_factory=dict)
-    """By the name of the series."""
+    depensation: Annotated[NonNegative, Field(le=0.5)] = 0.0
+    """Below this fraction of B0, recruitment is also cut in proportion to spawning biomass."""
+    changes: Changes = Changes()
+    """Steps, ramps and drifts in natural mortality, growth and selectivity."""
+    allocation: dict[str, Proportion] = Field(default_factory=dict)
+    """Each fleet's share of the catch. By default the fleets keep their last shares of F."""
+    history: Literal["observed", "simulated"] = "observed"
+    """Whether assessors get the real data, or data drawn afresh for each replicate's past."""
+    indices: dict[str, IndexPlan] = Field(default_factory=dict)
+    """By the name of the series. A new name adds an index."""
     ages: dict[str, AgePlan] = Field(default_factory=dict)
-    """By the name of the fleet or survey."""
+    """By the name of the fleet or survey, whether or not it has been sampled before."""
+    catch_bias: Positive = 1.0
+    """The reported catch over the true one: at 0.8 a fifth goes unreported."""
     catch_sd: LogSd = 0.0
     """Of the log error in reported catch, whose factor has mean one."""
     implementation: Implementation = Implementation()
+    """How the catch departs from the TAC."""
     max_f: Annotated[Positive, Field(le=20)] = 3.0
     """A TAC that would need a higher fishing mortality is cut to this."""
     weight_years: Span | None = None
     """The future has the mean weights of these years; by default, those of the last."""
     reference_years: Span | None = None
-    """The true reference points use the mean weights of these years; by default the future's."""
+    """The true reference points use the mean rates of these years, past or projected; by default
+    the future's, before any changes."""
+
+    def own_sources(self) -> tuple[Mapping[str, Index], Mapping[str, AgeSamples]]:
+        """The stock's indices and age samples, with those of which it has only the calendar."""
+        real = self.stock.observations
+        unpublished = getattr(self.stock, "unpublished", None) or Unpublished()
+        return {**real.indices, **unpublished.indices}, {**real.ages, **unpublished.ages}
+
+    def shares_of_catch(self) -> Floats | None:
+        """`allocation` as [fleet]; None where there is nothing to allocate."""
+        fleets = self.stock.observations.fleets
+        if not self.allocation or len(fleets) == 1:
+            return None
+        shares = np.array([self.allocation.get(name, 0.0) for name in fleets])
+        return shares / shares.sum()
 
     @model_validator(mode="after")
-    def _names_what_the_stock_has(self) -> Self:
-        real = self.stock.observations
-        for key, have in (("indices", real.indices), ("ages", real.ages)):
-            for name in getattr(self, key):
-                if name not in have:
-                    raise ValueError(f"{key}: the stock has no {name!r}. {choices(name, have)}")
-        first, last = real.years[[0, -1]]
-        for key in ("weight_years", "reference_years"):
-            span = getattr(self, key)
-            if span and not first <= span[0] <= span[1] <= last:
-                raise ValueError(f"{key}: {list(span)} is outside the history, {first} to {last}")
+    def _allocates_the_whole_catch(self) -> Self:
+        fleets = self.stock.observations.fleets
+        for name in self.allocation:
+            if name not in fleets:
+                raise ValueError(f"allocation: there is no fleet {name!r}. {choices(name, fleets)}")
+        if self.allocation and abs((total := sum(self.allocation.values())) - 1) > 0.011:
+            raise ValueError(f"allocation: the shares add up to {total:g}, and must add up to 1")
         return self
+
+    @model_validator(mode="after")
+    def _has_the_years(self) -> Self:
+        first, last = self.stock.observations.years[[0, -1]]
+        if (span := self.weight_years) and not first <= span[0] <= span[1] <= last:
+            raise ValueError(
+                f"weight_years: {list(span)} is outside the history, {first} to {last}"
+            )
+        last += _FURTHEST_REFERENCE
+        if (span := self.reference_years) and not first <= span[0] <= span[1] <= last:
+            raise ValueError(f"reference_years: {list(span)} must lie from {first} to {last}")
+        return self
+
+    @model_validator(mode="after")
+    def _can_sample(self) -> Self:
+        indices, ages = self.own_sources()
+        for name, plan in self.indices.items():
+            if name not in indices and (plan.first is None or plan.sd is None):
+                raise ValueError(
+                    f"indices: the stock has no {name!r}. {choices(name, indices)} "
+                    "To add an index, give its sd, and start or years."
+                )
+            if name in indices and plan.catchability is not None:
+                raise ValueError(
+                    f"indices.{name}.catchability: the stock's own carries on. "
+                    "For a step in it, give change = { factor = ... }."
+                )
+            self._check_start(f"indices.{name}", plan, indices.get(name))
+        sampled = [*self.stock.observations.fleets, *indices, *self.indices]
+        for name, samples in self.ages.items():
+            if name not in sampled:
+                raise ValueError(
+                    f"ages: there is no fleet or index {name!r}. {choices(name, set(sampled))}"
+                )
+            noise = samples.sd if samples.sample_size is None else samples.sample_size
+            if name not in ages and (samples.first is None or noise is None):
+                raise ValueError(
+                    f"ages: the stock has no samples of {name!r}. "
+                    "To add them, give sample_size or sd, and start or years."
+                )
+            if name in ages and samples.ages:
+                raise ValueError(f"ages.{name}.ages: the stock's own samples keep their ages")
+            self._check_start(f"ages.{name}", samples, ages.get(name))
+        return self
+
+    def _check_start(self, field: str, plan: Plan, real: Index | AgeSamples | None) -> None:
+        earliest = self.stock.observations.years[0] if real is None else real.years[-1] + 1
+        if plan.first is not None and plan.first < earliest:
+            why = "the history begins then" if real is None else "they follow the stock's own"
+            raise ValueError(
+                f"{field}: new observations begin in {plan.first}, but can begin no earlier than "
+                f"{earliest}, since {why}"
+            )

@@ -1,83 +1,85 @@
 """One draw of an operating model: a stock with its past and its luck."""
 
+from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from mse.arrays import Floats
-from mse.contracts.fitted_stock import ProductionStock
-from mse.contracts.world import World
+from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.contracts.observations import Observations
 from mse.errors import InputError
-from mse.population.life_history import Biology
 from mse.streams import Streams
-from operating_models.dynamics.age_structured import AgeStructuredDynamics
-from operating_models.dynamics.contract import Dynamics
-from operating_models.dynamics.production import ProductionDynamics
+from operating_models.dynamics.age_structured import TrueAgeStock
+from operating_models.dynamics.contract import BiomassKind, TrueStock
+from operating_models.dynamics.production import TrueProductionStock
 from operating_models.implementation import lognormal_factors
 from operating_models.model import OperatingModel
-from operating_models.sampling.ages import AgeSampler
-from operating_models.sampling.indices import IndexSampler
-from operating_models.sampling.plans import AgePlan, Plan
+from operating_models.sampling.sources import Sources
 from operating_models.simulation import Simulation
 
 
 class Replicate:
-    """What every procedure shares: the stock, its history and its future recruitment."""
+    """What every procedure shares: the stock, its history, its past data and all its luck."""
 
     def __init__(self, model: OperatingModel, streams: Streams, years: int) -> None:
         self._model, self._streams = model, streams
-        self._real = model.stock.observations
-        self._stock = model.stock.draw(streams.generator("stock"))
-        self.history = self._stock.history
-        self.years = range(self._real.advice_year, self._real.advice_year + years)
-        self._deviations = self._draw_deviations()
-
-    def start(self) -> World:
-        """The truth at the end of the history, untouched by any procedure."""
-        model, real, stock = self._model, self._real, self._stock
-        years, luck = self.years, self._streams
-        indices = {
-            name: IndexSampler(
-                name, index, stock.indices[name], model.indices.get(name, Plan()), years, luck
-            )
-            for name, index in real.indices.items()
-        }
-        biology, aged = (
-            (None, {}) if isinstance(stock, ProductionStock) else (stock.biology, stock.ages)
+        real = model.stock.observations
+        self._drawn = drawn = model.stock.draw(streams.generator("stock"))
+        self.history = drawn.history
+        self.years = range(real.advice_year, real.advice_year + years)
+        deviations = self._draw_deviations()
+        self._stock: TrueStock = (
+            TrueAgeStock(drawn, model, self.years, deviations, streams)
+            if isinstance(drawn, AgeStructuredStock)
+            else TrueProductionStock(drawn, model, deviations)
         )
-        ages = {
-            name: AgeSampler(
-                name, samples, aged.get(name), model.ages.get(name, AgePlan()),
-                biology, years, luck,
-            )
-            for name, samples in real.ages.items()
-        }  # fmt: skip
+        self._sources = Sources(model, drawn, self._stock, self.years, streams)
+        self._implementation = model.implementation.factors(self.years, streams).tolist()
+        self._reporting = self._reported_over_true(self.years).tolist()
+        self._past_catch = real.catch
+        if model.history == "simulated" or np.isnan(real.catch).any():
+            past = range(int(real.years[0]), real.advice_year)
+            self._past_catch = self._stock.catch * self._reported_over_true(past)[:, None]
+
+    def start(self, *, ages: bool = True) -> Simulation:
+        """The truth at the end of the history, untouched by any procedure.
+
+        For a procedure that reads no age samples, `ages=False` saves drawing them.
+        """
         return Simulation(
-            real=real,
-            dynamics=self._dynamics(),
-            future_biology=self._future_biology(biology) if biology else real.biology,
-            implementation=model.implementation.factors(years, luck),
-            reporting=lognormal_factors(model.catch_sd, "reported catch", years, luck),
-            indices=indices,
-            ages=ages,
+            self._model,
+            self._stock,
+            past_catch=self._past_catch,
+            implementation=self._implementation,
+            reporting=self._reporting,
+            indices=self._sources.indices,
+            ages=self._sources.ages if ages else {},
         )
 
-    def _dynamics(self) -> Dynamics:
+    @cached_property
+    def true_values(self) -> Mapping[str, float]:
+        """This replicate's own parameters and reference points, by the names that estimators use.
+
+        Where the stock was fitted with a parameter such as `msy`, it has the fit's meaning.
+        """
+        catchability = {f"q.{name}": q.catchability for name, q in self._drawn.indices.items()}
+        return {**catchability, **self._stock.values}
+
+    @property
+    def generation_time(self) -> float | None:
+        """The mean age of the parents in the unfished stock; None for a stock without ages."""
+        return self._stock.generation_time
+
+    def biomass(self, kind: BiomassKind) -> Floats:
+        """True biomass at the start of each year of the history, and of the first projected one."""
+        return self.start(ages=False).biomass(kind)
+
+    def _reported_over_true(self, years: range) -> Floats:
         model = self._model
-        if isinstance(self._stock, ProductionStock):
-            return ProductionDynamics(self._stock, deviations=self._deviations, max_f=model.max_f)
-        biology = self._stock.biology
-        return AgeStructuredDynamics(
-            self._stock,
-            fleets=self._real.fleets,
-            weight=self._mean_weight(biology, model.weight_years),
-            reference_weight=self._mean_weight(
-                biology, model.reference_years or model.weight_years
-            ),
-            deviations=self._deviations,
-            max_f=model.max_f,
-        )
+        noise = lognormal_factors(model.catch_sd, "reported catch", years, self._streams)
+        return model.catch_bias * noise
 
     def _draw_deviations(self) -> Floats:
         """With one more year than is fished, for the state that the last one leaves."""
@@ -90,12 +92,12 @@ class Replicate:
             )
         return drawn
 
-    def _mean_weight(self, biology: Biology, span: tuple[int, int] | None) -> Floats:
-        first, last = span or (self.years.start - 1, self.years.start - 1)
-        return biology.weight_in(np.arange(first, last + 1)).mean(axis=0)
 
-    def _future_biology(self, biology: Biology) -> Biology:
-        """The real weights, and then the future's, which are measured without error."""
-        future = self._mean_weight(biology, self._model.weight_years)
-        weight = np.concatenate([biology.weight_in(self._real.years), [future]])
-        return replace(biology, first_year=int(self._real.years[0]), weight=weight)
+def first_observations(model: OperatingModel) -> Observations:
+    """Data like those that the first assessment gets. The real ones, where there is no more."""
+    real = model.stock.observations
+    indices, ages = model.own_sources()
+    simulated = {*indices, *model.indices} - {*real.indices} | {*ages, *model.ages} - {*real.ages}
+    if not simulated and not np.isnan(real.catch).any():
+        return real
+    return Replicate(model, Streams(0, 0), years=1).start().observe()

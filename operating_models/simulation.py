@@ -1,15 +1,18 @@
 """One replicate of the truth, as the loop meets it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+from typing import get_args
 
 import numpy as np
 
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
-from mse.contracts.observations import Observations
+from mse.contracts.observations import Index, Observations
 from mse.contracts.world import Outcome
-from mse.population.life_history import Biology
-from operating_models.dynamics.contract import Dynamics
+from mse.errors import InputError, choices
+from operating_models.dynamics.contract import BiomassKind, TrueStock
+from operating_models.model import OperatingModel
 from operating_models.sampling.ages import AgeSampler
 from operating_models.sampling.indices import IndexSampler
 
@@ -19,48 +22,70 @@ class Simulation:
 
     def __init__(
         self,
+        model: OperatingModel,
+        stock: TrueStock,
         *,
-        real: Observations,
-        dynamics: Dynamics,
-        future_biology: Biology | None,
-        implementation: Floats,
-        reporting: Floats,
+        past_catch: Floats,
+        implementation: Sequence[float],
+        reporting: Sequence[float],
         indices: Mapping[str, IndexSampler],
         ages: Mapping[str, AgeSampler],
     ) -> None:
-        self._real, self._dynamics, self._future_biology = real, dynamics, future_biology
-        self._implementation, self._reporting = implementation.tolist(), reporting.tolist()
-        self._indices, self._ages = indices, ages
-        self._catch = np.concatenate([real.catch, np.zeros((len(reporting), len(real.fleets)))])
-        self._start = self._year = real.advice_year
+        real = model.stock.observations
+        self._stock, self._dynamics, self._fleets = stock, stock.future(), real.fleets
+        self._implementation, self._reporting = implementation, reporting
+        self._least = model.implementation.unavoidable
+        self._most = model.implementation.capacity or math.inf
+        self._indices = [(name, each, each.history.copy()) for name, each in indices.items()]
+        self._ages = [(name, each, each.history.copy()) for name, each in ages.items()]
+        self._catch = np.concatenate([past_catch, np.zeros((len(reporting), len(real.fleets)))])
+        self._first, self._start = int(real.years[0]), real.advice_year
+        self._year = self._start
 
     def observe(self) -> Observations:
-        """A copy of the data that have been reported by now."""
-        real, year = self._real, self._year
-        years = np.arange(self._start - len(real.years), year, dtype=np.int64)
-        biology = real.biology if year == self._start else self._future_biology
+        """A copy of the data that have been reported by now. A series begins with its first."""
+        year, indices, ages = self._year, {}, {}
+        for name, _, series in self._indices:
+            if rows := series.reported(year):
+                indices[name] = Index(years=rows[0], values=rows[1], cv=rows[2])
+        for name, sampler, series in self._ages:
+            if samples := sampler.reported(series, year):
+                ages[name] = samples
         return Observations(
-            years=years,
-            catch=self._catch[: len(years)].copy(),
-            fleets=real.fleets,
-            indices={name: each.reported(year) for name, each in self._indices.items()},
-            ages={name: each.reported(year) for name, each in self._ages.items()},
-            biology=biology,
+            years=np.arange(self._first, year),
+            catch=self._catch[: year - self._first].copy(),
+            fleets=self._fleets,
+            indices=indices,
+            ages=ages,
+            biology=self._stock.biology(year),
         )
 
     def truth(self) -> Estimate:
         """The true state and reference points."""
         return self._dynamics.truth()
 
+    def biomass(self, kind: BiomassKind) -> Floats:
+        """True "spawning", "total" or "vulnerable" biomass at the start of each year until now.
+
+        It begins with the history, and ends with the year that is about to be fished.
+        """
+        if kind not in (kinds := get_args(BiomassKind)):
+            raise InputError(f"there is no biomass of kind {kind!r}. {choices(kind, kinds)}")
+        return self._dynamics.biomass(kind)
+
     def advance(self, tac: float, /) -> Outcome:
         """Fish for a year under a TAC, sample it, and move to the start of the next."""
-        elapsed = self._year - self._start
-        outcome, by_fleet = self._dynamics.fish(tac * self._implementation[elapsed])
-        self._catch[len(self._real.years) + elapsed] = by_fleet * self._reporting[elapsed]
-        for index in self._indices.values():
-            index.sample(self._year, self._dynamics)
-        for ages in self._ages.values():
-            ages.sample(self._year, self._dynamics)
-        self._dynamics.advance()
+        year, dynamics = self._year, self._dynamics
+        sought = tac * self._implementation[year - self._start]
+        if not self._least <= sought <= self._most:
+            sought = max(self._least, min(sought, self._most))
+        outcome, by_fleet = dynamics.fish(sought)
+        reporting = self._reporting[year - self._start]
+        self._catch[year - self._first] = by_fleet if reporting == 1 else by_fleet * reporting
+        for _, index, series in self._indices:
+            index.sample(year, dynamics, series)
+        for _, ages, series in self._ages:
+            ages.sample(year, dynamics, series)
+        dynamics.advance()
         self._year += 1
         return outcome

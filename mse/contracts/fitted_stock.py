@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from mse.arrays import Floats, Ints
-from mse.contracts.observations import Observations
+from mse.contracts.observations import AgeSamples, Index, Observations
 from mse.population.equilibrium import CatchEquation
 from mse.population.life_history import Biology
 from mse.population.production import BiomassModel
@@ -43,8 +43,8 @@ class IndexProcess:
     """The fraction of the year's mortality that comes before the survey."""
     creep: float = 0.0
     """Catchability goes on growing by this fraction a year, as the fit assumed that it had."""
-    weight: Floats | None = None
-    """[year, sex, age] of the fish that it sees, if not the stock's; ones to count numbers."""
+    in_numbers: bool = False
+    """Whether it counts fish and does not weigh them."""
     fleet: str | None = None
     """For CPUE, the fleet whose selectivity it follows when that changes."""
 
@@ -65,6 +65,8 @@ class AgeProcess:
     selectivity: Floats | None = None
     """[sex, age] for a survey; None for a fleet, whose catch is sampled."""
     timing: float = 0.0
+    fleet: str | None = None
+    """For a survey with a fleet's gear, the fleet whose selectivity it follows."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -129,9 +131,21 @@ class ProductionStock:
 DrawnStock = AgeStructuredStock | ProductionStock
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Unpublished:
+    """Series of which only the years, the form and the stated precision are at hand."""
+
+    indices: Mapping[str, Index] = field(default_factory=dict)
+    ages: Mapping[str, AgeSamples] = field(default_factory=dict)
+
+
 @runtime_checkable
 class FittedStock(Protocol):
-    """Real observations, and the stocks that could have produced them."""
+    """Real observations, and the stocks that could have produced them.
+
+    One may also have `unpublished`, an `Unpublished` whose values each replicate simulates. Where
+    the catch differs from draw to draw, the observed catch is NaN.
+    """
 
     @property
     def observations(self) -> Observations:

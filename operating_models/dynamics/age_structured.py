@@ -1,125 +1,270 @@
-"""An age-structured stock with a plus group, fished by Baranov's equation."""
+"""An age-structured stock with a plus group, fished by Baranov's equation or Pope's."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mse.arrays import Floats
-from mse.contracts.estimate import Estimate
+from mse.arrays import Floats, Ints
+from mse.contracts.estimate import Estimate, Forecast
 from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, IndexProcess
 from mse.contracts.world import Outcome
-from mse.kernels.ageing import grow_older
-from mse.kernels.baranov import baranov_catch, solve_baranov
-from mse.population.equilibrium import Equilibrium
 from mse.population.forecast import AgeForecast
+from mse.population.life_history import Biology
+from mse.streams import Streams
+from operating_models.dynamics import schedules
+from operating_models.dynamics.age_years import (
+    Fishing,
+    Rates,
+    State,
+    first_state,
+    pass_years,
+    spawn_and_recruit,
+    surveyed,
+)
+from operating_models.dynamics.contract import BiomassKind
+from operating_models.dynamics.reference_points import (
+    AllocatedForecast,
+    ReferencePoints,
+    SteadyStock,
+    as_one_fleet,
+    survivors,
+)
+from operating_models.dynamics.replay import replay
+
+if TYPE_CHECKING:
+    from operating_models.model import OperatingModel
 
 
-class AgeStructuredDynamics:
-    """The fleets keep their shares of F, so together they have one selectivity."""
+class TrueAgeStock:
+    """One replicate's `TrueStock`. What some studies do not need waits until it is asked for."""
 
     def __init__(
         self,
         stock: AgeStructuredStock,
-        *,
-        fleets: tuple[str, ...],
-        weight: Floats,
-        reference_weight: Floats,
+        model: "OperatingModel",
+        years: range,
         deviations: Floats,
-        max_f: float,
+        luck: Streams,
     ) -> None:
-        biology = stock.biology
-        self._stock, self._fleets, self._max_f = stock, fleets, max_f
-        self._sexes, self._recruit_age = biology.sexes, int(biology.ages[0])
-        self._m, self._weight = stock.natural_mortality.flatten(), weight.flatten()
-        self._fecundity = biology.fecundity(weight).flatten()
-        self._by_fleet = stock.f_share[:, None] * stock.selectivity.reshape(len(fleets), -1)
-        self._selectivity = self._by_fleet.sum(axis=0, keepdims=True)
-        self._equilibrium = equilibrium = Equilibrium(
-            natural_mortality=stock.natural_mortality,
-            selectivity=self._selectivity.reshape(weight.shape),
-            catch_weight=reference_weight,
-            fecundity=biology.fecundity(reference_weight),
-            stock_recruit=stock.stock_recruit,
+        real = model.stock.observations
+        self.stock, self.fleets, self._model, self._years = stock, real.fleets, model, years
+        self.catch = real.catch if stock.past_catch is None else stock.past_catch
+        self.past_rates = schedules.past_rates(stock)
+        last = years.start - 1
+        self._steady = schedules.steady_rates(
+            stock, self.past_rates, self._rows(model.weight_years or (last, last))
         )
-        self._reference_points = equilibrium.b0, equilibrium.bmsy, equilibrium.fmsy, equilibrium.msy
+        needed = range(years.start, max([years.stop, *(model.reference_years or ())]) + 1)
+        self.rates = schedules.changed(
+            self._steady, model.changes, stock.biology.ages, needed, luck
+        )
+        self.breeding = schedules.breeding_of(stock, deviations, model.depensation)
+        self._allocation = model.shares_of_catch()
+        shares = stock.f_share if self._allocation is None else self._allocation
+        self.fishing = Fishing(
+            np.array([shares], dtype=float), self._allocation is not None, False,
+            stock.catch_equation == "pope", float(model.max_f),
+        )  # fmt: skip
 
-        self._deviations: list[float] = deviations.tolist()
-        self._spawning_biomass: list[float] = stock.history.spawning_biomass.tolist()
-        self._numbers = stock.numbers.flatten()
-        self._f, (self._z, self._survival) = np.zeros(1), np.zeros((2, len(self._m)))
-        self._year = 0
-        self._spawn_and_recruit()
+    def future(self) -> "AgeDynamics":
+        """The stock at the end of the history, untouched by any procedure."""
+        return AgeDynamics(
+            self, self._start(self.stock.numbers, self.stock.history.spawning_biomass)
+        )
+
+    def past(self, year: int, /) -> "AgeYear":
+        """A year of the history."""
+        row = year - int(self.stock.history.years[0])
+        return AgeYear(self.fleets, self.past_rates, self.replayed, row)
+
+    def biology(self, advice_year: int, /) -> Biology:
+        """The real weights, and then the future's, which are measured without error."""
+        elapsed = advice_year - self._years.start
+        if elapsed == 0:
+            return self.stock.biology
+        return self._measured(elapsed) if self._model.changes.growth else self._steady_biology
+
+    @cached_property
+    def replayed(self) -> State:
+        """The history, under its catch."""
+        return replay(self.stock, self.past_rates, self.catch)
+
+    @cached_property
+    def dynamic_b0(self) -> list[float]:
+        """At the start of each projected year, had there never been any fishing."""
+        stock = self.stock
+        if stock.initial_unfished is not None:
+            stock = replace(stock, initial_numbers=stock.initial_unfished)
+        past = replay(stock, self.past_rates, np.zeros(self.catch.shape), by_effort=True)
+        state = self._start(past.numbers[-1], past.spawning_biomass[:-1])
+        closed = self.fishing._replace(by_effort=True)
+        pass_years(0, len(self._years), self.rates, self.breeding, closed, state)
+        return state.spawning_biomass[len(self.catch) :].tolist()
+
+    @cached_property
+    def reference(self) -> SteadyStock:
+        """The stock under the rates of the reference years."""
+        rates, span = self._steady, self._model.reference_years
+        if span:
+            rows, history = self._rows(span), len(self.catch)
+            rates = schedules.reference_rates(self.past_rates, self.rates, rates, rows, history)
+        return SteadyStock(self.stock, rates, self._allocation)
+
+    @cached_property
+    def reference_points(self) -> ReferencePoints:
+        """From this replicate's own parameters."""
+        return self.reference.reference_points(self._model.depensation)
+
+    @property
+    def generation_time(self) -> float:
+        """The mean age of unfished spawning biomass, with the plus group followed to its end."""
+        rates, biology = self.reference.rates, self.stock.biology
+        survival = np.exp(-rates.m.reshape(biology.sexes, -1))
+        spawning = survivors(survival) * rates.fecundity.reshape(survival.shape)
+        ages = biology.ages + np.zeros_like(survival)
+        ages[:, -1] += survival[:, -1] / (1 - survival[:, -1])
+        return float((ages * spawning).sum() / spawning.sum())
+
+    @property
+    def values(self) -> Mapping[str, float]:
+        """Where M varies with age, it is the mean over the mature ages."""
+        stock, curve = self.stock, self.stock.stock_recruit
+        m = np.average(stock.natural_mortality, axis=1, weights=stock.biology.maturity).tolist()
+        return {
+            **dict(zip(("b0", "bmsy", "fmsy", "msy"), self.reference_points[:4], strict=True)),
+            **dict(zip(("natural_mortality", "natural_mortality_male"), m, strict=False)),
+            "steepness": curve.steepness,
+            "r0": curve.r0,
+            "log_r0": math.log(curve.r0),
+            "recruitment_sd": stock.history.deviation_sd,
+            **stock.parameters,
+        }
+
+    def _start(self, numbers: Floats, earlier_spawning: Floats) -> State:
+        state = first_state(numbers, len(self._years), len(self.fleets), earlier_spawning)
+        spawn_and_recruit(0, self.rates, self.breeding, state)
+        return state
+
+    def _rows(self, span: tuple[int, int]) -> Ints:
+        return np.arange(span[0], span[1] + 1) - self.stock.history.years[0]
+
+    @cached_property
+    def _steady_biology(self) -> Biology:
+        return self._measured(1)
+
+    def _measured(self, years: int) -> Biology:
+        biology = self.stock.biology
+        weight = np.concatenate([self.past_rates.weight, self.rates.weight[:years]])
+        return replace(
+            biology,
+            first_year=int(self.stock.history.years[0]),
+            weight=weight.reshape(-1, *biology.weight.shape[1:]),
+        )
+
+
+class AgeYear:
+    """A `FishedYear` of the history or of the projection."""
+
+    def __init__(self, fleets: tuple[str, ...], rates: Rates, state: State, row: int) -> None:
+        self._fleets, self._rates, self._state, self._row = fleets, rates, state, row
+
+    def surveyed_biomass(self, process: IndexProcess, /) -> float:
+        """The biomass that an index sees this year."""
+        numbers, survival = self._state.numbers[self._row], self._state.survival[self._row]
+        weight = np.ones(len(numbers)) if process.in_numbers else self._now(self._rates.weight)
+        return surveyed(numbers, survival, self._gear(process), weight, float(process.timing))
+
+    def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
+        """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
+        state, row = self._state, self._row
+        if source not in self._fleets:
+            return state.numbers[row] * self._gear(process) * state.survival[row] ** process.timing
+        fleet = self._fleets.index(source)
+        f_at_age = state.f[row, fleet] * self._now(self._rates.selectivity)[fleet]
+        return state.numbers[row] * f_at_age * state.exposure[row]
+
+    def _gear(self, process: IndexProcess | AgeProcess) -> Floats:
+        if process.fleet:
+            return self._now(self._rates.selectivity)[self._fleets.index(process.fleet)]
+        if process.selectivity is None:
+            return np.ones(self._state.numbers.shape[1])
+        return process.selectivity.ravel()
+
+    def _now(self, schedule: Floats) -> Floats:
+        return schedule[self._row] if self._row < len(schedule) else schedule[-1]
+
+
+class AgeDynamics(AgeYear):
+    """The `Dynamics` of one procedure. F is the sum over the fleets."""
+
+    def __init__(self, true: TrueAgeStock, state: State) -> None:
+        super().__init__(true.fleets, true.rates, state, 0)
+        self._true, self._history = true, len(true.catch)
 
     def truth(self) -> Estimate:
         """The state at the start of the year, in copies."""
-        b0, bmsy, fmsy, msy = self._reference_points
+        points, now = self._true.reference_points, self._history + self._row
         return Estimate(
-            spawning_biomass=self._spawning_biomass[-1],
-            b0=b0,
-            bmsy=bmsy,
-            fmsy=fmsy,
-            msy=msy,
-            forecast=AgeForecast(
-                numbers=self._numbers.copy(),
-                natural_mortality=self._m.copy(),
-                selectivity=self._selectivity[0].copy(),
-                weight=self._weight.copy(),
-                equilibrium=self._equilibrium,
-            ),
-            past_biomass=np.array(self._spawning_biomass[:-1]),
+            spawning_biomass=self._state.spawning_biomass.item(now),
+            b0=points.b0,
+            bmsy=points.bmsy,
+            fmsy=points.fmsy,
+            msy=points.msy,
+            forecast=self._forecast(),
+            past_biomass=self._state.spawning_biomass[:now].copy(),
+            dynamic_b0=self._true.dynamic_b0[self._row],
         )
 
     def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
         """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
-        numbers, weight, z, survival = self._numbers, self._weight, self._z, self._survival
-        solve_baranov(
-            np.array([catch]), numbers, weight, self._selectivity, self._m,
-            self._max_f, self._f, z, survival,
-        )  # fmt: skip
-        f = float(self._f[0])
-        taken = [baranov_catch(f, numbers, weight, each, z, survival) for each in self._by_fleet]
-        outcome = Outcome(
-            spawning_biomass=self._spawning_biomass[-1],
-            recruitment=float(numbers[0]) * self._sexes,
-            recruitment_deviation=self._deviations[self._year],
-            catch=catch if f < self._max_f else sum(taken),
-            fishing_mortality=f,
-        )
-        return outcome, np.array(taken)
-
-    def surveyed_biomass(self, process: IndexProcess, /) -> float:
-        """The biomass that an index sees this year."""
-        return float((self._surveyed(process) * self._weight).sum())
-
-    def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
-        """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
-        if source not in self._fleets:
-            return self._surveyed(process)
-        f_at_age = self._f[0] * self._by_fleet[self._fleets.index(source)]
-        return self._numbers * f_at_age * (1 - self._survival) / self._z
+        state, row, breeding = self._state, self._row, self._true.breeding
+        state.amount[row] = catch
+        taken, f = pass_years(row, row + 1, self._rates, breeding, self._true.fishing, state)
+        spawning = state.spawning_biomass.item(self._history + row)
+        recruits = state.numbers.item(row, 0) * breeding.sexes
+        return Outcome(spawning, recruits, breeding.deviations.item(row), taken, f), state.catch[
+            row
+        ]
 
     def advance(self) -> None:
         """Move to the start of the next year."""
-        older = np.empty_like(self._numbers)
-        grow_older(self._numbers, self._survival, self._sexes, older)
-        self._numbers = older
-        self._year += 1
-        self._spawn_and_recruit()
+        self._row += 1
 
-    def _surveyed(self, process: IndexProcess | AgeProcess) -> Floats:
-        selectivity = 1.0 if process.selectivity is None else process.selectivity.ravel()
-        return self._numbers * selectivity * self._survival**process.timing
-
-    def _spawn_and_recruit(self) -> None:
-        """Recruits come from the spawning biomass of their year of birth. At age 0 none spawn."""
-        recruits = self._numbers[:: len(self._numbers) // self._sexes]
-        recruits[:] = 0.0
-        spawning = self._spawning_biomass
-        spawning.append(float((self._numbers * self._fecundity).sum()))
-        parents = spawning[max(len(spawning) - 1 - self._recruit_age, 0)]
-        factor = math.exp(self._deviations[self._year])
-        recruits[:] = each_sex = (
-            self._stock.stock_recruit.recruitment(parents) * factor / self._sexes
+    def biomass(self, kind: BiomassKind, /) -> Floats:
+        """Vulnerable biomass is what the fleets select, at their last shares of F."""
+        true, years = self._true, self._row + 1
+        if kind == "spawning":
+            return self._state.spawning_biomass[: self._history + years].copy()
+        eras = (
+            (true.past_rates, true.replayed.numbers[:-1]),
+            (true.rates, self._state.numbers[:years]),
         )
-        if self._recruit_age > 0:
-            spawning[-1] += each_sex * float(self._fecundity[0])
+        parts = []
+        for rates, numbers in eras:
+            rows = np.arange(len(numbers))
+            biomass = numbers * rates.weight.take(rows, axis=0, mode="clip")
+            if kind == "vulnerable":
+                joint = (true.stock.f_share[:, None] * rates.selectivity).sum(axis=1)
+                biomass *= joint.take(rows, axis=0, mode="clip")
+            parts.append(biomass.sum(axis=1))
+        return np.concatenate(parts)
+
+    def _forecast(self) -> Forecast:
+        true, rates, numbers = self._true, self._rates, self._state.numbers[self._row].copy()
+        if true.fishing.shares_of_catch:
+            now = Rates(*(self._now(each)[None].copy() for each in rates))
+            return AllocatedForecast(numbers, now, true.fishing, true.reference)
+        selectivity, weight = as_one_fleet(
+            true.stock.f_share, self._now(rates.selectivity), self._now(rates.catch_weight)
+        )
+        return AgeForecast(
+            numbers=numbers,
+            natural_mortality=self._now(rates.m).copy(),
+            selectivity=selectivity,
+            weight=weight,
+            equilibrium=true.reference_points.equilibrium,
+        )

@@ -1,21 +1,19 @@
 """What the sampling of data and the passing of years ask of any kind of stock."""
 
-from typing import Protocol
+from collections.abc import Mapping
+from typing import Literal, Protocol
 
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import AgeProcess, IndexProcess
 from mse.contracts.world import Outcome
+from mse.population.life_history import Biology
+
+BiomassKind = Literal["spawning", "total", "vulnerable"]
 
 
-class Dynamics(Protocol):
-    """A true stock. Each year it is fished, may then be sampled, and moves on."""
-
-    def truth(self) -> Estimate:
-        """The state at the start of the year, in copies."""
-
-    def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
-        """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
+class FishedYear(Protocol):
+    """A year whose catch has been taken, and which can be sampled."""
 
     def surveyed_biomass(self, process: IndexProcess, /) -> float:
         """The biomass that an index sees this year."""
@@ -23,5 +21,43 @@ class Dynamics(Protocol):
     def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
         """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
 
+
+class Dynamics(FishedYear, Protocol):
+    """A true stock under one procedure. Each year it is fished, may be sampled, and moves on."""
+
+    def truth(self) -> Estimate:
+        """The state at the start of the year, in copies."""
+
+    def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
+        """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
+
     def advance(self) -> None:
         """Move to the start of the next year."""
+
+    def biomass(self, kind: BiomassKind, /) -> Floats:
+        """At the start of each year, from the first of the history to this one."""
+
+
+class TrueStock(Protocol):
+    """One replicate's stock: all that does not depend on how it is managed."""
+
+    @property
+    def catch(self) -> Floats:
+        """[year, fleet], as truly taken in the history."""
+
+    @property
+    def values(self) -> Mapping[str, float]:
+        """Its parameters and reference points, by the names that estimators use."""
+
+    @property
+    def generation_time(self) -> float | None:
+        """The mean age of the parents in the unfished stock; None for a stock without ages."""
+
+    def biology(self, advice_year: int, /) -> Biology | None:
+        """What an assessor knows by then of growth and maturity."""
+
+    def past(self, year: int, /) -> FishedYear:
+        """A year of the history."""
+
+    def future(self) -> Dynamics:
+        """The stock at the end of the history, untouched by any procedure."""

@@ -1,6 +1,9 @@
 """A stock that is one pool of biomass."""
 
 import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,71 +11,121 @@ from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import AgeProcess, IndexProcess, ProductionStock
 from mse.contracts.world import Outcome
+from mse.errors import InputError
+from mse.population.life_history import Biology
 from mse.population.production import BiomassForecast, reference_points
+from operating_models.dynamics.contract import BiomassKind
+
+if TYPE_CHECKING:
+    from operating_models.model import OperatingModel
 
 # The history's catch was really taken, whatever limit the future has.
 _NO_LIMIT = 20.0
 
 
-class ProductionDynamics:
-    """A year's deviation is the process error in the biomass that starts it."""
+class TrueProductionStock:
+    """One replicate's `TrueStock`. A year's deviation acts on the biomass that starts it."""
 
-    def __init__(self, stock: ProductionStock, *, deviations: Floats, max_f: float) -> None:
-        self._model, self._catch_share, self._max_f = stock.model, stock.catch_share, max_f
-        self._reference_points = reference_points(stock.model)
-        self._deviations: list[float] = deviations.tolist()
-        self._biomass: list[float] = stock.history.spawning_biomass.tolist()
-        self._unfished = [stock.model.b0]
-        for deviation in stock.history.recruitment_deviation[1:].tolist():
-            self._leave_unfished(deviation)
-        self._year = -1
-        self._fish(float(stock.history.catch[-1]), _NO_LIMIT)
-        self.advance()
+    generation_time = None
 
-    def truth(self) -> Estimate:
-        """The state at the start of the year, in copies."""
-        bmsy, fmsy, msy = self._reference_points
-        return Estimate(
-            spawning_biomass=self._biomass[-1],
-            b0=self._model.b0,
-            bmsy=bmsy,
-            fmsy=fmsy,
-            msy=msy,
-            forecast=BiomassForecast(self._model, self._biomass[-1]),
-            past_biomass=np.array(self._biomass[:-1]),
-            dynamic_b0=self._unfished[-1],
-        )
+    def __init__(self, stock: ProductionStock, model: "OperatingModel", deviations: Floats) -> None:
+        for name in ("depensation", "changes", "weight_years", "reference_years"):
+            if getattr(model, name) != type(model).model_fields[name].default:
+                raise InputError(f"{name}: this is only for a stock with ages, so leave it out")
+        self.stock, self.max_f, self._real = stock, model.max_f, model.stock.observations
+        history, allocation = stock.history, model.shares_of_catch()
+        self.catch = self._real.catch
+        if np.isnan(self.catch).any():
+            self.catch = history.catch[:, None] * stock.catch_share
+        self.catch_share = stock.catch_share if allocation is None else allocation
+        self.reference_points = reference_points(stock.model)
+        self.deviations: list[float] = deviations.tolist()
+        past: list[float] = history.spawning_biomass.tolist()
+        factor = math.exp(deviations[0])
+        last = stock.model.advance(past, float(history.catch[-1]), factor, _NO_LIMIT)
+        self.biomass = (*past, last.next_biomass)
 
-    def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
-        """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
-        self._fish(catch, self._max_f)
-        outcome = Outcome(
-            spawning_biomass=self._biomass[-1],
-            recruitment=math.nan,
-            recruitment_deviation=self._deviations[self._year],
-            catch=self._fished.catch,
-            fishing_mortality=self._fished.fishing_mortality,
-        )
-        return outcome, outcome.catch * self._catch_share
+    @property
+    def values(self) -> Mapping[str, float]:
+        """The reference points, and the parameters that the stock was made from."""
+        points = dict(zip(("bmsy", "fmsy", "msy"), self.reference_points, strict=True))
+        return {"b0": self.stock.model.b0, **points, **self.stock.parameters}
+
+    @cached_property
+    def dynamic_b0(self) -> list[float]:
+        """At the start of each projected year, had there never been any fishing."""
+        model, past = self.stock.model, self.stock.history.recruitment_deviation.tolist()
+        unfished = [model.b0]
+        for deviation in [*past[1:], *self.deviations]:
+            year = model.advance(unfished, 0.0, math.exp(deviation), _NO_LIMIT)
+            unfished.append(year.next_biomass)
+        return unfished[len(past) :]
+
+    def biology(self, advice_year: int, /) -> Biology | None:
+        """Whatever came with the real data."""
+        return self._real.biology
+
+    def past(self, year: int, /) -> "BiomassYear":
+        """A year of the history."""
+        row = year - int(self._real.years[0])
+        return BiomassYear(*self.biomass[row : row + 2])
+
+    def future(self) -> "ProductionDynamics":
+        """The stock at the end of the history, untouched by any procedure."""
+        return ProductionDynamics(self)
+
+
+class BiomassYear:
+    """A `FishedYear`, known by the biomass at its two ends."""
+
+    def __init__(self, start: float, end: float) -> None:
+        self._start, self._end = start, end
 
     def surveyed_biomass(self, process: IndexProcess, /) -> float:
-        """All of it, at the start of the year."""
-        return self._biomass[-1]
+        """All of it, on a straight line through the year."""
+        return self._start + process.timing * (self._end - self._start)
 
     def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
         """There are no fish of known age to sample."""
         return np.zeros(0)
 
+
+class ProductionDynamics(BiomassYear):
+    """The `Dynamics` of one procedure."""
+
+    def __init__(self, true: TrueProductionStock) -> None:
+        super().__init__(true.biomass[-1], math.nan)
+        self._true, self._model = true, true.stock.model
+        self._biomass, self._year = list(true.biomass), 0
+
+    def truth(self) -> Estimate:
+        """The state at the start of the year, in copies."""
+        bmsy, fmsy, msy = self._true.reference_points
+        return Estimate(
+            spawning_biomass=self._start,
+            b0=self._model.b0,
+            bmsy=bmsy,
+            fmsy=fmsy,
+            msy=msy,
+            forecast=BiomassForecast(self._model, self._start),
+            past_biomass=np.array(self._biomass[:-1]),
+            dynamic_b0=self._true.dynamic_b0[self._year],
+        )
+
+    def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
+        """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
+        true = self._true
+        factor = math.exp(true.deviations[self._year + 1])
+        taken, f, self._end = self._model.advance(self._biomass, catch, factor, true.max_f)
+        outcome = Outcome(self._start, math.nan, true.deviations[self._year], taken, f)
+        return outcome, taken * true.catch_share
+
     def advance(self) -> None:
         """Move to the start of the next year."""
         self._year += 1
-        self._biomass.append(self._fished.next_biomass)
-        self._leave_unfished(self._deviations[self._year])
+        self._start = self._end
+        self._biomass.append(self._end)
 
-    def _fish(self, catch: float, max_f: float) -> None:
-        factor = math.exp(self._deviations[self._year + 1])
-        self._fished = self._model.advance(self._biomass, catch, factor, max_f)
-
-    def _leave_unfished(self, deviation: float) -> None:
-        year = self._model.advance(self._unfished, 0.0, math.exp(deviation), _NO_LIMIT)
-        self._unfished.append(year.next_biomass)
+    def biomass(self, kind: BiomassKind, /) -> Floats:
+        """There is only one kind."""
+        return np.array(self._biomass)

@@ -1,21 +1,25 @@
-"""Age samples that carry on from the real ones."""
+"""Age samples, which may carry on from real ones."""
+
+import math
+from dataclasses import replace
 
 import numpy as np
 
+from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeProcess
 from mse.contracts.observations import AgeSamples
-from mse.errors import InputError
 from mse.population.life_history import Biology
 from mse.streams import Streams
-from operating_models.dynamics.contract import Dynamics
+from operating_models.dynamics.contract import FishedYear, TrueStock
 from operating_models.sampling.plans import AgePlan
 from operating_models.sampling.series import Series
 
 
 class AgeSampler:
-    """Multinomial or multivariate logistic samples, in the ages and sexes of the real ones.
+    """Multinomial, Dirichlet-multinomial or multivariate logistic samples, in the form of `real`.
 
-    Samples that the stock's fit did not use are passed on, but have no future.
+    It serves every procedure of a replicate. The years of `real` are simulated unless `kept`.
+    With no process, real samples are passed on and have no future.
     """
 
     def __init__(
@@ -24,45 +28,67 @@ class AgeSampler:
         real: AgeSamples,
         process: AgeProcess | None,
         plan: AgePlan,
+        *,
+        kept: bool,
         biology: Biology | None,
-        years: range,
+        stock: TrueStock,
+        future: range,
         luck: Streams,
     ) -> None:
         self._name, self._real, self._luck = name, real, luck
-        self._calendar = range(0)
+        observed, years = real.years.tolist(), []
         if process is not None and biology is not None:
-            self._process, self._calendar = process, plan.calendar(real.years, years)
-            noise = process if plan.sd is None and plan.sample_size is None else plan
-            self._sd, self._sample_size = noise.sd, noise.sample_size
+            years = [*([] if kept else observed), *plan.calendar(observed, future)]
+            self._process, self._sexes = process, biology.sexes
             cells = real.cells(biology).ravel()
             self._counted, self._cells = cells >= 0, cells[cells >= 0]
-        elif plan.model_fields_set and plan.interval != 0:
-            raise InputError(
-                f"ages.{name}: the stock's fit did not use these ages, so it has no more"
-            )
-        room = len(self._calendar)
-        self._series = Series(real.years, real.proportions, real.sample_sizes, room, plan.lag)
+        self._due = set(years)
+        rows = slice(None if kept else 0)
+        self.history = Series(
+            real.years[rows], real.proportions[rows], real.sample_sizes[rows], len(years), plan.lag
+        )
+        for year in years:
+            if year < future.start:
+                self.sample(year, stock.past(year), self.history)
 
-    def sample(self, year: int, dynamics: Dynamics) -> None:
+    def sample(self, year: int, stock: FishedYear, series: Series) -> None:
         """Take a sample, if one is due and there are fish to take it from."""
-        if year not in self._calendar:
+        if year not in self._due:
             return
-        shape = self._real.proportions.shape[1:]
-        numbers = dynamics.sampled_numbers(self._name, self._process)[self._counted]
-        expected = np.bincount(self._cells, numbers, minlength=shape[0] * shape[1])
+        process, real = self._process, self._real
+        numbers = stock.sampled_numbers(self._name, process)
+        if process.ageing_error is not None:
+            # Not a matrix product, whose last bit can depend on the number of BLAS threads.
+            numbers = (numbers.reshape(self._sexes, -1, 1) * process.ageing_error).sum(1).ravel()
+        shape = real.proportions.shape[1:]
+        expected = np.bincount(self._cells, numbers[self._counted], minlength=shape[0] * shape[1])
         if not expected.sum() > 0:
             return
         generator = self._luck.generator(f"ages {self._name}", year)
-        if self._sample_size is None:
-            stated_size = float(self._real.sample_sizes[-1])
-            sample = expected * np.exp((self._sd or 0.0) * generator.standard_normal(len(expected)))
+        sample = _noisy(expected / expected.sum(), process, generator)
+        if process.sample_size is not None:
+            stated_size = float(sample.sum())
         else:
-            stated_size = size = max(round(self._sample_size), 1)
-            sample = generator.multinomial(size, expected / expected.sum()).astype(float)
-        self._series.append(year, (sample / sample.sum()).reshape(shape), stated_size)
+            stated_size = float(real.sample_sizes[-1]) if len(real.years) else math.nan
+        series.append(year, (sample / sample.sum()).reshape(shape), stated_size)
 
-    def reported(self, advice_year: int) -> AgeSamples:
+    def reported(self, series: Series, advice_year: int) -> AgeSamples | None:
         """What an assessment for this year has."""
-        years, proportions, sizes = self._series.reported(advice_year)
-        ages = self._real.ages.copy()
-        return AgeSamples(years=years, ages=ages, proportions=proportions, sample_sizes=sizes)
+        if not (rows := series.reported(advice_year)):
+            return None
+        real = self._real
+        return replace(
+            real, years=rows[0], ages=real.ages.copy(), proportions=rows[1], sample_sizes=rows[2]
+        )
+
+
+def _noisy(expected: Floats, process: AgeProcess, generator: np.random.Generator) -> Floats:
+    """A Dirichlet of concentration β leaves a sample of n an effective size n (1 + β) / (n + β)."""
+    if process.sample_size is None:
+        return expected * np.exp((process.sd or 0.0) * generator.standard_normal(len(expected)))
+    size, effective = max(round(process.sample_size), 1), process.effective_size
+    if effective is not None and effective < size:
+        concentration = size * max(effective - 1, 1e-6) / (size - effective)
+        present = expected * concentration > 0
+        expected[present] = generator.dirichlet(expected[present] * concentration)
+    return generator.multinomial(size, expected / expected.sum()).astype(float)

@@ -1,42 +1,103 @@
-"""A survey index that carries on from the real one."""
+"""An index of abundance, which may carry on from a real one."""
 
+import math
 import sys
 
 import numpy as np
 
+from mse.arrays import Floats
 from mse.contracts.fitted_stock import IndexProcess
 from mse.contracts.observations import Index
 from mse.streams import Streams
-from operating_models.dynamics.contract import Dynamics
-from operating_models.sampling.plans import Plan
+from operating_models.dynamics.contract import FishedYear, TrueStock
+from operating_models.sampling.plans import IndexPlan
 from operating_models.sampling.series import Series
+
+NO_INDEX = Index(years=np.empty(0, dtype=np.int64), values=np.empty(0), cv=np.empty(0))
 
 
 class IndexSampler:
-    """I = q B exp(σ z), with the q that this replicate's stock gives the real observations."""
+    """I = q B* (B/B*)^power exp(ε), with q and B* those of the last year of the history.
+
+    It serves every procedure of a replicate. The years of `real` are simulated unless `kept`.
+    """
 
     def __init__(
-        self, name: str, real: Index, process: IndexProcess, plan: Plan, years: range, luck: Streams
+        self,
+        name: str,
+        real: Index,
+        fitted: IndexProcess,
+        process: IndexProcess,
+        plan: IndexPlan,
+        *,
+        kept: bool,
+        stock: TrueStock,
+        future: range,
+        luck: Streams,
     ) -> None:
-        self._process, self._calendar = process, plan.calendar(real.years, years)
+        self._process, self._power = process, plan.power
+        observed, last = real.years.tolist(), future.start - 1
+        years = [*([] if kept else observed), *plan.calendar(observed, future)]
+
+        def seen(process: IndexProcess, year: int) -> float:
+            return max(stock.past(year).surveyed_biomass(process), sys.float_info.min)
+
+        q = process.catchability
+        if process is not fitted and observed:
+            q *= seen(fitted, last) / seen(process, last)
+        if plan.power != 1:
+            q *= seen(process, last) ** (1 - plan.power)
+        residual = None
+        if kept and observed and plan.autocorrelation:
+            then = fitted.catchability * (1 + fitted.creep) ** (observed[-1] - last)
+            residual = observed[-1], math.log(real.values[-1] / then / seen(fitted, observed[-1]))
         sd = process.sd if plan.sd is None else plan.sd
-        errors = np.exp(sd * luck.normal(f"index {name}", self._calendar))
-        errors *= (1 + process.creep) ** (np.array(self._calendar) - years.start + 1)
-        self._factors = dict(
-            zip(self._calendar, (process.catchability * errors).tolist(), strict=True)
-        )
+        factors = q * np.exp(_errors(f"index {name}", years, sd, plan, residual, luck))
+        if creep := fitted.creep if plan.creep is None else plan.creep:
+            factors *= (1 + creep) ** (np.array(years) - last)
+        if plan.change:
+            change = np.append(1.0, plan.change.factors(f"catchability {name}", future, luck))
+            factors *= change[np.maximum(np.array(years, dtype=int) - last, 0)]
+
         # The error that an assessor is told of is the one last stated, never the true one.
-        self._stated_cv = float(real.cv[-1])
-        self._series = Series(real.years, real.values, real.cv, len(self._calendar), plan.lag)
+        usual = float(real.cv[-1]) if observed else math.sqrt(math.expm1(sd**2)) or math.nan
+        stated = dict(zip(observed, real.cv.tolist(), strict=True))
+        self._due = {
+            year: (factor, stated.get(year, plan.stated_cv or usual))
+            for year, factor in zip(years, factors.tolist(), strict=True)
+        }
+        rows = real if kept else NO_INDEX
+        self.history = Series(rows.years, rows.values, rows.cv, len(years), plan.lag)
+        for year in years:
+            if year <= last:
+                self.sample(year, stock.past(year), self.history)
 
-    def sample(self, year: int, dynamics: Dynamics) -> None:
+    def sample(self, year: int, stock: FishedYear, series: Series) -> None:
         """Observe the stock, if this is a survey year."""
-        if year in self._factors:
-            value = self._factors[year] * dynamics.surveyed_biomass(self._process)
+        if year in self._due:
+            factor, cv = self._due[year]
+            value = factor * stock.surveyed_biomass(self._process) ** self._power
             # Estimators take its log, even when the stock is gone.
-            self._series.append(year, max(value, sys.float_info.min), self._stated_cv)
+            series.append(year, max(value, sys.float_info.min), cv)
 
-    def reported(self, advice_year: int) -> Index:
-        """What an assessment for this year has."""
-        years, values, cv = self._series.reported(advice_year)
-        return Index(years=years, values=values, cv=cv)
+
+def _errors(
+    process: str,
+    years: list[int],
+    sd: float,
+    plan: IndexPlan,
+    residual: tuple[int, float] | None,
+    luck: Streams,
+) -> Floats:
+    """Over a gap of n years, ε′ = ρⁿ ε + σ √(1 − ρ²ⁿ) z."""
+    if not years:
+        return np.empty(0)
+    normal = luck.normal(process, range(years[0], years[-1] + 1))
+    errors = sd * normal[np.array(years) - years[0]]
+    if plan.autocorrelation:
+        for row, year in enumerate(years):
+            if residual:
+                memory = plan.autocorrelation ** (year - residual[0])
+                errors[row] = memory * residual[1] + math.sqrt(1 - memory**2) * errors[row]
+            residual = year, errors[row]
+    return errors

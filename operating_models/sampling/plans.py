@@ -1,11 +1,15 @@
-"""When future data are collected, and how noisy they are."""
+"""When data are collected, what they see, and how noisy they are."""
 
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from mse.arrays import Ints
-from mse.settings import LogSd, Settings, Whole
+from mse.settings import LogSd, NonNegative, Number, Positive, Proportion, Settings, Span, Whole
+from operating_models.changes import Change
+from operating_models.selectivity import Selectivity
+
+Year = Annotated[Whole, Field(le=10**6)]
 
 
 class Plan(Settings):
@@ -14,31 +18,90 @@ class Plan(Settings):
     interval: Whole | None = None
     """Years from one observation to the next, counted from the last real one; 0 for no more.
     By default it is the gap between the last two, unless the source has since missed two turns."""
+    start: Year | None = None
+    """The year of the first new observation. It may lie in the history, after any real ones."""
+    years: tuple[Year, ...] | None = None
+    """The years of all new observations, in place of `start` and `interval`."""
     lag: Whole = 0
     """Extra years before an observation reaches the assessment. Real ones are already there."""
     sd: LogSd | None = None
     """Of the log error."""
 
-    def calendar(self, observed: Ints, future: range) -> range:
-        """The future years with an observation."""
-        last, interval = int(observed[-1]), self.interval
+    @model_validator(mode="after")
+    def _has_one_calendar(self) -> Self:
+        if self.years is not None and (self.start is not None or self.interval is not None):
+            raise ValueError("give years, or start and interval, not both")
+        if self.years and list(self.years) != sorted(set(self.years)):
+            raise ValueError("years must increase, with none repeated")
+        if self.start is not None and self.interval == 0:
+            raise ValueError("interval = 0 means no more observations, so leave out start")
+        return self
+
+    @property
+    def first(self) -> int | None:
+        """The first new year, if the plan states one."""
+        return self.years[0] if self.years else self.start
+
+    def calendar(self, observed: Sequence[int], future: range) -> list[int]:
+        """The years of the observations that follow the observed ones."""
+        if self.years is not None:
+            return [year for year in self.years if year < future.stop]
+        gap = observed[-1] - observed[-2] if len(observed) > 1 else 0
+        if self.start is not None:
+            return list(range(self.start, future.stop, self.interval or gap or 1))
+        interval = self.interval
         if interval is None:
-            gap = last - int(observed[-2]) if len(observed) > 1 else 0
-            interval = gap if last + 2 * gap >= future.start else 0
+            interval = gap if gap and observed[-1] + 2 * gap >= future.start else 0
         if interval == 0:
-            return range(0)
-        return range(future.start + (last - future.start) % interval, future.stop, interval)
+            return []
+        wait = (observed[-1] - future.start) % interval
+        return list(range(future.start + wait, future.stop, interval))
+
+
+class IndexPlan(Plan):
+    """A survey or a CPUE series. Whatever is altered, its level carries on with no jump."""
+
+    selectivity: Selectivity | None = None
+    """A curve, a list by age, "mature", or a fleet's name. A new index sees all ages by default."""
+    timing: Proportion | None = None
+    """The fraction of the year's mortality that comes before it; 0 for a new index."""
+    catchability: Positive | None = None
+    """Only for a new index; by default 1."""
+    autocorrelation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    """Of the log error from one year to the next. It carries on from the last real residual."""
+    creep: Annotated[Number, Field(ge=-0.1, le=0.1)] | None = None
+    """The yearly growth of catchability: 0.02 is 2%. By default, what the stock's fit assumed."""
+    power: Annotated[Positive, Field(le=5)] = 1.0
+    """The index follows biomass to this power. Below 1 it is hyperstable."""
+    change: Change | None = None
+    """A step, ramp or drift in catchability."""
+    stated_cv: Positive | None = None
+    """The error that assessors are told of; by default the last stated, or a new index's own."""
 
 
 class AgePlan(Plan):
     """`sd` asks for multivariate logistic error, and `sample_size` for a multinomial sample."""
 
     sample_size: Annotated[Whole, Field(ge=1, le=10**9)] | None = None
+    """The fish that are aged."""
+    effective_size: Annotated[Number, Field(gt=1)] | None = None
+    """Makes the sample Dirichlet-multinomial, and as noisy as a multinomial one of this size.
+    Assessors are told only `sample_size`."""
+    ageing_sd: NonNegative | tuple[NonNegative, ...] | None = None
+    """The SD of a reading, in years: a number, or a list by age. 0 is no ageing error."""
+    ageing_cv: Proportion | None = None
+    """Adds this fraction of the age to the SD of a reading."""
+    ages: Span | None = None
+    """Only for new samples: their first age and plus group, if not the stock's."""
 
     @model_validator(mode="after")
     def _has_one_kind_of_noise(self) -> Self:
         if self.sd is not None and self.sample_size is not None:
             raise ValueError(
                 "give sd (multivariate logistic) or sample_size (multinomial), not both"
+            )
+        if self.effective_size is not None and self.effective_size > (self.sample_size or 0):
+            raise ValueError(
+                f"effective_size needs a sample_size of {self.effective_size:g} or more"
             )
         return self

@@ -1,0 +1,217 @@
+"""The years of an age-structured stock, compiled. History and projection both pass through here.
+
+Fish are held in one flat vector of classes: every age of the females, then of the males.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mse.arrays import Floats
+from mse.kernels.ageing import grow_older
+from mse.kernels.baranov import solve_baranov
+from mse.kernels.jit import kernel
+from mse.kernels.pope import solve_pope
+from mse.kernels.stock_recruit import relative_recruitment
+
+_TOLERANCE = 1e-13
+_MOST_SWEEPS = 2000
+
+
+class Rates(NamedTuple):
+    """Schedules by year. The last row of each serves all later years."""
+
+    m: Floats
+    """[year, class], like `weight` and `fecundity`."""
+    weight: Floats
+    fecundity: Floats
+    selectivity: Floats
+    """[year, fleet, class], like `catch_weight`."""
+    catch_weight: Floats
+
+
+class Breeding(NamedTuple):
+    """The stock-recruit curve, and the luck of each year."""
+
+    curve: int
+    r0: float
+    b0: float
+    steepness: float
+    depensation: float
+    sexes: int
+    recruit_age: int
+    deviations: Floats
+
+
+class Fishing(NamedTuple):
+    """How each year's amount of fishing is read, and divided among the fleets."""
+
+    shares: Floats
+    """[year, fleet]"""
+    shares_of_catch: bool
+    """Otherwise they are shares of F."""
+    by_effort: bool
+    """Whether the amount is the fleets' summed F, and not their catch."""
+    pope: bool
+    max_f: float
+
+
+class State(NamedTuple):
+    """Every year's fish, kept so that any year can be sampled."""
+
+    amount: Floats
+    numbers: Floats
+    spawning_biomass: Floats
+    """It may begin before `numbers`, with the parents of the first recruits."""
+    survival: Floats
+    exposure: Floats
+    """A fleet catches numbers × F × selectivity × exposure."""
+    f: Floats
+    catch: Floats
+    scratch: Floats
+
+
+def first_state(numbers: Floats, years: int, fleets: int, earlier_spawning: Floats) -> State:
+    """Room for some years of fishing, and the start of the next."""
+    classes = numbers.size
+    state = State(
+        amount=np.zeros(years),
+        numbers=np.zeros((years + 1, classes)),
+        spawning_biomass=np.concatenate([earlier_spawning, np.zeros(years + 1)]),
+        survival=np.zeros((years, classes)),
+        exposure=np.zeros((years, classes)),
+        f=np.zeros((years, fleets)),
+        catch=np.zeros((years, fleets)),
+        scratch=np.zeros((4, classes)),
+    )
+    state.numbers[0] = numbers.ravel()
+    return state
+
+
+@kernel
+def _row(schedule: Floats, y: int) -> int:
+    return min(y, len(schedule) - 1)
+
+
+@kernel
+def pass_years(
+    first: int, stop: int, rates: Rates, breeding: Breeding, fishing: Fishing, state: State
+) -> tuple[float, float]:
+    """Fish, age and recruit. Returns the last year's catch and F."""
+    catch = f = 0.0
+    for y in range(first, stop):
+        catch, f = _fish(y, rates, fishing, state)
+        grow_older(state.numbers[y], state.survival[y], breeding.sexes, state.numbers[y + 1])
+        spawn_and_recruit(y + 1, rates, breeding, state)
+    return catch, f
+
+
+@kernel
+def spawn_and_recruit(y: int, rates: Rates, breeding: Breeding, state: State) -> None:
+    """Recruits come from the spawning biomass of their year of birth, or the earliest known.
+
+    Below a depletion d* of `depensation`, the curve is multiplied by d/d*.
+    """
+    numbers, fecundity = state.numbers[y], rates.fecundity[_row(rates.fecundity, y)]
+    now, ages = y + len(state.spawning_biomass) - len(state.numbers), len(numbers) // breeding.sexes
+    spawning = 0.0
+    for k in range(len(numbers)):
+        if k % ages:
+            spawning += numbers[k] * fecundity[k]
+    state.spawning_biomass[now] = spawning
+    depletion = state.spawning_biomass[max(now - breeding.recruit_age, 0)] / breeding.b0
+    recruits = breeding.r0 * relative_recruitment(breeding.curve, breeding.steepness, depletion)
+    recruits *= math.exp(breeding.deviations[y]) / breeding.sexes
+    if depletion < breeding.depensation:
+        recruits *= depletion / breeding.depensation
+    for k in range(0, len(numbers), ages):
+        numbers[k] = recruits
+        state.spawning_biomass[now] += recruits * fecundity[k]
+
+
+@kernel
+def _fish(y: int, rates: Rates, fishing: Fishing, state: State) -> tuple[float, float]:
+    """The fleets fish as one, so that the maximum F cuts all alike.
+
+    For shares of the catch, each one's share of F is moved until it takes its own.
+    """
+    m, shares = rates.m[_row(rates.m, y)], fishing.shares[_row(fishing.shares, y)]
+    selectivity = rates.selectivity[_row(rates.selectivity, y)]
+    weight = rates.catch_weight[_row(rates.catch_weight, y)]
+    numbers, exposure = state.numbers[y], state.exposure[y]
+    mix, exposed = state.f[y], state.catch[y]
+    for j in range(len(mix)):
+        mix[j] = shares[j]
+    f = 0.0
+    for sweep in range(_MOST_SWEEPS):
+        f = _fish_as_one(y, m, selectivity, weight, fishing, state)
+        total = 0.0
+        for j in range(len(mix)):
+            exposed[j] = 0.0
+            for k in range(len(numbers)):
+                exposed[j] += numbers[k] * weight[j, k] * selectivity[j, k] * exposure[k]
+            total += shares[j] / exposed[j] if exposed[j] > 0.0 else 0.0
+        if not (fishing.shares_of_catch and 0.0 < total < math.inf) or sweep == _MOST_SWEEPS - 1:
+            break
+        settled = True
+        for j in range(len(mix)):
+            better = shares[j] / exposed[j] / total if exposed[j] > 0.0 else 0.0
+            settled &= abs(better - mix[j]) <= _TOLERANCE * better
+            mix[j] = better
+        if settled:
+            break
+    catch = 0.0
+    for j in range(len(mix)):
+        state.f[y, j] = f * mix[j]
+        state.catch[y, j] = state.f[y, j] * exposed[j]
+        catch += state.catch[y, j]
+    met = not fishing.by_effort and abs(catch - state.amount[y]) <= 1e-9 * catch
+    return state.amount[y] if met else catch, f
+
+
+@kernel
+def _fish_as_one(
+    y: int, m: Floats, selectivity: Floats, weight: Floats, fishing: Fishing, state: State
+) -> float:
+    """F for the shares that `state.f` holds. Fills in the year's survival and exposure."""
+    joint, joint_weight, z = state.scratch[:1], state.scratch[1], state.scratch[2]
+    survival, exposure, f = state.survival[y], state.exposure[y], state.scratch[3, :1]
+    for k in range(len(m)):
+        selected = landed = 0.0
+        for j in range(len(selectivity)):
+            selected += state.f[y, j] * selectivity[j, k]
+            landed += state.f[y, j] * selectivity[j, k] * weight[j, k]
+        joint[0, k], joint_weight[k] = selected, landed / selected if selected > 0.0 else 0.0
+    amount, numbers = state.amount[y : y + 1], state.numbers[y]
+    if fishing.by_effort:
+        f[0] = amount[0]
+    if fishing.pope:
+        for k in range(len(m)):
+            exposure[k] = math.exp(-0.5 * m[k])
+            survival[k] = exposure[k] ** 2 * max(1.0 - f[0] * joint[0, k], 0.0)
+        if not fishing.by_effort:
+            max_u = -math.expm1(-fishing.max_f)
+            solve_pope(amount, numbers, joint_weight, joint, exposure, max_u, f, survival)
+        return f[0]
+    if fishing.by_effort:
+        for k in range(len(m)):
+            z[k] = m[k] + f[0] * joint[0, k]
+            survival[k] = math.exp(-z[k])
+    else:
+        solve_baranov(amount, numbers, joint_weight, joint, m, fishing.max_f, f, z, survival)
+    for k in range(len(m)):
+        exposure[k] = (1.0 - survival[k]) / z[k]
+    return f[0]
+
+
+@kernel
+def surveyed(
+    numbers: Floats, survival: Floats, selectivity: Floats, weight: Floats, timing: float
+) -> float:
+    """Σ N s w S^timing."""
+    total = 0.0
+    for k in range(len(numbers)):
+        seen = numbers[k] * selectivity[k] * weight[k]
+        total += seen * survival[k] ** timing if timing else seen
+    return total

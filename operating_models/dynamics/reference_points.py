@@ -1,0 +1,136 @@
+"""The true reference points of an age-structured stock that several fleets may fish."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from mse.arrays import Floats
+from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.population.equilibrium import Equilibrium
+from operating_models.dynamics.age_years import Breeding, Fishing, Rates, first_state, pass_years
+
+_MOST_SWEEPS = 500
+
+
+class ReferencePoints(NamedTuple):
+    """With the equilibrium that they lie on."""
+
+    b0: float
+    bmsy: float
+    fmsy: float
+    msy: float
+    equilibrium: Equilibrium
+
+
+def as_one_fleet(shares: Floats, selectivity: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """The selectivity and catch weight, [class], of fleets with these shares of F."""
+    if len(shares) == 1:
+        return selectivity[0].copy(), weight[0].copy()
+    by_fleet = shares[:, None] * selectivity
+    joint = by_fleet.sum(axis=0)
+    return joint, (by_fleet * weight).sum(axis=0) / np.where(joint > 0, joint, 1)
+
+
+def survivors(survival: Floats) -> Floats:
+    """What is left of one recruit in each class, [sex, age], in a steady state."""
+    alive = np.ones_like(survival) / len(survival)
+    alive[:, 1:] *= survival[:, :-1].cumprod(axis=1)
+    alive[:, -1] /= 1 - survival[:, -1]
+    return alive
+
+
+@dataclass(frozen=True)
+class SteadyStock:
+    """A stock under one year's rates, for ever. It holds no luck and no state."""
+
+    stock: AgeStructuredStock
+    rates: Rates
+    allocation: Floats | None
+    """Shares of the catch. Without them, the fleets keep their shares of F."""
+
+    def reference_points(self, depensation: float) -> ReferencePoints:
+        """Below the threshold of depensation no stock is stable, so MSY lies no lower."""
+        equilibrium = self.equilibrium(0.0)
+        fmsy, b0 = equilibrium.fmsy, equilibrium.b0
+        if self.allocation is not None and fmsy > 0:
+            fmsy = self._best_allocated_f(fmsy)
+        threshold = depensation * self.stock.stock_recruit.b0
+        if threshold and self.equilibrium(fmsy).spawning_biomass(fmsy) < threshold < b0:
+            fmsy = brentq(lambda f: self.equilibrium(f).spawning_biomass(f) - threshold, 0, fmsy)
+        if self.allocation is not None:
+            equilibrium = self.equilibrium(fmsy)
+        bmsy, msy = equilibrium.spawning_biomass(fmsy), equilibrium.catch(fmsy)
+        return ReferencePoints(b0, bmsy, fmsy, msy, equilibrium)
+
+    def equilibrium(self, f: float) -> Equilibrium:
+        """With the shares of F that the fleets have when their sum is f."""
+        rates, shape = self.rates, self.stock.natural_mortality.shape
+        shares = self.stock.f_share if self.allocation is None else self._shares(f, self.allocation)
+        selectivity, weight = as_one_fleet(shares, rates.selectivity[0], rates.catch_weight[0])
+        return Equilibrium(
+            natural_mortality=rates.m.reshape(shape),
+            selectivity=selectivity.reshape(shape),
+            catch_weight=weight.reshape(shape),
+            fecundity=rates.fecundity.reshape(shape),
+            stock_recruit=self.stock.stock_recruit,
+            catch_equation=self.stock.catch_equation,
+        )
+
+    def _best_allocated_f(self, near: float) -> float:
+        """A grid comes first, since the yield is flat at zero beyond Fcrash."""
+        highest = 1 / self.rates.selectivity.max() if self.stock.catch_equation == "pope" else 20
+
+        def loss(f: float) -> float:
+            return -self.equilibrium(f).catch(f)
+
+        grid = np.unique(np.minimum(near * 2.0 ** np.arange(-4, 5), highest * (1 - 1e-12)))
+        best = int(np.argmin([loss(f) for f in grid]))
+        bounds = grid[best - 1] if best else 0.0, grid[min(best + 1, len(grid) - 1)]
+        return float(minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-7 * near}).x)
+
+    def _shares(self, f: float, allocation: Floats) -> Floats:
+        m, selectivity = self.rates.m[0], self.rates.selectivity[0]
+        landed, shares = selectivity * self.rates.catch_weight[0], allocation
+        for _ in range(_MOST_SWEEPS):
+            rate = f * (shares[:, None] * selectivity).sum(axis=0)
+            if self.stock.catch_equation == "pope":
+                survival, exposure = np.exp(-m) * np.maximum(1 - rate, 0), np.exp(-m / 2)
+            else:
+                survival = np.exp(-m - rate)
+                exposure = (1 - survival) / (m + rate)
+            alive = survivors(survival.reshape(self.stock.biology.sexes, -1)).ravel()
+            needed = allocation / np.maximum((landed * alive * exposure).sum(axis=1), 1e-200)
+            before, shares = shares, needed / needed.sum()
+            if np.abs(shares - before).max() < 1e-13:
+                break
+        return shares
+
+
+@dataclass(frozen=True, slots=True)
+class AllocatedForecast:
+    """The `Forecast` where fleets have shares of the catch. A fishing rate is their summed F."""
+
+    numbers: Floats
+    rates: Rates
+    fishing: Fishing
+    steady: SteadyStock
+
+    def catch_at(self, f: float, /) -> float:
+        """The TAC that, once it is allocated, takes this F."""
+        state = first_state(self.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
+        state.amount[0] = f
+        unused = Breeding(0, 1.0, 1.0, 1.0, 0.0, 1, 0, np.zeros(2))
+        return pass_years(0, 1, self.rates, unused, self.fishing._replace(by_effort=True), state)[0]
+
+    def f_at_spr(self, spr: float, /) -> float:
+        """With the shares of F that keep the allocation there."""
+        f = 0.0
+        for _ in range(_MOST_SWEEPS):
+            before, f = f, self.steady.equilibrium(f).f_at_spr(spr)
+            if f == np.inf:
+                raise ValueError(f"no fishing rate brings the SPR down to {spr} at this allocation")
+            if abs(f - before) <= 1e-10 * f:
+                break
+        return f

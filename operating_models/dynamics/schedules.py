@@ -1,0 +1,92 @@
+"""An age-structured stock's rates: in its history, in its future, and for reference points."""
+
+import numpy as np
+
+from mse.arrays import Floats, Ints
+from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.kernels.stock_recruit import BEVERTON_HOLT, RICKER
+from mse.population.stock_recruit import Ricker
+from mse.streams import Streams
+from operating_models.changes import Changes
+from operating_models.dynamics.age_years import Breeding, Rates
+
+
+def breeding_of(stock: AgeStructuredStock, deviations: Floats, depensation: float = 0) -> Breeding:
+    """The stock's curve, in the kernel's form."""
+    curve, biology = stock.stock_recruit, stock.biology
+    return Breeding(
+        RICKER if isinstance(curve, Ricker) else BEVERTON_HOLT,
+        float(curve.r0), float(curve.b0), float(curve.steepness), float(depensation),
+        biology.sexes, int(biology.ages[0]), np.array(deviations, dtype=float),
+    )  # fmt: skip
+
+
+def past_rates(stock: AgeStructuredStock) -> Rates:
+    """From the first year of the history."""
+    biology, fleets = stock.biology, len(stock.selectivity)
+    weight = biology.weight_in(stock.history.years)
+
+    def flat(stated: Floats | None, otherwise: Floats) -> Floats:
+        schedule = np.array(otherwise if stated is None else stated, dtype=float, order="C")
+        return schedule.reshape(*schedule.shape[:-2], -1)
+
+    fecundity = flat(stock.fecundity, biology.fecundity(weight))
+    if biology.ages[0] == 0:
+        fecundity[:, :: len(biology.ages)] = 0.0  # No fish is its own parent.
+    return Rates(
+        m=flat(stock.past_natural_mortality, stock.natural_mortality[None]),
+        weight=flat(None, weight),
+        fecundity=fecundity,
+        selectivity=flat(stock.past_selectivity, stock.selectivity[None]),
+        catch_weight=flat(stock.catch_weight, weight[:, None].repeat(fleets, axis=1)),
+    )
+
+
+def mean_of(rates: Rates, rows: Ints) -> Rates:
+    """One row: the mean of some years."""
+    return Rates(
+        *(
+            each
+            if len(each) == 1
+            else each.take(rows, axis=0, mode="clip").sum(0)[None] / len(rows)
+            for each in rates
+        )
+    )
+
+
+def steady_rates(stock: AgeStructuredStock, past: Rates, weight_rows: Ints) -> Rates:
+    """The last mortality and selectivity, with the mean weights of some years of the history."""
+    return mean_of(past, weight_rows)._replace(
+        m=np.array(stock.natural_mortality, dtype=float).reshape(1, -1),
+        selectivity=np.array(stock.selectivity, dtype=float).reshape(1, len(stock.selectivity), -1),
+    )
+
+
+def changed(steady: Rates, changes: Changes, ages: Ints, years: range, luck: Streams) -> Rates:
+    """The rates of each projected year."""
+    m, weight, fecundity, selectivity, catch_weight = steady
+    if changes.natural_mortality:
+        m = m * changes.natural_mortality.factors("natural mortality", years, luck)[:, None]
+    if changes.growth:
+        factor = changes.growth.factors("growth", years, luck)[:, None]
+        weight, fecundity = weight * factor, fecundity * factor
+        catch_weight = catch_weight * factor[:, None]
+    if changes.selectivity:
+        like = ages / changes.selectivity.factors("selectivity", years, luck)[:, None]
+        curves = [np.interp(like, ages, curve) for curve in selectivity.reshape(-1, len(ages))]
+        selectivity = np.stack(curves, axis=1).reshape(len(years), *selectivity.shape[1:])
+    return Rates(m, weight, fecundity, selectivity, catch_weight)
+
+
+def reference_rates(past: Rates, future: Rates, steady: Rates, rows: Ints, history: int) -> Rates:
+    """The mean over years of the history or the projection. Past years lend no selectivity."""
+    eras = [
+        (past._replace(selectivity=steady.selectivity), rows[rows < history]),
+        (future, rows[rows >= history] - history),
+    ]
+    parts = [
+        [each * (len(own) / len(rows)) for each in mean_of(rates, own)]
+        for rates, own in eras
+        if len(own)
+    ]
+    return Rates(*(np.sum(pieces, axis=0) for pieces in zip(*parts, strict=True)))
