@@ -4,8 +4,9 @@ from estimators.inference.fit import Fit
 from estimators.inference.posterior import Posterior
 from estimators.inference.sampling.settings import PosteriorSettings
 from estimators.perfect import Perfect
+from estimators.shortcut import Shortcut
 from estimators.tinss.settings import Tinss
 
-KINDS: dict[str, type] = {"perfect": Perfect, "tinss": Tinss}
+KINDS: dict[str, type] = {"perfect": Perfect, "shortcut": Shortcut, "tinss": Tinss}
 
-__all__ = ["KINDS", "Fit", "Perfect", "Posterior", "PosteriorSettings", "Tinss"]
+__all__ = ["KINDS", "Fit", "Perfect", "Shortcut", "Posterior", "PosteriorSettings", "Tinss"]

@@ -1,5 +1,9 @@
 """Rules that do not respond to the stock's status."""
 
+from typing import Self
+
+from pydantic import Field, model_validator
+
 from harvest_rules.estimate_rule import EstimateRule
 from harvest_rules.targets import Target, target_rate
 from mse.contracts.advice import Advice
@@ -16,7 +20,7 @@ class ConstantF(EstimateRule):
     multiplier: NonNegative = 1.0
     """On the target rate, as in 0.75 FMSY."""
 
-    def _advice(self, estimate: Estimate, year: int) -> Advice:
+    def _advice(self, estimate: Estimate, observations: Observations, context: Context) -> Advice:
         return Advice(tac=estimate.catch_at(self.multiplier * target_rate(self.target, estimate)))
 
 
@@ -28,6 +32,36 @@ class ConstantCatch(Settings):
 
     def advise(
         self, estimate: Estimate | None, observations: Observations, context: Context, /
-    ) -> Advice:
+    ) -> float:
         """The TAC for the advice year."""
-        return Advice(tac=self.catch)
+        return self.catch
+
+
+class Schedule(Settings):
+    """A catch or a fishing rate for each projected year. The last holds from then on."""
+
+    catches: tuple[NonNegative, ...] | None = Field(default=None, min_length=1)
+    rates: tuple[Target, ...] | None = Field(default=None, min_length=1)
+
+    @model_validator(mode="after")
+    def _is_one_or_the_other(self) -> Self:
+        if (self.catches is None) == (self.rates is None):
+            raise ValueError("give either catches or rates")
+        return self
+
+    @property
+    def needs_estimate(self) -> bool:
+        """A rate needs a biomass to become a catch."""
+        return self.rates is not None
+
+    def advise(
+        self, estimate: Estimate | None, observations: Observations, context: Context, /
+    ) -> float:
+        """The TAC for the advice year."""
+        steps = self.catches or self.rates or ()
+        step = steps[min(len(context.tacs), len(steps) - 1)]
+        if self.rates is None:
+            return float(step)
+        if estimate is None:
+            raise ValueError("a schedule of rates needs an estimate")
+        return estimate.catch_at(target_rate(step, estimate))

@@ -1,4 +1,4 @@
-"""The base of the rules that need nothing but an estimate."""
+"""The base of the rules that need an estimate."""
 
 from abc import abstractmethod
 from typing import ClassVar
@@ -21,7 +21,9 @@ class EstimateRule(Settings):
         """The TAC for the advice year."""
         if estimate is None:
             raise ValueError("this rule needs an estimate")
-        return self._advice(estimate, context.year)
+        return self._advice(estimate, observations, context)
 
     @abstractmethod
-    def _advice(self, estimate: Estimate, year: int) -> Advice: ...
+    def _advice(
+        self, estimate: Estimate, observations: Observations, context: Context
+    ) -> Advice: ...

@@ -5,62 +5,91 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from harvest_rules.estimate_rule import EstimateRule
+from harvest_rules.references import Reference, check_references, reference_biomass
 from harvest_rules.targets import Target, target_rate
 from mse.contracts.advice import Advice
 from mse.contracts.estimate import Estimate
-from mse.metrics import DFO_LIMIT, DFO_UPPER
+from mse.contracts.observations import Observations
+from mse.contracts.parts import Context
 from mse.settings import NonNegative, Proportion
 
 
-class _Ramp(EstimateRule):
-    limit: float
-    upper: float
-    target: Target
+class Ramp(EstimateRule):
+    """No fishing up to a limit, the full rate from an upper point, and a straight line between."""
+
+    reference: Reference
+    """What the two points are multiples of: "b0", "bmsy", "dynamic_b0", the equilibrium biomass at
+    an SPR such as "spr40", or past biomass, { mean = [1980, 1990] } or { minimum = [...] }."""
+    limit: NonNegative
+    upper: NonNegative
+    upper_reference: Reference | None = None
+    """If the upper point has another. Should it fall below the limit, the rule is a step there."""
+    target: Target = "fmsy"
+    """The full rate: "fmsy", "m", an SPR such as "spr40", or a number."""
+    multiplier: NonNegative = 1.0
+    """On the target rate."""
+    form: Literal["catch", "f"] = "f"
+    """What is straight between the points: the fishing rate, or the catch. For 40:10 at depletion
+    d, "f" takes (d − 0.1)/0.3 of the rate, and "catch" (4/3)(d − 0.1)/d of that rate's catch."""
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
-        if self.limit > self.upper:
+        if self.upper_reference is None and self.limit > self.upper:
             raise ValueError(f"limit ({self.limit:g}) must not be above upper ({self.upper:g})")
         return self
 
-    def _height(self, status: float) -> float:
-        """Zero up to the limit, one from the upper point, and a straight line between."""
-        if status <= self.limit:
-            return 0.0
-        return 1.0 if status >= self.upper else (status - self.limit) / (self.upper - self.limit)
+    def check(self, observations: Observations) -> None:
+        """Refuse historical years that the data do not have."""
+        check_references(observations, self.reference, self.upper_reference)
+
+    def control_points(self, estimate: Estimate, observations: Observations) -> tuple[float, float]:
+        """The limit and the upper point, in tonnes."""
+        lower = higher = reference_biomass(self.reference, estimate, observations)
+        if self.upper_reference is not None:
+            higher = reference_biomass(self.upper_reference, estimate, observations)
+        return self.limit * lower, max(self.upper * higher, self.limit * lower)
+
+    def _advice(self, estimate: Estimate, observations: Observations, context: Context) -> Advice:
+        limit, upper = self.control_points(estimate, observations)
+        rate = self.multiplier * target_rate(self.target, estimate)
+        biomass, abc = estimate.spawning_biomass, estimate.catch_at(rate)
+        if biomass <= limit:
+            tac = 0.0
+        elif biomass >= upper:
+            tac = abc
+        else:
+            height = (biomass - limit) / (upper - limit)
+            tac = (
+                estimate.catch_at(height * rate)
+                if self.form == "f"
+                else abc * height * upper / biomass
+            )
+        return Advice(tac=tac, abc=abc, limit=limit, upper=upper)
 
 
-class FortyTen(_Ramp):
-    """The Pacific Fishery Management Council's rule, on depletion d = B/B0."""
+class FortyTen(Ramp):
+    """The Pacific Fishery Management Council's 40:10 rule, on the catch as in Martell (2010)."""
 
+    reference: Reference = "b0"
     limit: Proportion = 0.1
-    """No fishing at or below this fraction of B0."""
     upper: Proportion = 0.4
-    """The full target rate from this fraction of B0."""
     target: Target = "spr40"
     form: Literal["catch", "f"] = "catch"
-    """Between the points, "catch" multiplies the catch at the target rate by (4/3)(d − 0.1)/d, as
-    Martell (2010) does; "f" multiplies the rate by (d − 0.1)/0.3."""
-
-    def _advice(self, estimate: Estimate, year: int) -> Advice:
-        rate, height = target_rate(self.target, estimate), self._height(estimate.depletion)
-        abc = estimate.catch_at(rate)
-        if self.form == "f":
-            return Advice(tac=estimate.catch_at(height * rate), abc=abc)
-        share = height * self.upper / estimate.depletion if 0 < height < 1 else height
-        return Advice(tac=share * abc, abc=abc)
 
 
-class DfoZones(_Ramp):
-    """Fisheries and Oceans Canada's precautionary approach, on B/BMSY."""
+class TwentyFiveFive(FortyTen):
+    """The same council's 25:5 rule for flatfish."""
 
-    limit: NonNegative = DFO_LIMIT
-    """The limit reference point, as a fraction of BMSY. No fishing in the critical zone below."""
-    upper: NonNegative = DFO_UPPER
-    """The upper stock reference. The rate ramps up through the cautious zone to this point."""
-    target: Target = "fmsy"
-    """The removal reference: the rate in the healthy zone."""
+    limit: Proportion = 0.05
+    upper: Proportion = 0.25
+    target: Target = "spr30"
 
-    def _advice(self, estimate: Estimate, year: int) -> Advice:
-        rate, height = target_rate(self.target, estimate), self._height(estimate.b_over_bmsy)
-        return Advice(tac=estimate.catch_at(height * rate), abc=estimate.catch_at(rate))
+
+class DfoZones(Ramp):
+    """Fisheries and Oceans Canada's critical, cautious and healthy zones."""
+
+    reference: Reference = "bmsy"
+    limit: NonNegative = 0.4
+    """The limit reference point."""
+    upper: NonNegative = 0.8
+    """The upper stock reference. `target` is the removal reference."""

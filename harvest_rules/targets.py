@@ -8,25 +8,29 @@ from pydantic import PlainValidator
 
 from mse.contracts.estimate import Estimate
 
-_SPR = re.compile(r"spr(\d{1,2}(\.\d+)?)")
+_SPR = re.compile(r"spr([1-9]\d?(\.\d+)?)")
+
+
+def is_spr(name: str) -> bool:
+    """Whether a name is a spawning potential ratio in percent, such as "spr40"."""
+    return _SPR.fullmatch(name) is not None
+
+
+def spr_of(name: str) -> float:
+    """0.4 for "spr40"."""
+    return float(name.removeprefix("spr")) / 100
 
 
 def _checked(target: Any) -> str | float:
-    if isinstance(target, str):
-        spr = _SPR.fullmatch(target)
-        if target == "fmsy" or (spr and float(spr[1]) >= 1):
-            return target
-    elif (
-        isinstance(target, int | float) and not isinstance(target, bool) and 0 <= target < math.inf
-    ):
+    if isinstance(target, str) and (target in ("fmsy", "m") or is_spr(target)):
+        return target
+    if isinstance(target, int | float) and not isinstance(target, bool) and 0 <= target < math.inf:
         return float(target)
-    raise ValueError(
-        'give "fmsy", an SPR in percent such as "spr40", or a fishing rate of 0 or more'
-    )
+    raise ValueError('give "fmsy", "m", an SPR in percent such as "spr40", or a rate of 0 or more')
 
 
 Target = Annotated[str | float, PlainValidator(_checked)]
-"""Either "fmsy", a spawning potential ratio in percent such as "spr40", or a fishing rate."""
+"""One of "fmsy", "m" for natural mortality, an SPR in percent such as "spr40", or a rate."""
 
 
 def target_rate(target: str | float, estimate: Estimate) -> float:
@@ -35,4 +39,13 @@ def target_rate(target: str | float, estimate: Estimate) -> float:
         return target
     if target == "fmsy":
         return estimate.fmsy
-    return estimate.f_at_spr(float(target.removeprefix("spr")) / 100)
+    if target == "m":
+        return from_forecast(estimate, "f_at_m", 'target = "m"')()
+    return estimate.f_at_spr(spr_of(target))
+
+
+def from_forecast(estimate: Estimate, method: str, setting: str) -> Any:
+    """A method that not every forecast has."""
+    if not hasattr(estimate.forecast, method):
+        raise ValueError(f"{setting} needs an estimator whose forecast has {method}")
+    return getattr(estimate.forecast, method)

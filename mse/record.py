@@ -1,13 +1,15 @@
 """What is kept of each year: what was true, what was estimated, and what was decided."""
 
-import math
+from collections import defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from mse.arrays import Floats
-from mse.contracts.world import Outcome
-from mse.procedure import Decision
+from mse.contracts.estimate import Estimate
+from mse.contracts.world import Outcome, World
+from mse.procedure import Decision, Procedure
 
 
 class Variable(NamedTuple):
@@ -30,36 +32,107 @@ REFERENCE_POINTS = {
     "fmsy": Variable("year-1", "fishing mortality at MSY"),
     "msy": Variable("t", "maximum sustainable yield"),
 }
-_ESTIMATED = {"spawning_biomass": TRUE["spawning_biomass"], **REFERENCE_POINTS}
+_ESTIMATED = {
+    "spawning_biomass": TRUE["spawning_biomass"],
+    **REFERENCE_POINTS,
+    "last_f": Variable("year-1", "fishing mortality of the year before"),
+}
 YEARLY = {
     **{name: TRUE[name] for name in Outcome._fields},
     "tac": Variable("t", "total allowable catch"),
     "fit_status": Variable("1", "how the assessment and the advice went"),
     "fit_on_bound": Variable("1", "whether a converged fit rested on a bound"),
+    "fit_of_other_biomass": Variable("1", "whether the fit's type of biomass is not the truth's"),
     **{
         f"estimated_{name}": Variable(units, f"{long_name}, as that year's assessment saw it")
         for name, (units, long_name) in _ESTIMATED.items()
     },
+    "revised_spawning_biomass": Variable("t", "spawning biomass as the last assessment saw it"),
 }
+ZONES = {
+    "limit": Variable("t", "the rule's limit, by the true reference points"),
+    "upper": Variable("t", "the rule's upper point, by the true reference points"),
+    "estimated_limit": Variable("t", "the limit that the rule used"),
+    "estimated_upper": Variable("t", "the upper point that the rule used"),
+    "dynamic_b0": Variable("t", "true spawning biomass had there been no fishing"),
+}
+"""Kept on request, in years when a rule with control points acted."""
+
+COVERAGE = 0.9
+_WITH_INTERVALS = {
+    "spawning_biomass": TRUE["spawning_biomass"],
+    **REFERENCE_POINTS,
+    "depletion": Variable("1", "spawning biomass over B0"),
+    "b_over_bmsy": Variable("1", "spawning biomass over BMSY"),
+    "f_over_fmsy": Variable("1", "fishing mortality of the year before over FMSY"),
+}
+INTERVALS = {
+    f"{name}_{end}": Variable(units, f"{end} end of the estimator's 90% interval for {long_name}")
+    for name, (units, long_name) in _WITH_INTERVALS.items()
+    for end in ("low", "high")
+}
+"""Kept on request, for estimates that have draws."""
 
 
 class Record:
-    """One replicate under one procedure, over the projected years."""
+    """One replicate under one procedure, over the projected years.
 
-    def __init__(self) -> None:
+    It may look at the truth, since nothing flows from it back to the procedure.
+    """
+
+    def __init__(self, procedure: Procedure, world: World, wanted: Collection[str] = ()) -> None:
+        self._world = world
+        self._control_points = getattr(procedure.rule, "control_points", None)
+        self._zones = self._control_points is not None and "limit" in wanted
+        self._intervals = "depletion_low" in wanted
+        self._true_type = world.truth().biomass_type if procedure.estimator else None
         self._rows: list[tuple[float, ...]] = []
+        self._sparse: dict[str, dict[int, float | None]] = defaultdict(dict)
+        self._last_fit: tuple[int, Estimate] | None = None
         self.first_failure = ""
 
-    def add(self, year: int, decision: Decision, outcome: Outcome) -> None:
-        """Append a year."""
-        estimate = decision.estimate
-        on_bound = bool(estimate and estimate.on_bound)
-        estimated = [getattr(estimate, name, math.nan) for name in _ESTIMATED]
-        self._rows.append((*outcome, decision.tac, decision.status, on_bound, *estimated))
+    def add_decision(self, year: int, decision: Decision) -> None:
+        """Begin a year, before it is fished."""
+        self._decided = decision.tac, decision.status
         if decision.failure and not self.first_failure:
             self.first_failure = f"{year}: {decision.failure}"
+        if (estimate := decision.estimate) is None:
+            return
+        noted = {f"estimated_{name}": getattr(estimate, name) for name in _ESTIMATED}
+        noted["fit_on_bound"] = estimate.converged and bool(estimate.on_bound)
+        noted["fit_of_other_biomass"] = estimate.biomass_type != self._true_type
+        if estimate.converged:
+            self._last_fit = len(self._rows), estimate
+        if self._zones and decision.advice and self._control_points:
+            truth = self._world.truth()
+            points = self._control_points(truth, decision.observations)
+            used = decision.advice.limit, decision.advice.upper
+            noted |= dict(zip(ZONES, (*points, *used, truth.dynamic_b0), strict=True))
+        if self._intervals and len(estimate.draws):
+            noted |= _intervals(estimate)
+        for name, value in noted.items():
+            self._sparse[name][len(self._rows)] = value
+
+    def add_outcome(self, outcome: Outcome) -> None:
+        """End the year."""
+        self._rows.append((*outcome, *self._decided))
 
     def columns(self) -> dict[str, Floats]:
-        """Each variable of `YEARLY`, by year."""
-        table = np.array(self._rows, dtype=float).reshape(-1, len(YEARLY))
-        return dict(zip(YEARLY, table.T, strict=True))
+        """Each variable of `YEARLY`, and those on request that have any value, by year."""
+        years = len(self._rows)
+        columns = {name: np.full(years, np.nan) for name in (*YEARLY, *self._sparse)}
+        columns |= {"fit_on_bound": np.zeros(years), "fit_of_other_biomass": np.zeros(years)}
+        columns |= zip(YEARLY, np.array(self._rows, dtype=float).T, strict=False)
+        for name, values in self._sparse.items():
+            columns[name][list(values)] = np.array(list(values.values()), dtype=float)
+        if self._last_fit is not None:
+            row, estimate = self._last_fit
+            if estimate.past_biomass is not None and 0 < row <= len(estimate.past_biomass):
+                columns["revised_spawning_biomass"][:row] = estimate.past_biomass[-row:]
+        return columns
+
+
+def _intervals(estimate: Estimate) -> dict[str, float]:
+    draws = [[getattr(draw, name) for name in _WITH_INTERVALS] for draw in estimate.draws]
+    ends = np.quantile(np.array(draws, dtype=float), [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2], 0)
+    return dict(zip(INTERVALS, ends.T.ravel().tolist(), strict=True))

@@ -11,3 +11,7 @@ class Advice:
     """The total allowable catch, in tonnes."""
     abc: float | None = None
     """The catch at the rule's target rate, before any cut for low biomass."""
+    limit: float | None = None
+    """The biomass, in tonnes, at or below which the rule closes the fishery."""
+    upper: float | None = None
+    """The biomass from which it fishes at the full rate."""

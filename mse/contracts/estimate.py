@@ -2,13 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol
 
 from mse.arrays import Floats
 
 
 class Forecast(Protocol):
-    """How a model turns a fishing rate into the coming year's catch."""
+    """How a model turns a fishing rate into the coming year's catch.
+
+    Some settings of the rules also call these, which a forecast need not have:
+    `biomass_at_spr(spr)`, the equilibrium biomass at `f_at_spr(spr)`; `f_at_m()`, the rate that
+    equals natural mortality; and `project(catch, normals)`, the biomass after a year of that catch
+    for each standard normal draw of process error.
+    """
 
     def catch_at(self, f: float, /) -> float:
         """The catch, in tonnes, that this fishing rate would take in the advice year."""
@@ -36,6 +42,10 @@ class Estimate:
     """Spawning biomass in each year of the observations, where the model has it."""
     dynamic_b0: float | None = None
     """The spawning biomass that the same recruitment deviations would have left with no fishing."""
+    last_f: float | None = None
+    """The fishing rate in the last year of the observations."""
+    biomass_type: Literal["spawning", "total"] = "spawning"
+    """What `spawning_biomass`, `b0` and `bmsy` measure. Unlike types are compared by ratios only."""
     converged: bool = True
     on_bound: tuple[str, ...] = ()
     """The parameters that rest on a bound."""
@@ -53,6 +63,11 @@ class Estimate:
     def b_over_bmsy(self) -> float:
         """Spawning biomass over BMSY."""
         return self.spawning_biomass / self.bmsy
+
+    @property
+    def f_over_fmsy(self) -> float | None:
+        """The last year's fishing rate over FMSY."""
+        return None if self.last_f is None else self.last_f / self.fmsy
 
     def catch_at(self, f: float) -> float:
         """The catch that a fishing rate would take in the advice year."""

@@ -1,7 +1,8 @@
 """What an assessor has in hand: the data, and nothing of the truth behind them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -62,3 +63,32 @@ class Observations:
     def advice_year(self) -> int:
         """The year after the last catch."""
         return int(self.years[-1]) + 1
+
+    def through(self, year: int) -> Self:
+        """A copy with nothing after a year. A series that had not begun by then is left out."""
+        kept = self.years <= year
+        return replace(
+            self,
+            years=self.years[kept],
+            catch=self.catch[kept],
+            indices=_through(self.indices, year),
+            ages=_through(self.ages, year),
+        )
+
+
+Source = TypeVar("Source", Index, AgeSamples)
+
+
+def _through(sources: Mapping[str, Source], year: int) -> dict[str, Source]:
+    return {
+        name: replace(
+            source,
+            **{
+                each.name: getattr(source, each.name)[source.years <= year]
+                for each in fields(source)
+                if each.name in ("years", "values", "cv", "proportions", "sample_sizes")
+            },
+        )
+        for name, source in sources.items()
+        if source.years[0] <= year
+    }

@@ -4,7 +4,7 @@ The loop gives each replicate its own copy of a part, so a part may remember wha
 """
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -22,10 +22,22 @@ class Context:
     """The year that the advice is for."""
     last_tac: float
     """The TAC of the year before; at first, the last reported catch."""
+    tacs: tuple[float, ...] = ()
+    """Every TAC that the procedure has set, oldest first."""
+    first: Estimate | None = None
+    """The first estimate that converged."""
     previous: Estimate | None = None
     """The last estimate that converged."""
+    last_observations: Observations | None = None
+    """The data on which a rule last acted."""
     seed: int = 0
     """Seeds `generator`. The seed of the truth cannot be worked out from it."""
+
+    @classmethod
+    def at_first(cls, observations: Observations, *, seed: int = 0) -> Self:
+        """The context of a procedure that has set no TAC yet."""
+        last_catch = float(observations.total_catch[-1])
+        return cls(year=observations.advice_year, last_tac=last_catch, seed=seed)
 
     def generator(self, process: str) -> np.random.Generator:
         """Random numbers for this replicate and year, the same for every procedure."""

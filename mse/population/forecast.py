@@ -36,3 +36,13 @@ class AgeForecast:
         if f == math.inf:
             raise ValueError(f"no fishing rate brings the SPR down to {spr} at this selectivity")
         return f
+
+    def biomass_at_spr(self, spr: float, /) -> float:
+        """At equilibrium, with the fewer recruits that a smaller stock gives."""
+        return self.equilibrium.spawning_biomass(self.f_at_spr(spr))
+
+    def f_at_m(self) -> float:
+        """The M of the fish that can be caught, weighted by their biomass; as u under Pope."""
+        exposed = self.numbers * self.weight * self.selectivity
+        m = float((self.natural_mortality * exposed).sum() / exposed.sum())
+        return -math.expm1(-m) if self.equilibrium.catch_equation == "pope" else m

@@ -52,6 +52,10 @@ class BiomassForecast:
         """There are no recruits to count by, so B/B0 stands in for SPR, as in Martell (2010)."""
         return self.model.f_at_depletion(spr)
 
+    def biomass_at_spr(self, spr: float, /) -> float:
+        """By the same proxy."""
+        return spr * self.model.b0
+
 
 def reference_points(model: BiomassModel, bmsy: float | None = None) -> tuple[float, float, float]:
     """BMSY, FMSY and MSY; or a proxy for BMSY, with the rate and the yield that go with it."""

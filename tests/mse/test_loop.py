@@ -150,7 +150,8 @@ def test_a_failed_fit_is_recorded_and_the_last_tac_carries_on(hake, step, status
     columns = record.columns()
     assert columns["fit_status"].tolist() == [status, FitStatus.CONVERGED] * 2
     assert columns["tac"].tolist() == [LAST_CATCH, 1e5, 1e5, 2e5]
-    assert np.isnan(columns["estimated_spawning_biomass"]).tolist() == [True, False] * 2
+    gave_nothing = status == FitStatus.ESTIMATOR_ERROR
+    assert np.isnan(columns["estimated_spawning_biomass"]).tolist() == [gave_nothing, False] * 2
     assert record.first_failure.startswith("2010: Scripted")
     assert cause in record.first_failure
 

@@ -1,0 +1,138 @@
+"""Rules on the data alone. They count observations, not years, so a survey may skip years."""
+
+import math
+from abc import abstractmethod
+from statistics import fmean, linear_regression
+from typing import Annotated
+
+from pydantic import Field
+
+from mse.contracts.estimate import Estimate
+from mse.contracts.observations import Index, Observations
+from mse.contracts.parts import Context
+from mse.errors import InputError, choices
+from mse.settings import NonNegative, Positive, Proportion, Settings, Span, Whole
+
+Count = Annotated[Whole, Field(ge=1)]
+
+
+class _IndexRule(Settings):
+    series: str | None = None
+    """By default the one that runs on to the latest year, which must be a single one."""
+
+    def check(self, observations: Observations) -> None:
+        """Refuse a series that the stock does not have, or that is too short."""
+        if self.series is None:
+            ends = {name: int(index.years[-1]) for name, index in observations.indices.items()}
+            latest = [name for name, end in ends.items() if end == max(ends.values())]
+            if len(latest) != 1:
+                raise InputError(f"say which series the rule follows. {choices('', latest)}")
+        self.advise(None, observations, Context.at_first(observations))
+
+    def advise(
+        self, estimate: Estimate | None, observations: Observations, context: Context, /
+    ) -> float:
+        """The TAC for the advice year."""
+        indices = observations.indices
+        name = self.series or max(indices, key=lambda each: indices[each].years[-1])
+        if name not in indices:
+            raise InputError(f"the stock has no series {name!r}. {choices(name, indices)}")
+        before = context.last_observations and context.last_observations.indices.get(name)
+        return self._tac(indices[name], before or None, observations, context.last_tac)
+
+    @abstractmethod
+    def _tac(
+        self, index: Index, before: Index | None, observations: Observations, last_tac: float
+    ) -> float:
+        """`before` is the series as it stood at the last decision."""
+
+
+class _Multiplier(_IndexRule):
+    """Scales the last TAC, once for each new observation: old news is not acted on again."""
+
+    def _tac(
+        self, index: Index, before: Index | None, observations: Observations, last_tac: float
+    ) -> float:
+        if before is not None and len(before.years) == len(index.years):
+            return last_tac
+        return last_tac * self._factor(index, before)
+
+    @abstractmethod
+    def _factor(self, index: Index, before: Index | None) -> float: ...
+
+
+class IndexSlope(_Multiplier):
+    """The last TAC × (1 + gain × the yearly slope of the log index)."""
+
+    observations: Annotated[Whole, Field(ge=2)] = 5
+    """How many of the latest give the slope."""
+    gain: NonNegative = 1.0
+
+    def _factor(self, index: Index, before: Index | None) -> float:
+        logs = [math.log(value) for value in _latest(index, self.observations)]
+        slope = linear_regression(index.years[-len(logs) :].tolist(), logs).slope
+        return max(1 + self.gain * slope, 0.0)
+
+
+class IndexRatio(_Multiplier):
+    """The last TAC × the mean of the latest observations over that of the ones before."""
+
+    recent: Count = 2
+    earlier: Count = 3
+
+    def _factor(self, index: Index, before: Index | None) -> float:
+        values = _latest(index, self.recent + self.earlier)
+        return fmean(values[self.earlier :]) / fmean(values[: self.earlier])
+
+
+class IndexChange(_Multiplier):
+    """The last TAC × the change in the index since that TAC was set, for interim years."""
+
+    recent: Count = 1
+    """How many observations are averaged, then and now."""
+
+    def _factor(self, index: Index, before: Index | None) -> float:
+        now = fmean(_latest(index, self.recent))
+        return 1.0 if before is None else now / fmean(_latest(before, self.recent))
+
+
+class IndexTarget(_IndexRule):
+    """A catch in proportion to the index, equal to `catch` when the index is at its target."""
+
+    years: Span | None = None
+    """The target and the catch are the means of these years, unless they are stated."""
+    target: Positive | None = None
+    catch: NonNegative | None = None
+    limit: Annotated[Proportion, Field(lt=1)] = 0.0
+    """The catch falls to zero at this fraction of the target."""
+    recent: Count = 3
+    """How many of the latest observations are averaged."""
+
+    def _tac(
+        self, index: Index, before: Index | None, observations: Observations, last_tac: float
+    ) -> float:
+        target, catch = self.target, self.catch
+        if target is None:
+            target = self._mean("target", index.years.tolist(), index.values.tolist())
+        if catch is None:
+            years = observations.years.tolist()
+            catch = self._mean("catch", years, observations.total_catch.tolist())
+        status = fmean(_latest(index, self.recent)) / target
+        return catch * max(status - self.limit, 0.0) / (1 - self.limit)
+
+    def _mean(self, setting: str, years: list[int], values: list[float]) -> float:
+        if self.years is None:
+            raise InputError(f"give {setting}, or years = [first, last] to take it from")
+        first, last = self.years
+        within = [value for year, value in zip(years, values, strict=True) if first <= year <= last]
+        if not within:
+            raise InputError(f"years: there are no data from {first} to {last} for the {setting}")
+        return fmean(within)
+
+
+def _latest(index: Index, count: int) -> list[float]:
+    if len(index.values) < count:
+        raise InputError(
+            f"the rule needs {count} observations, and the series has {len(index.values)}"
+        )
+    return index.values[-count:].tolist()

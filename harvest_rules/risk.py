@@ -1,0 +1,90 @@
+"""Advice from the whole posterior."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, InstanceOf
+from scipy.optimize import brentq
+
+from harvest_rules.constant import ConstantF
+from harvest_rules.estimate_rule import EstimateRule
+from harvest_rules.references import Reference, check_references, reference_biomass
+from harvest_rules.targets import from_forecast
+from mse.arrays import Floats
+from mse.contracts.advice import Advice
+from mse.contracts.estimate import Estimate
+from mse.contracts.observations import Observations
+from mse.contracts.parts import Context, Rule
+from mse.procedure.checks import checked_advice
+from mse.settings import Number, Positive, Whole
+
+Probability = Annotated[Number, Field(gt=0, lt=1)]
+
+# The catch at this rate is taken as all that a stock can give.
+_HIGHEST_RATE = 10.0
+
+
+class PStar(EstimateRule):
+    """A quantile of the catch that another rule gives over the posterior's draws."""
+
+    p: Probability
+    """The chance that the TAC exceeds the catch that the rule would give the true stock."""
+    rule: InstanceOf[Rule] = ConstantF()
+    """By default FMSY, which makes `p` the probability of overfishing."""
+
+    def check(self, observations: Observations) -> None:
+        """As the inner rule does."""
+        if hasattr(self.rule, "check"):
+            self.rule.check(observations)
+
+    def _advice(self, estimate: Estimate, observations: Observations, context: Context) -> Advice:
+        advice = (self.rule.advise(each, observations, context) for each in _draws(estimate))
+        catches = [checked_advice(each).tac for each in advice]
+        return Advice(tac=float(np.quantile(catches, self.p)), abc=float(np.median(catches)))
+
+
+class DecisionTable(EstimateRule):
+    """The largest constant catch that leaves biomass above a point with a stated probability."""
+
+    probability: Probability
+    reference: Reference = "bmsy"
+    fraction: Positive = 0.4
+    """The point is this multiple of the reference."""
+    years: Annotated[Whole, Field(ge=1, le=200)] = 5
+    """Biomass is judged after this many years of the catch."""
+
+    def check(self, observations: Observations) -> None:
+        """Refuse historical years that the data do not have."""
+        check_references(observations, self.reference)
+
+    def _advice(self, estimate: Estimate, observations: Observations, context: Context) -> Advice:
+        draws = _draws(estimate)
+        normals = context.generator("decision table").standard_normal((len(draws), self.years))
+        bearable = sorted(
+            _largest_catch(
+                draw, self.fraction * reference_biomass(self.reference, draw, observations), luck
+            )
+            for draw, luck in zip(draws, normals, strict=True)
+        )
+        # A catch is safe in the draws that can bear at least as much.
+        return Advice(tac=bearable[-math.ceil(self.probability * len(draws) - 1e-9)])
+
+
+def _draws(estimate: Estimate) -> Sequence[Estimate]:
+    if not len(estimate.draws):
+        raise ValueError("this rule needs draws: give the estimator a `posterior` setting")
+    return estimate.draws
+
+
+def _largest_catch(draw: Estimate, point: float, normals: Floats) -> float:
+    project: Any = from_forecast(draw, "project", "decision_table")
+
+    def margin(catch: float) -> float:
+        return float(project(catch, normals)[-1]) - point
+
+    most = draw.catch_at(_HIGHEST_RATE)
+    if margin(0.0) <= 0:
+        return 0.0
+    return most if margin(most) >= 0 else float(brentq(margin, 0.0, most, rtol=1e-6))

@@ -1,0 +1,150 @@
+"""An estimator and a rule, with the calendar and the limits that bind them."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Literal, Self, cast
+
+from pydantic import Field, InstanceOf, model_validator
+
+from mse.contracts.estimate import Estimate
+from mse.contracts.observations import Observations
+from mse.contracts.parts import Context, Estimator, Rule, TruthEstimator
+from mse.procedure.checks import checked_advice, checked_estimate
+from mse.procedure.decision import Decision, FitStatus
+from mse.procedure.lag import lagged
+from mse.procedure.reference_points import with_reference_points
+from mse.settings import NonNegative, Positive, Proportion, Settings, Whole
+
+Truth = Callable[[], Estimate]
+
+# SystemExit too: a plug-in that calls sys.exit() must not end the study.
+_FAILURES = (Exception, SystemExit)
+
+
+def _no_truth() -> Estimate:
+    raise ValueError("it needs the truth, which real data do not have")
+
+
+class Procedure(Settings):
+    """How the TAC is set. It runs alike on simulated and on real data."""
+
+    rule: InstanceOf[Rule]
+    estimator: InstanceOf[Estimator] | InstanceOf[TruthEstimator] | None = None
+    interval: Annotated[Whole, Field(ge=1)] = 1
+    """Years from one assessment to the next."""
+    interim: InstanceOf[Rule] | None = None
+    """A rule on the data alone, for the years between assessments. Without one, the TAC holds."""
+    lag: Annotated[Whole, Field(le=100)] = 0
+    """Advice for year t uses data through t − 1 − lag, and takes later catches to be their TACs."""
+    reference_points: Literal["estimated", "first", "true"] = "estimated"
+    """Those of each assessment, of the first one that converged, or of the truth."""
+    max_increase: NonNegative | None = None
+    """The most that the TAC rises in a year, such as 0.2. It does not bind a TAC of zero."""
+    max_decrease: Proportion | None = None
+    """The most that the TAC falls in a year, even if the rule would close the fishery."""
+    floor: NonNegative = 0.0
+    """The lowest TAC, in tonnes. The floor and the cap prevail over the limits on change."""
+    cap: NonNegative | None = None
+    """The highest TAC, in tonnes."""
+    fallback: Literal["last_tac", "closed"] = "last_tac"
+    """The TAC when the fit or the rule fails."""
+    feedback: Annotated[bool, Field(strict=True)] = True
+    """If false, the rule acts on the truth and the estimator only looks on, to measure its bias."""
+    true_values: dict[str, Positive] = Field(default_factory=dict)
+    """Fixes parameters of the estimator at these multiples of each replicate's true values."""
+
+    @model_validator(mode="after")
+    def _parts_fit_together(self) -> Self:
+        if self.estimator is None:
+            needed = getattr(self.rule, "needs_estimate", False) or self.true_values
+            if needed or not self.feedback or self.reference_points != "estimated":
+                raise ValueError('these settings need an estimator, such as { kind = "perfect" }')
+        if self.interim is not None and self.interval == 1:
+            raise ValueError("interim: there are no years between assessments; set interval")
+        if getattr(self.interim, "needs_estimate", False):
+            raise ValueError('interim: give a rule on the data alone, such as "index_change"')
+        if self.lag and hasattr(self.estimator, "estimate_from_truth"):
+            raise ValueError("lag: this estimator reads no data, so a lag would change nothing")
+        if self.cap is not None and self.floor > self.cap:
+            raise ValueError(f"floor ({self.floor:g}) must not be above cap ({self.cap:g})")
+        return self
+
+    def decide(
+        self, observations: Observations, context: Context | None = None, truth: Truth = _no_truth
+    ) -> Decision:
+        """Assess if it is due, and apply the rule. A failure is told in the result, not raised.
+
+        `truth` is called only for a part or a setting that asks for it by name.
+        """
+        if context is None:
+            context = Context.at_first(observations)
+        if self.lag:
+            observations = lagged(observations, self.lag, context.tacs)
+        decision = Decision(context.last_tac)
+        if len(context.tacs) % self.interval:
+            if self.interim is not None:
+                self._advise(self.interim, None, observations, context, decision)
+            return decision
+
+        estimate = self._assess(observations, context, truth, decision) if self.estimator else None
+        if not self.feedback:
+            self._advise(self.rule, truth(), observations, context, decision)
+        elif not decision.failure:
+            self._advise(self.rule, estimate, observations, context, decision)
+        else:
+            decision.tac = self._fallback(context)
+        return decision
+
+    def _assess(
+        self, observations: Observations, context: Context, truth: Truth, decision: Decision
+    ) -> Estimate | None:
+        """Note the fit in the decision, and return the estimate for the rule."""
+        try:
+            if hasattr(self.estimator, "estimate_from_truth"):
+                found = cast(TruthEstimator, self.estimator).estimate_from_truth(truth(), context)
+            else:
+                found = cast(Estimator, self.estimator).estimate(observations, context)
+            decision.estimate = estimate = checked_estimate(found)
+            if self.reference_points == "true":
+                estimate = with_reference_points(estimate, truth(), same_year=True)
+            elif self.reference_points == "first" and context.first is not None:
+                estimate = with_reference_points(estimate, context.first, same_year=False)
+        except _FAILURES as error:
+            _blame(self.estimator, error, FitStatus.ESTIMATOR_ERROR, decision)
+            return None
+        decision.status = FitStatus.CONVERGED if estimate.converged else FitStatus.NOT_CONVERGED
+        if not estimate.converged:
+            decision.failure = f"{type(self.estimator).__name__} did not converge"
+        return estimate
+
+    def _advise(
+        self,
+        rule: Rule,
+        estimate: Estimate | None,
+        observations: Observations,
+        context: Context,
+        decision: Decision,
+    ) -> None:
+        try:
+            decision.advice = advice = checked_advice(rule.advise(estimate, observations, context))
+        except _FAILURES as error:
+            _blame(rule, error, FitStatus.RULE_ERROR, decision)
+            decision.tac = self._fallback(context)
+        else:
+            decision.observations = observations
+            decision.tac = self._constrain(float(advice.tac), context.last_tac)
+
+    def _constrain(self, tac: float, last_tac: float) -> float:
+        if self.max_increase is not None and last_tac > 0:
+            tac = min(tac, last_tac * (1 + self.max_increase))
+        if self.max_decrease is not None:
+            tac = max(tac, last_tac * (1 - self.max_decrease))
+        return min(max(tac, self.floor), math.inf if self.cap is None else self.cap)
+
+    def _fallback(self, context: Context) -> float:
+        return context.last_tac if self.fallback == "last_tac" else 0.0
+
+
+def _blame(part: object, error: BaseException, status: FitStatus, decision: Decision) -> None:
+    decision.status = status
+    decision.failure = f"{type(part).__name__} failed with {type(error).__name__}: {error}"
