@@ -9,4 +9,4 @@ from estimators.tinss.settings import Tinss
 
 KINDS: dict[str, type] = {"perfect": Perfect, "shortcut": Shortcut, "tinss": Tinss}
 
-__all__ = ["KINDS", "Fit", "Perfect", "Shortcut", "Posterior", "PosteriorSettings", "Tinss"]
+__all__ = ["KINDS", "Fit", "Perfect", "Posterior", "PosteriorSettings", "Shortcut", "Tinss"]

@@ -45,7 +45,7 @@ class Estimate:
     last_f: float | None = None
     """The fishing rate in the last year of the observations."""
     biomass_type: Literal["spawning", "total"] = "spawning"
-    """What `spawning_biomass`, `b0` and `bmsy` measure. Unlike types are compared by ratios only."""
+    """What `spawning_biomass`, `b0` and `bmsy` measure. Across types, only ratios compare."""
     converged: bool = True
     on_bound: tuple[str, ...] = ()
     """The parameters that rest on a bound."""
