@@ -1,11 +1,16 @@
 """A stock: its data, and how it is assessed."""
 
+from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 
 from estimators import Fit, Posterior, PosteriorSettings
+from estimators.inference.posterior import require_alike
+from estimators.inference.retrospective import Retrospective, retrospective
 from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError, choices
@@ -43,20 +48,72 @@ class Stock:
             accepted = choices(str(conditioning), get_args(Conditioning))
             raise InputError(f"conditioning cannot be {conditioning!r}. {accepted}")
 
+        self.pooled: tuple[Stock, ...] = ()
+        """The stocks whose posteriors make up this one's, if it is a composite."""
+        self.saved_as: str | None = None
+        """A hash of the values, if they were read from a saved fit."""
+
+    @classmethod
+    def pool(cls, stocks: Sequence["Stock"]) -> "Stock":
+        """A composite in which each fit counts the same. Its data and estimator are the first's."""
+        parts = tuple(part for each in stocks for part in each.pooled or [each])
+        if not parts:
+            raise InputError("give at least one stock to pool")
+        require_alike([(type(each.estimator), each.observations) for each in parts])
+        composite = cls(
+            name=" + ".join(each.name for each in parts),
+            observations=parts[0].observations,
+            estimator=parts[0].estimator,
+            posterior=parts[0].posterior_settings,
+        )
+        composite.pooled = parts
+        return composite
+
+    def sampled(self, **changes: Any) -> "Stock":
+        """The same stock with other `posterior_settings`, as in `stock.sampled(method="sir")`."""
+        if self.pooled:
+            return self.pool([each.sampled(**changes) for each in self.pooled])
+        other = copy(self)
+        stated = dict(self.posterior_settings) | changes
+        other.posterior_settings = PosteriorSettings.model_validate(stated)
+        if other.posterior_settings != self.posterior_settings:
+            vars(other).pop("posterior", None)
+            other.saved_as = None
+        return other
+
     @cached_property
     def fit(self) -> Fit:
         """The assessment of the real data."""
+        if self.pooled:
+            raise InputError(f"{self.name} pools several posteriors, and has no single mode")
         return self.estimator.fit(self.observations)
 
     @cached_property
     def posterior(self) -> Posterior:
         """Its posterior, drawn as `posterior_settings` says."""
+        if self.pooled:
+            return Posterior.pool([each.posterior for each in self.pooled])
         return self.fit.posterior(self.posterior_settings)
+
+    def retrospective(self, peels: int = 5) -> Retrospective:
+        """Refit without the last year of data, the last two, and so on, for Mohn's rho."""
+        return retrospective(self.estimator, self.observations, self.fit.estimate, peels)
+
+    def save(self, path: str | Path, *, posterior: bool = False) -> None:
+        """Write the fit, with the posterior if asked, as a zarr store that `load_stock` opens."""
+        from experiments.saved_fit.writing import save_fit
+
+        save_fit(self, Path(path), posterior=posterior or bool(self.pooled))
 
     @property
     def assessment(self) -> dict[str, Any]:
         """All that decides its draws, beside the data."""
-        drawn = {"posterior": self.posterior_settings} if self.conditioning == "posterior" else {}
+        if self.pooled:
+            return {"pooled": self.pooled}
+        drawn: dict[str, Any] = (
+            {"posterior": self.posterior_settings} if self.conditioning == "posterior" else {}
+        )
+        drawn |= {"saved_as": self.saved_as} if self.saved_as else {}
         return {"estimator": self.estimator, "conditioning": self.conditioning, **drawn}
 
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:

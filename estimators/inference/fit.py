@@ -1,5 +1,6 @@
 """A model fitted to real data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,9 +12,11 @@ from estimators.inference.mode import Mode
 from estimators.inference.model import Model
 from estimators.inference.parameters import on_bound
 from estimators.inference.posterior import Posterior
+from estimators.inference.residuals import Residuals
 from estimators.inference.sampling.methods import draw_sample
 from estimators.inference.sampling.metric import one_blas_thread
 from estimators.inference.sampling.settings import PosteriorSettings
+from estimators.inference.searches import Searches, jitter, profile
 from estimators.inference.standard_errors import intervals, standard_errors
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
@@ -69,6 +72,19 @@ class Fit:
         """The central interval of each of `quantities`, from its standard error."""
         root, errors = self._covariance_root, self.standard_errors
         return intervals(self._model, self._mode, root, errors, probability)
+
+    @property
+    def residuals(self) -> list[Residuals]:
+        """The fit to each index series and each source of ages, at the mode."""
+        return self._model.residuals(self._mode.values)
+
+    def profile(self, name: str, values: Sequence[float] | None = None) -> Searches:
+        """Refit with one parameter held at each value; by default, as far as the data allow."""
+        return profile(self._model, self._mode, name, values)
+
+    def jitter(self, starts: int = 20, *, seed: int = 1) -> Searches:
+        """Refit from scattered starting values, to see whether there is a better mode."""
+        return jitter(self._model, self._mode, starts, seed)
 
     def posterior(
         self,

@@ -58,7 +58,12 @@ def search_from(model: Model, values: Floats, tolerance: float = _TOLERANCE) -> 
     for phase in sorted(set(model.phases) - {0})[:-1]:
         early = _search(model, model.space(values, phase), _EARLY_PHASE_TOLERANCE, spent)
         values, spent = early.values, early.evaluations
-    mode = _search(model, model.space(values), tolerance, spent)
+    return search_in(model, model.space(values), tolerance, spent)
+
+
+def search_in(model: Model, space: Space, tolerance: float = _TOLERANCE, spent: int = 0) -> Mode:
+    """Free all of a space's parameters at once."""
+    mode = _search(model, space, tolerance, spent)
     if mode.converged:
         return mode
     # A search can stall on curvature that it learnt far away. Forget that, once.

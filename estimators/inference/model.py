@@ -61,8 +61,11 @@ class Model(ABC):
         """Reference points and status, the model's own quantities, and the named parameters."""
         estimate = self.estimate(values)
         status = {name: float(getattr(estimate, name)) for name in _REPORTED}
-        named = {each.name: float(v) for each, v in zip(self.parameters, values, strict=False)}
-        return status | self.quantities(values) | named
+        return status | self.quantities(values) | self.named(values)
+
+    def named(self, values: Floats) -> dict[str, float]:
+        """The named parameters."""
+        return {each.name: float(v) for each, v in zip(self.parameters, values, strict=False)}
 
     def residuals(self, values: Floats) -> list[Residuals]:
         """The fit to each index series and each source of ages."""
@@ -86,11 +89,15 @@ class Model(ABC):
         return [each.phase for each in self.parameters] + [self.deviation_phase] * self.deviations
 
     @property
-    def free_names(self) -> list[str]:
-        """Of the values that are not fixed, for messages."""
+    def names(self) -> list[str]:
+        """Of every value."""
         deviations = [f"deviation {count + 1}" for count in range(self.deviations)]
-        names = [each.name for each in self.parameters] + deviations
-        return [name for name, phase in zip(names, self.phases, strict=True) if phase]
+        return [each.name for each in self.parameters] + deviations
+
+    @property
+    def free_names(self) -> list[str]:
+        """Of the values that are not fixed."""
+        return [name for name, phase in zip(self.names, self.phases, strict=True) if phase]
 
     def space(self, values: Floats, phase: int | None = None) -> Space:
         """The space of the parameters that are free by a phase, or of all that are not fixed."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.inference.densities import Density
+from estimators.inference.densities import Density, negative_log_density
 from estimators.inference.priors import Prior
 from mse.arrays import Floats, Ints
 from mse.errors import InputError
@@ -37,6 +37,13 @@ class Parameter(NamedTuple):
     def scaled(self, value: float) -> float:
         """The value or its logarithm, whichever is searched."""
         return math.log(value) if self.log else value
+
+    def penalty(self, value: float) -> float:
+        """What its prior adds to the objective."""
+        if self.prior is None:
+            return 0.0
+        arguments = np.array([*self.prior.arguments, 0, 0], dtype=float)
+        return negative_log_density(int(self.prior.density), arguments, float(value))[0]
 
 
 def parameter(

@@ -8,7 +8,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from estimators.inference.model import Model
 from estimators.inference.sampling.mixing import mixing
 from estimators.inference.sampling.sample import Sample
 from mse.arrays import Floats, Ints
@@ -41,12 +40,7 @@ class Posterior:
         """
         if not posteriors:
             raise InputError("give at least one posterior to pool")
-        for place, each in enumerate(posteriors[1:], 2):
-            if (found := each._outline()) != (wanted := posteriors[0]._outline()):
-                raise InputError(
-                    "only fits of one kind of model to the same years and series can be pooled; "
-                    f"the first is {wanted}, but number {place} is {found}"
-                )
+        require_alike([(type(each._samples[0].model), each.observations) for each in posteriors])
         fewest = min(map(len, posteriors))
         return cls([s.thinned(fewest / len(each)) for each in posteriors for s in each._samples])
 
@@ -191,12 +185,21 @@ class Posterior:
         deviances = np.array([model.deviance(values) for model, values in self._draws])
         return float(deviances.mean() + deviances.var(ddof=1) / 2)
 
-    def _outline(self) -> str:
-        model: Model = self._samples[0].model
-        seen = model.observations
-        series = ", ".join([*seen.fleets, *sorted(seen.indices), *sorted(seen.ages)])
-        kind = type(model).__name__.removesuffix("Model")
-        return f"{kind}, {seen.years[0]} to {seen.years[-1]} ({series})"
+
+def require_alike(fits: Sequence[tuple[type, Observations]]) -> None:
+    """Refuse to pool fits whose stocks could not stand in for one another in an operating model."""
+    outlines = [
+        f"{kind.__name__.removesuffix('Model')} on {seen.years[0]} to {seen.years[-1]} "
+        f"({', '.join([*seen.fleets, *sorted(seen.indices)])}; "
+        f"ages of {', '.join(sorted(seen.ages)) or 'none'})"
+        for kind, seen in fits
+    ]
+    for place, outline in enumerate(outlines, 1):
+        if outline != outlines[0]:
+            raise InputError(
+                "only fits of one kind of model to the same years and series can be pooled; "
+                f"the first is {outlines[0]}, but number {place} is {outline}"
+            )
 
 
 def biomass_by_year(estimate: Estimate, years: int) -> Floats:

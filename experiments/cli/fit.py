@@ -1,36 +1,78 @@
 """mse fit"""
 
 import json
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
-from experiments.cli.session import command, harmless, tell
+from experiments.cli.session import command, tell
+
+_STOCKS = "A bundled stock's name, a stock file or a saved fit. Several are pooled into one."
 
 
 def fit(
-    stock: Annotated[str, typer.Argument(help="A bundled stock's name, or a stock file.")],
+    stocks: Annotated[list[str], typer.Argument(metavar="STOCK...", help=_STOCKS)],
+    posterior: Annotated[
+        bool, typer.Option("--posterior", help="Report the posterior, and not the mode.")
+    ] = False,
+    method: Annotated[
+        str | None, typer.Option(help="The posterior's: nuts, laplace or sir.")
+    ] = None,
+    draws: Annotated[int | None, typer.Option(help="How many posterior draws to keep.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, help="For the posterior and for jittered starts.")
+    ] = None,
+    residuals: Annotated[
+        bool, typer.Option("--residuals", help="Show the fit to the indices and the ages.")
+    ] = False,
+    retrospective: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Refit without the last 1 to N years.")
+    ] = 0,
+    profile: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Profile this parameter.")
+    ] = None,
+    jitter: Annotated[
+        int, typer.Option(min=0, max=10_000, metavar="N", help="Refit from N scattered starts.")
+    ] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(help="Save the fit as a zarr store, which can serve as a stock.")
+    ] = None,
 ) -> None:
     """Assess a stock from its real data. Exits with 1 if the fit does not converge."""
     with command():
-        from experiments.cli.printing import number, print_table
+        from experiments.cli.fit_tables import print_fit, warnings_of
         from experiments.files.stock_file import load_stock
+        from experiments.files.toml_file import problems_of
+        from experiments.fit_summary import check_mode, strict, summarise
+        from experiments.stock import Stock
+        from mse.errors import InputError
 
-        fitted = load_stock(stock).fit
-        quantities, on_bound = fitted.quantities, fitted.estimate.on_bound
+        if len(stocks) > 1 and not posterior:
+            raise InputError("only posteriors can be pooled: add --posterior, or give one stock")
+        loaded = [load_stock(each) for each in stocks]
+        stock = loaded[0] if len(loaded) == 1 else Stock.pool(loaded)
+        posterior = posterior or bool(stock.pooled) or method is not None or draws is not None
+        changes = {"method": method, "draws": draws, "seed": seed}
+        with problems_of("the command line"):
+            stock = stock.sampled(**{name: v for name, v in changes.items() if v is not None})
+        if out is not None:
+            from experiments.saved_fit.writing import require_room
+
+            require_room(stock, out := out.expanduser())
+        # These are quick, and may refuse what was asked, so they come before the posterior.
+        checks: dict[str, Any] = check_mode(
+            stock, residuals=residuals, peels=retrospective, profiles=profile or (), starts=jitter
+        )
+        summary = summarise(stock, posterior=posterior) | checks
         if as_json:
-            summary = {
-                "converged": fitted.converged,
-                "on_bound": on_bound,
-                "quantities": quantities,
-            }
-            print(json.dumps(summary, indent=2))
+            print(json.dumps(strict(summary), indent=2, allow_nan=False))
         else:
-            print(harmless(f"{stock}, at the start of {fitted.observations.advice_year}\n"))
-            print_table("", list(quantities), {"mode": [number(v) for v in quantities.values()]})
-            verdict = "Converged" if fitted.converged else "NOT CONVERGED"
-            print(f"{verdict}: the largest gradient is {fitted.largest_gradient:.1e}.")
-        if on_bound:
-            tell(f"Warning: the fit rests on a bound of {', '.join(on_bound)}.")
-        raise typer.Exit(0 if fitted.converged else 1)
+            print_fit(summary)
+        for warning in warnings_of(summary):
+            tell(f"Warning: {warning}.")
+        if out is not None:
+            stock.save(out, posterior=posterior)
+            tell(f"The fit is in {out}.")
+        raise typer.Exit(0 if summary["converged"] else 1)

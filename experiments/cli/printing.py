@@ -28,10 +28,10 @@ def print_table(title: str, rows: Sequence[str], columns: Mapping[str, Sequence[
     for heading, cells in columns.items():
         column = _padded([heading, *cells], left=False)
         if lines is not labels and cell_len(lines[0] + _GAP + column[0]) > room:
-            print("\n".join(lines), end="\n\n")
+            print("\n".join(map(str.rstrip, lines)), end="\n\n")
             lines = labels
         lines = [line + _GAP + cell for line, cell in zip(lines, column, strict=True)]
-    print("\n".join(lines), end="\n\n")
+    print("\n".join(map(str.rstrip, lines)), end="\n\n")
 
 
 def _padded(cells: Sequence[str], *, left: bool) -> list[str]:

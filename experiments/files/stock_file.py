@@ -29,8 +29,13 @@ class StockFile(Settings):
 
 
 def load_stock(stock: str | Path, *, folder: str | Path = ".") -> Stock:
-    """Read a bundled stock by name, or a stock file whose path is relative to `folder`."""
+    """Read a bundled stock by name, or a stock file or a saved fit, relative to `folder`."""
     path = locate(stock, bundled.stocks(), "stock", Path(folder))
+    if (path / "zarr.json").is_file():
+        # zarr is slow to import, and most stocks do not need it.
+        from experiments.saved_fit.reading import open_fit
+
+        return open_fit(path, name=str(stock))
     tables = read_toml(path)
     with problems_of(path):
         file = StockFile.model_validate(tables, context={"folder": path.parent})

@@ -1,0 +1,1 @@
+"""Fits as zarr stores: the layout, writing one, and opening one as a stock."""

@@ -1,0 +1,74 @@
+"""Opening a saved fit as a stock."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+from pydantic import ValidationError
+
+from estimators import KINDS, PosteriorSettings
+from estimators.inference.snapshot import Snapshot, restore
+from experiments.files.toml_file import problems_of
+from experiments.saved_fit.layout import FORMAT, FORMAT_VERSION
+from experiments.saved_fit.plain import from_plain
+from experiments.stock import Stock
+from mse.errors import InputError
+
+
+def open_fit(path: Path, *, name: str) -> Stock:
+    """A stock whose mode and draws are the saved ones."""
+    with problems_of(path):
+        try:
+            root: Any = zarr.open_group(path, mode="r")
+            _require_known_format(dict(root.attrs))
+            groups = [root[f"fits/{number}"] for number in range(len(root["fits"]))]
+            parts = [_read_part(group, root.attrs["conditioning"]) for group in groups]
+            stock = parts[0] if len(parts) == 1 else Stock.pool(parts)
+        except (InputError, ValidationError):
+            raise
+        except (OSError, ValueError, LookupError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f"this saved fit is damaged ({type(error).__name__}: {error}); copy the whole "
+                "folder again, or fit the stock again"
+            ) from None
+    stock.name = name
+    return stock
+
+
+def _require_known_format(attributes: dict[str, Any]) -> None:
+    if attributes.get("format") != FORMAT:
+        raise InputError("this is a zarr store, but not one that `mse fit --out` saved")
+    if (version := attributes["format_version"]) > FORMAT_VERSION:
+        raise InputError(
+            f"this fit was saved in format {version} by a newer fishmse, and this one reads up to "
+            f"format {FORMAT_VERSION}; upgrade fishmse to open it"
+        )
+
+
+def _read_part(group: Any, conditioning: Any) -> Stock:
+    attributes = group.attrs
+    arrays: dict[str, Any] = {
+        name: np.array(array[...], dtype=float) for name, array in group.arrays()
+    }
+    # zarr reads a chunk that has gone missing as NaN.
+    if any(np.isnan(each).any() for each in arrays.values()):
+        raise ValueError("some of its values are missing")
+    facts = {name: from_plain(each) for name, each in attributes["facts"].items()}
+    settings = dict(attributes["estimator"])
+    kind = settings.pop("kind")
+    stock = Stock(
+        name=attributes["name"],
+        observations=from_plain(attributes["observations"]),
+        estimator=KINDS[kind](**settings),
+        posterior=PosteriorSettings.model_validate(attributes["posterior"]),
+        conditioning=conditioning,
+    )
+    stock.fit, posterior = restore(stock.fit, Snapshot(**arrays, **facts))
+    if posterior is not None:
+        stock.posterior = posterior
+    stock.saved_as = hashlib.sha256(
+        b"".join(arrays[n].tobytes() for n in sorted(arrays))
+    ).hexdigest()
+    return stock
