@@ -7,17 +7,27 @@ if TYPE_CHECKING:
     from experiments.experiment import Experiment
     from experiments.files.experiment_file import load_experiment
     from experiments.files.stock_file import load_stock
+    from experiments.files.tables.deviations import load_deviations
     from experiments.running.run import run
     from experiments.stock import Stock
     from experiments.store.results import Results
 
-__all__ = ["Experiment", "Results", "Stock", "load_experiment", "load_stock", "run"]
+__all__ = [
+    "Experiment",
+    "Results",
+    "Stock",
+    "load_deviations",
+    "load_experiment",
+    "load_stock",
+    "run",
+]
 
 # Imported on first use, so that `mse --help` waits for none of numba, dask and xarray.
 _HOMES = {
     "Experiment": "experiment",
     "Results": "store.results",
     "Stock": "stock",
+    "load_deviations": "files.tables.deviations",
     "load_experiment": "files.experiment_file",
     "load_stock": "files.stock_file",
     "run": "running.run",

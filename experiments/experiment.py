@@ -19,6 +19,7 @@ from mse.errors import InputError
 from mse.procedure import Procedure
 from mse.settings import Settings, Whole
 from operating_models import OperatingModel
+from operating_models.recruitment.contract import check_years
 from operating_models.replicate import first_observations
 
 MOST_REPLICATES = 10_000_000
@@ -80,6 +81,16 @@ class Experiment(Settings):
         if not isinstance(stock, Stock):
             return stated
         return stated.model_copy(update={"estimator": stock.inform(stated.estimator)})
+
+    @model_validator(mode="after")
+    def _recruitment_suits_the_years(self) -> Self:
+        for name, model in self.operating_models.items():
+            first = model.stock.observations.advice_year
+            try:
+                check_years(model.recruitment, range(first, first + self.years + 1))
+            except InputError as error:
+                raise InputError(f"operating_models.{name}.recruitment: {error}") from None
+        return self
 
     @model_validator(mode="after")
     def _estimators_suit_the_stocks(self) -> Self:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, InstanceOf, model_validator
+from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
 
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import FittedStock, Unpublished
@@ -13,7 +13,7 @@ from mse.errors import choices
 from mse.settings import LogSd, NonNegative, Positive, Proportion, Settings, Span
 from operating_models.changes import Changes
 from operating_models.implementation import Implementation
-from operating_models.recruitment.contract import Recruitment
+from operating_models.recruitment.contract import Recruitment, for_stock
 from operating_models.recruitment.lognormal import Lognormal
 from operating_models.sampling.plans import AgePlan, IndexPlan, Plan
 
@@ -64,6 +64,11 @@ class OperatingModel(Settings):
             return None
         shares = np.array([self.allocation.get(name, 0.0) for name in fleets])
         return shares / shares.sum()
+
+    @field_validator("recruitment")
+    @classmethod
+    def _suit_the_stock(cls, process: Recruitment, info: ValidationInfo) -> Recruitment:
+        return for_stock(process, info.data["stock"]) if "stock" in info.data else process
 
     @model_validator(mode="after")
     def _allocates_the_whole_catch(self) -> Self:

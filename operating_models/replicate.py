@@ -9,13 +9,13 @@ import numpy as np
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.observations import Observations
-from mse.errors import InputError
 from mse.streams import Streams
 from operating_models.dynamics.age_structured import TrueAgeStock
 from operating_models.dynamics.contract import BiomassKind, TrueStock
 from operating_models.dynamics.production import TrueProductionStock
 from operating_models.implementation import lognormal_factors
 from operating_models.model import OperatingModel
+from operating_models.recruitment.contract import draw
 from operating_models.sampling.sources import Sources
 from operating_models.simulation import Simulation
 
@@ -84,13 +84,7 @@ class Replicate:
     def _draw_deviations(self) -> Floats:
         """With one more year than is fished, for the state that the last one leaves."""
         process, years = deepcopy(self._model.recruitment), range(self.years[0], self.years[-1] + 2)
-        drawn = np.array(process.deviations(years, deepcopy(self.history), self._streams), float)
-        if drawn.shape != (len(years),) or not (drawn < 50).all():
-            raise InputError(
-                f"{type(process).__name__}.deviations must return the log of a factor, below 50 "
-                f"and not NaN, for each of the {len(years)} years that it is given"
-            )
-        return drawn
+        return draw(process, years, deepcopy(self.history), self._streams)
 
 
 def first_observations(model: OperatingModel) -> Observations:

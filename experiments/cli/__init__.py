@@ -4,6 +4,7 @@ import typer
 
 from experiments.cli.fit import fit
 from experiments.cli.list import list_bundled
+from experiments.cli.recruitment import recruitment
 from experiments.cli.run import run
 
 app = typer.Typer(
@@ -15,6 +16,7 @@ app = typer.Typer(
 )
 app.command("run")(run)
 app.command("fit")(fit)
+app.command("recruitment")(recruitment)
 app.command("list")(list_bundled)
 
 

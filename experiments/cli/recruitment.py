@@ -1,0 +1,119 @@
+"""mse recruitment"""
+
+import json
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from experiments.cli.session import command, harmless, tell
+
+if TYPE_CHECKING:
+    from operating_models.recruitment.fitting.comparison import RecruitmentFits
+
+# Beyond this ratio, a future of mean one is plainly not like the past that it was fitted to.
+_NOTABLE_LEVEL = 1.25
+
+
+def recruitment(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="SERIES_OR_STOCK",
+            help="A table of log deviations by year, or anything that `stock =` takes.",
+        ),
+    ],
+    years: Annotated[
+        str | None, typer.Option(help="The first and last to fit, such as 1950-2012.")
+    ] = None,
+    among: Annotated[
+        str | None, typer.Option(help="The processes to fit, with commas; by default all.")
+    ] = None,
+    median: Annotated[
+        bool, typer.Option("--median", help="Fit a stock's median deviations, not its draws.")
+    ] = False,
+    column: Annotated[str | None, typer.Option(help="The table's column of deviations.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
+    decimal: Annotated[str | None, typer.Option(help="The table's decimal mark.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Fit recruitment processes to deviations, compare them, and print the best to paste."""
+    with command():
+        from experiments.files.toml_file import problems_of
+        from operating_models import fit_recruitment
+
+        span = _span(years)
+        names = None if among is None else [name.strip() for name in among.split(",")]
+        loaded = _load(source, {"column": column, "sheet": sheet, "decimal": decimal})
+        with problems_of(source):
+            fits = fit_recruitment(loaded, years=span, among=names, median=median)
+        if as_json:
+            print(json.dumps(_summary(fits), indent=2))
+        else:
+            _print(source, fits)
+        for fit in fits.fits.values():
+            if fit.on_bound and (fit is fits.best or fits.weights[fit.name] > 0.1):
+                tell(f"Warning: {fit.name} rests on a bound of {', '.join(fit.on_bound)}.")
+        if not 1 / _NOTABLE_LEVEL < fits.mean_factor < _NOTABLE_LEVEL:
+            tell(
+                f"Note: exp(deviation) averages {fits.mean_factor:.2f} over these years. Each "
+                "process keeps their pattern, and has a mean of one."
+            )
+
+
+def _span(years: str | None) -> tuple[int, int] | None:
+    from mse.errors import InputError
+
+    if years is None:
+        return None
+    if match := re.fullmatch(r"\s*(\d{1,6})\s*[-–:,]\s*(\d{1,6})\s*", years):
+        return int(match[1]), int(match[2])
+    raise InputError(f"--years {years!r}: give the first and the last, such as 1950-2012")
+
+
+def _load(source: str, table_options: dict[str, str | None]) -> Any:
+    from experiments import load_deviations, load_stock
+
+    suffixes = {".csv", ".tsv", ".txt", ".tab", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
+    if Path(source).suffix.lower() in suffixes or any(table_options.values()):
+        return load_deviations(source, **table_options)
+    return load_stock(source)
+
+
+def _summary(fits: "RecruitmentFits") -> dict[str, Any]:
+    return {
+        "years": [fits.years[0], fits.years[-1]],
+        "count": fits.count,
+        "mean_factor": fits.mean_factor,
+        "best": fits.best.name,
+        "fits": {
+            name: {
+                "recruitment": fit.table,
+                "log_likelihood": fit.log_likelihood,
+                "parameters": fit.parameters,
+                "aic": fit.aic,
+                "weight": fits.weights[name],
+                "on_bound": fit.on_bound,
+            }
+            for name, fit in fits.fits.items()
+        },
+    }
+
+
+def _print(source: str, fits: "RecruitmentFits") -> None:
+    from experiments.cli.printing import print_table
+
+    each = fits.fits.values()
+    print(harmless(f"{source}: {fits.count} deviations, {fits.years[0]} to {fits.years[-1]}\n"))
+    columns = {
+        "parameters": [str(fit.parameters) for fit in each],
+        "log likelihood": [f"{fit.log_likelihood:.2f}" for fit in each],
+        "AIC": [f"{fit.aic:.2f}" for fit in each],
+        "above best": [f"{fit.aic - fits.best.aic:.2f}" for fit in each],
+        "weight": [f"{weight:.2f}" for weight in fits.weights.values()],
+    }
+    print_table("process", list(fits.fits), columns)
+    print("# For an operating model: the best, and the others in order.")
+    for fit in each:
+        print(fit.toml if fit is fits.best else f"# {fit.toml}")

@@ -1,0 +1,1 @@
+"""Recruitment processes fitted to deviations by maximum likelihood, and compared by AIC."""
