@@ -3,10 +3,30 @@
 from estimators.inference.fit import Fit
 from estimators.inference.posterior import Posterior
 from estimators.inference.sampling.settings import PosteriorSettings
+from estimators.lrgs.settings import Lrgs
 from estimators.perfect import Perfect
+from estimators.production.euler_lotka import EulerLotka
+from estimators.production.settings import Production
 from estimators.shortcut import Shortcut
 from estimators.tinss.settings import Tinss
 
-KINDS: dict[str, type] = {"perfect": Perfect, "shortcut": Shortcut, "tinss": Tinss}
+KINDS: dict[str, type] = {
+    "lrgs": Lrgs,
+    "perfect": Perfect,
+    "production": Production,
+    "shortcut": Shortcut,
+    "tinss": Tinss,
+}
 
-__all__ = ["KINDS", "Fit", "Perfect", "Posterior", "PosteriorSettings", "Shortcut", "Tinss"]
+__all__ = [
+    "KINDS",
+    "EulerLotka",
+    "Fit",
+    "Lrgs",
+    "Perfect",
+    "Posterior",
+    "PosteriorSettings",
+    "Production",
+    "Shortcut",
+    "Tinss",
+]

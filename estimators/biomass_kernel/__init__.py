@@ -1,0 +1,1 @@
+"""What the estimators without ages share: their indices, and how they report a stock."""

@@ -1,0 +1,1 @@
+"""The lagged recruitment, growth and survival model."""

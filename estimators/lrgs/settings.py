@@ -1,0 +1,34 @@
+"""The LRGS estimator, as users configure it."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from estimators.biomass_kernel.model import BiomassDynamics
+from estimators.biomass_kernel.settings import BiomassEstimator
+from estimators.inference.priors import Estimable, within
+from estimators.lrgs.model import LrgsModel
+from mse.contracts.observations import Observations
+from mse.settings import Number, Whole
+
+
+class Lrgs(BiomassEstimator):
+    """The lagged recruitment, growth and survival model (Hilborn and Mangel 1997).
+
+    One index cannot tell its parameters apart, so each one that is left out has a weak prior.
+    """
+
+    b0: Annotated[Estimable, within(0)] = None
+    """Unfished biomass, in tonnes. The stock starts there."""
+    compensation: Annotated[Estimable, within(1)] = None
+    """κ: recruits per tonne of a vanishing stock, over those of an unfished one."""
+    survival: Annotated[Estimable, within(0, 1)] = None
+    """S: the fraction of a year's biomass that is left after growth and natural deaths."""
+    lag: Annotated[Whole, Field(le=50)] = 3
+    """The age at recruitment."""
+    bmsy: Annotated[Number, Field(gt=0, lt=1)] | Literal["exact"] = 0.4
+    """The fraction of B0 that is reported as BMSY, with the rate and yield that hold it there as
+    FMSY and MSY (Martell 2010). The "exact" optimum can take most of the stock each year."""
+
+    def _model(self, observations: Observations) -> BiomassDynamics:
+        return LrgsModel(self, observations)

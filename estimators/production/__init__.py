@@ -1,0 +1,1 @@
+"""Surplus production models, with or without process error."""

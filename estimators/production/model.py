@@ -1,0 +1,162 @@
+"""Production models bound to a stock's data."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from estimators.biomass_kernel.model import BiomassDynamics
+from estimators.biomass_kernel.series import IndexSeries
+from estimators.biomass_kernel.spread import spread_parameter
+from estimators.inference.model import Model
+from estimators.inference.parameters import parameter
+from estimators.inference.priors import Lognormal
+from estimators.production.deterministic import (
+    CAPACITY,
+    PROCESS_SPREAD,
+    SHAPE,
+    DeterministicData,
+    R,
+    deterministic_likelihood,
+)
+from estimators.production.euler_lotka import EulerLotka
+from estimators.production.state_space import (
+    StateSpaceData,
+    state_space_likelihood,
+    unfished_depletion,
+)
+from estimators.production.states import Factors, empty_path, empty_states
+from estimators.production.step import NEXT, RATE, STEP_COLUMNS, Curve
+from mse.arrays import Floats
+from mse.contracts.observations import Observations
+from mse.population.production import ContinuousSchaefer, SurplusProduction
+
+if TYPE_CHECKING:
+    from estimators.production.settings import Production
+
+_SHAPES = {"schaefer": 2.0, "fox": 1.0}
+
+# K's is in multiples of the largest catch.
+_WEAK_PRIORS = {
+    "K": Lognormal(median=12, sd=0.8),
+    "r": Lognormal(median=0.3, sd=0.7),
+    "shape": Lognormal(median=2, sd=0.5),
+    "initial_depletion": Lognormal(median=1, sd=0.2),
+    "process_sd": Lognormal(median=0.1, sd=0.5),
+}
+
+
+class _ProductionModel(BiomassDynamics):
+    def __init__(self, settings: "Production", observations: Observations) -> None:
+        super().__init__("production", observations)
+        self._continuous = settings.catch_equation == "prager"
+        catch, weak = self._largest_catch, settings.process_sd != 0
+        given = {name: getattr(settings, name) for name in _WEAK_PRIORS}
+        given["shape"] = _SHAPES.get(settings.curve, settings.shape)
+        if isinstance(settings.r, EulerLotka):
+            given["r"] = settings.r.prior
+        defaults = [name for name, setting in given.items() if setting is None and weak]
+        given |= {name: _WEAK_PRIORS[name] for name in defaults}
+        if "K" in defaults:
+            given["K"] = given["K"].model_copy(update={"median": given["K"].median * catch})
+        process, self._exponent = spread_parameter(
+            "process_{}", given["process_sd"], start=0.1, lower=0.01
+        )
+        own = [
+            parameter("K", given["K"], start=12 * catch, lower=catch / 2, upper=1000 * catch),
+            parameter("r", given["r"], start=0.3, lower=0.005, upper=2),
+            parameter("shape", given["shape"], start=2, lower=0.1, upper=10, phase=2),
+            parameter(
+                "initial_depletion", given["initial_depletion"],
+                start=1, lower=0.02, upper=3, phase=2,
+            ),
+            process,
+        ]  # fmt: skip
+        self._adopt(own, IndexSeries(settings, observations, weak_priors=weak), len(defaults))
+
+    def _stock_model(self, values: Floats) -> SurplusProduction:
+        kind = ContinuousSchaefer if self._continuous else SurplusProduction
+        return kind(r=float(values[R]), b0=float(values[CAPACITY]), shape=float(values[SHAPE]))
+
+    def _replacement_yield(self, values: Floats, biomass: Floats) -> float:
+        return self._stock_model(values).production(float(biomass[-1]))
+
+    def _fishing_mortality(self, biomass: Floats) -> Floats:
+        return self.data.steps[:, RATE].copy()
+
+
+class DeterministicModel(_ProductionModel):
+    """Observation error alone."""
+
+    likelihood = deterministic_likelihood
+    data: DeterministicData
+
+    def __init__(self, settings: "Production", observations: Observations) -> None:
+        super().__init__(settings, observations)
+        years = len(self._catch)
+        self.data = DeterministicData(
+            catch=self._catch,
+            continuous=self._continuous,
+            indices=self.series.arrays,
+            x=np.zeros(years + 1),
+            steps=np.zeros((years, STEP_COLUMNS)),
+            d_x=np.zeros(years + 1),
+        )
+
+
+class StateSpaceModel(_ProductionModel):
+    """Process error too. Without `states` it has the same mode, sooner, but cannot be sampled."""
+
+    likelihood = state_space_likelihood
+    data: StateSpaceData
+
+    def __init__(self, settings: "Production", observations: Observations, *, states: bool) -> None:
+        super().__init__(settings, observations)
+        years = len(self._catch)
+        self._states = years if states else 0
+        self.deviations += self._states
+        variance, link, d_x, d_weight = np.zeros((4, years + 1))
+        self.data = StateSpaceData(
+            self._catch,
+            self._continuous,
+            0.5 if settings.bias_correction else 0.0,
+            self._exponent,
+            self.series.arrays,
+            *empty_path(years),
+            empty_states(years),
+            Factors(variance, link),
+            d_x,
+            d_weight,
+        )
+
+    @property
+    def omitted_constant(self) -> float:  # type: ignore[override]
+        """Laplace's integral cancels the constant of each state that it takes away."""
+        return self.series.constant + self._states * math.log(2 * math.pi) / 2
+
+    def starting_values(self) -> Floats:
+        """The middle of the priors, with a K that is large enough to supply the catch."""
+        values, capacity = Model.starting_values(self), self.parameters[CAPACITY]
+        if capacity.phase and not (capacity.prior and capacity.prior.start):
+            values[CAPACITY] = min(max(capacity.start, 4 * self._largest_catch), capacity.upper)
+        return values
+
+    def _starts(self) -> list[Floats]:
+        """A small stock that was fished down and a large one that drifted can each be a mode."""
+        large, small = self.starting_values(), self.starting_values()
+        if (capacity := self.parameters[CAPACITY]).phase:
+            small[CAPACITY] = max(large[CAPACITY] / 2, 3 * self._largest_catch, capacity.lower)
+        small[len(self.parameters) : len(small) - self._states] = math.log(0.2)
+        return [large, small]
+
+    def quantities(self, values: Floats) -> dict[str, float]:
+        """The process SD too, on whatever scale it was estimated."""
+        return super().quantities(values) | {"process_sd": self._process_error(values)[1]}
+
+    def _process_error(self, values: Floats) -> tuple[Floats, float]:
+        deviations = np.concatenate([[0.0], self.data.x[1:] - self.data.steps[:, NEXT]])
+        return deviations, float(values[PROCESS_SPREAD] ** (self._exponent / 2))
+
+    def _dynamic_b0(self, values: Floats) -> float:
+        curve = Curve(values[CAPACITY], values[R], values[SHAPE], self._continuous)
+        return float(curve.capacity * unfished_depletion(curve, self.data.x, self.data.steps))

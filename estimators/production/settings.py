@@ -1,0 +1,77 @@
+"""The production estimator, as users configure it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import PlainValidator, SerializeAsAny, StrictBool, TypeAdapter, model_validator
+
+from estimators.biomass_kernel.model import BiomassDynamics
+from estimators.biomass_kernel.settings import BiomassEstimator
+from estimators.biomass_kernel.spread import Spread
+from estimators.inference.fit import Fit
+from estimators.inference.mode import Mode
+from estimators.inference.priors import Estimable, Prior, within
+from estimators.production.euler_lotka import EulerLotka
+from estimators.production.model import DeterministicModel, StateSpaceModel
+from mse.contracts.estimate import Estimate
+from mse.contracts.observations import Observations
+from mse.contracts.parts import Context
+
+_R: TypeAdapter[Any] = TypeAdapter(Annotated[Estimable, within(0, 3)])
+
+
+def _r_or_life_history(given: Any) -> Any:
+    if isinstance(given, EulerLotka) or (
+        isinstance(given, dict) and given.get("kind") == "euler_lotka"
+    ):
+        return EulerLotka.model_validate(given)
+    return _R.validate_python(given)
+
+
+class Production(BiomassEstimator):
+    """A surplus production model. A number fixes a parameter; a prior or nothing estimates it.
+
+    With `process_sd = 0` nothing has a prior unless it is given one. With process error, which
+    few data can tell from everything else, each parameter that is left out has a weak prior.
+    """
+
+    curve: Literal["schaefer", "fox", "pella_tomlinson"] = "schaefer"
+    r: Annotated[
+        SerializeAsAny[float | Prior | EulerLotka | None], PlainValidator(_r_or_life_history)
+    ] = None
+    """The intrinsic rate of increase. Its prior may be of the kind "euler_lotka"."""
+    K: Annotated[Estimable, within(0)] = None
+    """The carrying capacity, in tonnes."""
+    shape: Annotated[Estimable, within(0, 20)] = None
+    """Pella and Tomlinson's n: production is r B (1 − (B/K)^(n−1)) / (n − 1)."""
+    initial_depletion: Annotated[Estimable, within(0, 5)] = None
+    """B/K at the start of the first year of catch."""
+    process_sd: Spread = None
+    """Of the log error in each year's biomass; 0 for none."""
+    bias_correction: StrictBool = True
+    """Whether the process error's factor has a mean of one, and not a median of one."""
+    catch_equation: Literal["direct", "prager"] = "direct"
+    """"direct" subtracts the catch from the year's production. "prager" solves Schaefer's curve
+    in continuous time at a constant, instantaneous F (Prager 1994)."""
+
+    @model_validator(mode="after")
+    def _suits_the_curve(self) -> Self:
+        if self.shape is not None and self.curve != "pella_tomlinson":
+            raise ValueError(
+                f'the {self.curve} curve has a set shape; use curve = "pella_tomlinson"'
+            )
+        if self.catch_equation == "prager" and self.curve != "schaefer":
+            raise ValueError('catch_equation = "prager" is for curve = "schaefer"; use "direct"')
+        return self
+
+    def _model(self, observations: Observations) -> BiomassDynamics:
+        if self.process_sd == 0:
+            return DeterministicModel(self, observations)
+        return StateSpaceModel(self, observations, states=True)
+
+    def estimate(self, observations: Observations, context: Context, /) -> Estimate:
+        """Assess a stock, starting from the last assessment if there was one."""
+        if self.process_sd == 0 or self.posterior or self.reweight:
+            return super().estimate(observations, context)
+        model = StateSpaceModel(self, observations, states=False)
+        memory = context.previous.memory if context.previous else None
+        return Fit(model, model.find_mode(memory if isinstance(memory, Mode) else None)).estimate
