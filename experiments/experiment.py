@@ -32,6 +32,8 @@ class _OperatingModelTable(OperatingModel):
     @field_validator("stock", mode="before")
     @classmethod
     def _load(cls, given: Any, info: ValidationInfo) -> Any:
+        if isinstance(given, dict):
+            return load_stock(given, folder=folder_of(info))
         if not isinstance(given, str | Path):
             return given
         loaded = (info.context or {}).get("stocks", {})

@@ -1,4 +1,4 @@
-"""The truth. `RECRUITMENT_KINDS` maps the names used in files to the classes."""
+"""The truth. `RECRUITMENT_KINDS` and `STATED_KINDS` map the names used in files to the classes."""
 
 from operating_models.model import OperatingModel
 from operating_models.recruitment.contract import Recruitment
@@ -15,9 +15,13 @@ from operating_models.recruitment.series import DeviationSeries
 from operating_models.recruitment.stress import Drought, Step, Trend
 from operating_models.recruitment.supplied import Supplied
 from operating_models.recruitment.tails import HeavyTailed, Skewed
+from operating_models.stated.age_structured import StatedAgeStructured
+
+STATED_KINDS: dict[str, type] = {"age_structured": StatedAgeStructured}
 
 __all__ = [
     "RECRUITMENT_KINDS",
+    "STATED_KINDS",
     "DeviationSeries",
     "Drought",
     "Episodic",

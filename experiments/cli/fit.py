@@ -51,7 +51,7 @@ def fit(
 
         if len(stocks) > 1 and not posterior:
             raise InputError("only posteriors can be pooled: add --posterior, or give one stock")
-        loaded = [load_stock(each) for each in stocks]
+        loaded = [load_stock(each, to_fit=True) for each in stocks]
         stock = loaded[0] if len(loaded) == 1 else Stock.pool(loaded)
         posterior = posterior or bool(stock.pooled) or method is not None or draws is not None
         changes = {"method": method, "draws": draws, "seed": seed}

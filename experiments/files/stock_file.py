@@ -1,5 +1,6 @@
 """Stock files."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +9,9 @@ from pydantic import BeforeValidator
 from estimators import PosteriorSettings
 from experiments import bundled
 from experiments.files.parts import build_part
+from experiments.files.stated_stock import read_stated
 from experiments.files.stock_data import BiologySettings, DataSettings, read_observations
+from experiments.files.synthesis_report.stock import find_report, read_report
 from experiments.files.toml_file import locate, problems_of, read_toml
 from experiments.stock import Conditioning, Stock
 from mse.settings import Settings
@@ -28,22 +31,37 @@ class StockFile(Settings):
     "posterior" draw. By default "posterior" if there is a [posterior] table, or else "laplace"."""
 
 
-def load_stock(stock: str | Path, *, folder: str | Path = ".") -> Stock:
-    """Read a bundled stock by name, or a stock file or a saved fit, relative to `folder`."""
+def load_stock(
+    stock: str | Path | Mapping[str, Any], *, folder: str | Path = ".", to_fit: bool = False
+) -> Stock:
+    """Read a bundled stock by name; or a stock file, a saved fit or a Stock Synthesis folder,
+    relative to `folder`; or the tables of a stock file.
+
+    A Stock Synthesis folder is read by its Report.sso, unless the stock is wanted `to_fit`.
+    """
+    if isinstance(stock, Mapping):
+        return _from_tables("the stock", stock, Path(folder))
     path = locate(stock, bundled.stocks(), "stock", Path(folder))
     if (path / "zarr.json").is_file():
         # zarr is slow to import, and most stocks do not need it.
         from experiments.saved_fit.reading import open_fit
 
         return open_fit(path, name=str(stock))
+    if not (to_fit and path.is_dir()) and (report := find_report(path)):
+        return read_report(report, name=str(stock))
     tables = read_toml(path)
     with problems_of(path):
-        file = StockFile.model_validate(tables, context={"folder": path.parent})
-        observations = read_observations(file.data, file.biology, path.parent)
-        return Stock(
-            name=str(stock),
-            observations=observations,
-            estimator=file.estimator,
-            posterior=file.posterior,
-            conditioning=file.conditioning,
-        )
+        return _from_tables(str(stock), tables, path.parent)
+
+
+def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
+    if "stated" in tables:
+        return read_stated(name, tables, folder)
+    file = StockFile.model_validate(tables, context={"folder": folder})
+    return Stock(
+        name=name,
+        observations=read_observations(file.data, file.biology, folder),
+        estimator=file.estimator,
+        posterior=file.posterior,
+        conditioning=file.conditioning,
+    )

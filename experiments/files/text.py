@@ -28,15 +28,15 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path), str(path))
 
 
-def read_bytes(path: Path) -> bytes:
-    """The contents of an ordinary file of at most `MAX_BYTES`."""
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """The contents of an ordinary file of at most `limit` bytes."""
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
             problem = f"this is {kind}. Give the path of a file."
-        elif status.st_size > MAX_BYTES:
-            problem = f"the file has {status.st_size:,} bytes, and the limit is {MAX_BYTES:,}."
+        elif status.st_size > limit:
+            problem = f"the file has {status.st_size:,} bytes, and the limit is {limit:,}."
         else:
             return path.read_bytes()
     except FileNotFoundError:

@@ -204,6 +204,7 @@ class AgeDynamics(AgeYear):
     def __init__(self, true: TrueAgeStock, state: State) -> None:
         super().__init__(true.fleets, true.rates, state, 0)
         self._true, self._history = true, len(true.catch)
+        self._last_f = float(true.stock.history.fishing_mortality[-1])
 
     def truth(self) -> Estimate:
         """The state at the start of the year, in copies."""
@@ -217,6 +218,7 @@ class AgeDynamics(AgeYear):
             forecast=self._forecast(),
             past_biomass=self._state.spawning_biomass[:now].copy(),
             dynamic_b0=self._true.dynamic_b0[self._row],
+            last_f=self._last_f,
         )
 
     def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
@@ -224,7 +226,7 @@ class AgeDynamics(AgeYear):
         state, row, breeding = self._state, self._row, self._true.breeding
         state.amount[row] = catch
         taken, f = pass_years(row, row + 1, self._rates, breeding, self._true.fishing, state)
-        spawning = state.spawning_biomass.item(self._history + row)
+        spawning, self._last_f = state.spawning_biomass.item(self._history + row), f
         recruits = state.numbers.item(row, 0) * breeding.sexes
         return Outcome(spawning, recruits, breeding.deviations.item(row), taken, f), state.catch[
             row
@@ -255,16 +257,17 @@ class AgeDynamics(AgeYear):
 
     def _forecast(self) -> Forecast:
         true, rates, numbers = self._true, self._rates, self._state.numbers[self._row].copy()
-        if true.fishing.shares_of_catch:
-            now = Rates(*(self._now(each)[None].copy() for each in rates))
-            return AllocatedForecast(numbers, now, true.fishing, true.reference)
         selectivity, weight = as_one_fleet(
             true.stock.f_share, self._now(rates.selectivity), self._now(rates.catch_weight)
         )
-        return AgeForecast(
+        as_one = AgeForecast(
             numbers=numbers,
             natural_mortality=self._now(rates.m).copy(),
             selectivity=selectivity,
             weight=weight,
             equilibrium=true.reference_points.equilibrium,
         )
+        if not true.fishing.shares_of_catch:
+            return as_one
+        now = Rates(*(self._now(each)[None].copy() for each in rates))
+        return AllocatedForecast(as_one, now, true.fishing, true.reference)

@@ -97,6 +97,7 @@ class ProductionDynamics(BiomassYear):
         super().__init__(true.biomass[-1], math.nan)
         self._true, self._model = true, true.stock.model
         self._biomass, self._year = list(true.biomass), 0
+        self._last_f = float(true.stock.history.fishing_mortality[-1])
 
     def truth(self) -> Estimate:
         """The state at the start of the year, in copies."""
@@ -110,6 +111,8 @@ class ProductionDynamics(BiomassYear):
             forecast=BiomassForecast(self._model, self._start),
             past_biomass=np.array(self._biomass[:-1]),
             dynamic_b0=self._true.dynamic_b0[self._year],
+            last_f=self._last_f,
+            biomass_type="total",
         )
 
     def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
@@ -117,6 +120,7 @@ class ProductionDynamics(BiomassYear):
         true = self._true
         factor = math.exp(true.deviations[self._year + 1])
         taken, f, self._end = self._model.advance(self._biomass, catch, factor, true.max_f)
+        self._last_f = f
         outcome = Outcome(self._start, math.nan, true.deviations[self._year], taken, f)
         return outcome, taken * true.catch_share
 

@@ -9,6 +9,7 @@ from scipy.optimize import brentq, minimize_scalar
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.population.equilibrium import Equilibrium
+from mse.population.forecast import AgeForecast
 from operating_models.dynamics.age_years import Breeding, Fishing, Rates, first_state, pass_years
 
 _MOST_SWEEPS = 500
@@ -112,14 +113,14 @@ class SteadyStock:
 class AllocatedForecast:
     """The `Forecast` where fleets have shares of the catch. A fishing rate is their summed F."""
 
-    numbers: Floats
+    as_one: AgeForecast
     rates: Rates
     fishing: Fishing
     steady: SteadyStock
 
     def catch_at(self, f: float, /) -> float:
         """The TAC that, once it is allocated, takes this F."""
-        state = first_state(self.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
+        state = first_state(self.as_one.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
         state.amount[0] = f
         unused = Breeding(0, 1.0, 1.0, 1.0, 0.0, 1, 0, np.zeros(2))
         return pass_years(0, 1, self.rates, unused, self.fishing._replace(by_effort=True), state)[0]
@@ -134,3 +135,12 @@ class AllocatedForecast:
             if abs(f - before) <= 1e-10 * f:
                 break
         return f
+
+    def biomass_at_spr(self, spr: float, /) -> float:
+        """At equilibrium."""
+        f = self.f_at_spr(spr)
+        return self.steady.equilibrium(f).spawning_biomass(f)
+
+    def f_at_m(self) -> float:
+        """As for one fleet."""
+        return self.as_one.f_at_m()

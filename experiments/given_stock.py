@@ -1,0 +1,52 @@
+"""A stock whose draws are given: stated, read from another program's report, or stored."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from estimators import Fit, PosteriorSettings
+from experiments.stock import Stock
+from mse.contracts.fitted_stock import DrawnStock, FittedStock, Unpublished
+from mse.errors import InputError
+
+
+class GivenStock(Stock):
+    """It serves operating models, and has nothing to fit.
+
+    `estimator`, if any, holds an assessor's fixed values and priors for procedures of its kind.
+    `origin` ends the sentence "NAME is ...", and `identity` is all that decides the draws.
+    """
+
+    def __init__(
+        self,
+        *,
+        name: str,
+        source: FittedStock,
+        origin: str,
+        identity: Mapping[str, Any],
+        estimator: Any = None,
+    ) -> None:
+        self.name, self.observations, self.estimator = name, source.observations, estimator
+        self.source, self.origin, self._identity = source, origin, identity
+        self.unpublished: Unpublished | None = getattr(source, "unpublished", None)
+        self.posterior_settings, self.conditioning = PosteriorSettings(), "posterior"
+        self.pooled, self.saved_as = (), None
+
+    @cached_property
+    def fit(self) -> Fit:
+        """There is none."""
+        raise InputError(
+            f"{self.name} is {self.origin}, so there is nothing to fit. It can serve as the stock "
+            "of an operating model or of a projection."
+        )
+
+    @property
+    def assessment(self) -> dict[str, Any]:
+        """All that decides its draws, beside the data."""
+        return {"estimator": self.estimator, **self._identity}
+
+    def draw(self, generator: np.random.Generator, /) -> DrawnStock:
+        """One plausible stock, for an operating model."""
+        return self.source.draw(generator)

@@ -1,0 +1,1 @@
+"""Stocks that are stated from their life history, with no fit."""

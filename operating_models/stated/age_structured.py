@@ -1,0 +1,241 @@
+"""An age-structured stock from its life history, and a catch history or a target depletion."""
+
+import math
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, InstanceOf, TypeAdapter, model_validator
+from scipy.optimize import brentq
+
+from mse.arrays import Floats
+from mse.contracts.fitted_stock import AgeStructuredStock, History
+from mse.contracts.observations import Observations
+from mse.errors import InputError
+from mse.population.equilibrium import CatchEquation
+from mse.population.life_history import Biology
+from mse.population.stock_recruit import BevertonHolt, Ricker
+from mse.settings import LogSd, NonNegative, Number, Positive, Settings
+from mse.streams import Streams
+from operating_models.dynamics.age_years import State
+from operating_models.dynamics.reference_points import survivors
+from operating_models.dynamics.replay import lived, replay, unlived
+from operating_models.dynamics.schedules import past_rates
+from operating_models.recruitment.contract import Recruitment, draw
+from operating_models.recruitment.lognormal import Lognormal
+from operating_models.selectivity import Selectivity, at_age
+from operating_models.stated.contract import Stated, Unreachable
+
+Rate = Annotated[Number, Field(ge=0.001, le=5)]
+
+
+_NUMBER: TypeAdapter[float] = TypeAdapter(Rate)
+_LIST = TypeAdapter(tuple[Rate, ...])
+
+
+def _number_or_list(given: Any) -> Any:
+    form = _LIST if isinstance(given, list | tuple | np.ndarray) else _NUMBER
+    return form.validate_python(given)
+
+
+Mortality = Annotated[Rate | tuple[Rate, ...], BeforeValidator(_number_or_list)]
+
+
+class Fleet(Settings):
+    """One fleet of a stated stock."""
+
+    selectivity: Selectivity = "mature"
+    """A curve, a list by age, or "mature"."""
+    effort_share: Positive = 1.0
+    """Its F in the history relative to the other fleets', where no table gives their catch."""
+
+
+class StatedAgeStructured(Stated):
+    """Unfished in its first year. Give two of its size (`b0` or `r0`), `depletion` and a catch."""
+
+    kind: Literal["age_structured"] = "age_structured"
+    natural_mortality: Mortality
+    """A number, or a list by age."""
+    natural_mortality_male: Mortality | None = None
+    """For a stock with two sexes, if not that of the females."""
+    steepness: Annotated[Number, Field(gt=0.2, le=100)]
+    """Recruitment at a fifth of B0, over R0. Only a Ricker curve's can be above 1."""
+    stock_recruit: Literal["beverton_holt", "ricker"] = "beverton_holt"
+    """The curve."""
+    b0: Annotated[Number, Field(ge=1e-6, le=1e15)] | None = None
+    """Unfished female spawning biomass, in tonnes."""
+    r0: Annotated[Number, Field(ge=1e-6, le=1e15)] | None = None
+    """Unfished recruits, in thousands."""
+    depletion: Annotated[Positive, Field(le=10)] | None = None
+    """Spawning biomass over B0, at the start of the year after the history."""
+    effort: tuple[NonNegative, ...] = Field(default=(0.0, 1.0, 1.0), min_length=1)
+    """Without a catch, the shape of F: points spread evenly over the history, joined by lines."""
+    recruitment_sd: LogSd | None = None
+    """Of the log deviations; by default, that of those which `recruitment` gave the history."""
+    recruitment: InstanceOf[Recruitment] | None = None
+    """The process of the history; by default lognormal. The operating model gives the future's."""
+    fleets: dict[str, Fleet] = Field(default_factory=dict)
+    """By name. By default each fleet selects the mature fish."""
+    catch_equation: CatchEquation = "baranov"
+    """Under "pope" fishing rates are exploitation rates."""
+    max_f: Annotated[Positive, Field(le=20)] = 3.0
+    """A history that needs a higher fishing mortality is drawn again."""
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.b0 is not None and self.r0 is not None:
+            raise ValueError("give b0 or r0, not both")
+        if self.stock_recruit == "beverton_holt" and self.steepness > 1:
+            raise ValueError(f"steepness is {self.steepness:g}, but Beverton-Holt's is at most 1")
+        if self.recruitment is None and self.recruitment_sd is None:
+            raise ValueError("give recruitment_sd, which may be 0, or a recruitment process")
+        if not any(self.effort):
+            raise ValueError("effort must be above zero at some point")
+        return self
+
+    @property
+    def fleet_names(self) -> tuple[str, ...]:
+        """Where no table of catch gives them."""
+        return tuple(self.fleets) or ("fishery",)
+
+    def stock(self, known: Observations, luck: Streams, /) -> AgeStructuredStock:
+        """The stock with a history, given its years, its biology and any catch."""
+        has_catch, size = not np.isnan(known.catch).any(), self.b0 or self.r0
+        given = {"a size (b0 or r0)": size, "depletion": self.depletion, "data.catch": has_catch}
+        if len(have := [name for name, value in given.items() if value]) != 2:
+            raise InputError(
+                f"stated: give exactly two of {', '.join(given)}. It has "
+                f"{' and '.join(have) or 'none'}."
+            )
+        unit = self._one_recruit(known, luck)
+        r0 = self.r0 or (self.b0 or 1.0) / unit.stock_recruit.b0
+        if not has_catch:
+            return self._fished_down(_scaled(unit, r0))
+        if self.depletion is not None:
+            r0 = self._size_that_leaves(unit, known.catch)
+        stock = lived(_scaled(unit, r0), known.catch, max_f=self.max_f)
+        if (short := stock.history.catch < known.total_catch * (1 - 1e-9)).any():
+            goal = "" if size else f"be at a depletion of {self.depletion:.3g} and also "
+            raise Unreachable(
+                f"a stock with a B0 of {stock.stock_recruit.b0:,.0f} t cannot {goal}supply the "
+                f"catch of {known.years[short][0]} within max_f = {self.max_f:g}"
+            )
+        return stock
+
+    def _one_recruit(self, known: Observations, luck: Streams) -> AgeStructuredStock:
+        """The stock with an R0 of one, before its history."""
+        if (biology := known.biology) is None:
+            raise InputError("an age-structured stock needs a [biology] table")
+        if self.fleets and set(self.fleets) != set(known.fleets):
+            raise InputError(
+                f"stated.fleets has {', '.join(self.fleets)}, but must have the fleets of the "
+                f"catch: {', '.join(known.fleets)}"
+            )
+        fleets = {name: self.fleets.get(name, Fleet()) for name in known.fleets}
+        shares = np.array([fleet.effort_share for fleet in fleets.values()])
+        m = self._mortality(biology)
+        numbers = survivors(np.exp(-m))
+        b0 = float((numbers * biology.fecundity(biology.weight_in(known.years[0]))).sum())
+        curve = Ricker if self.stock_recruit == "ricker" else BevertonHolt
+        selectivity = [
+            at_age(fleet.selectivity, biology, f"stated.fleets.{name}.selectivity")
+            for name, fleet in fleets.items()
+        ]
+        return AgeStructuredStock(
+            biology=biology,
+            natural_mortality=m,
+            selectivity=np.array(selectivity),
+            f_share=shares / shares.sum(),
+            stock_recruit=curve(r0=1.0, b0=b0, steepness=self.steepness),
+            initial_numbers=numbers,
+            numbers=numbers,
+            history=self._luck(known, luck),
+            indices={},
+            ages={},
+            catch_equation=self.catch_equation,
+        )
+
+    def _mortality(self, biology: Biology) -> Floats:
+        if self.natural_mortality_male is not None and biology.sexes == 1:
+            raise InputError(
+                "stated.natural_mortality_male needs two sexes: give biology.weight = "
+                "{ female = ..., male = ... }"
+            )
+        by_sex = {"natural_mortality": self.natural_mortality}
+        if biology.sexes == 2:
+            by_sex["natural_mortality_male"] = self.natural_mortality_male or self.natural_mortality
+        for name, m in by_sex.items():
+            if isinstance(m, tuple) and len(m) != len(biology.ages):
+                raise InputError(
+                    f"stated.{name} has {len(m)} values, but ages {biology.ages[0]} to "
+                    f"{biology.ages[-1]} need {len(biology.ages)}"
+                )
+        return np.array([np.broadcast_to(m, len(biology.ages)) for m in by_sex.values()], float)
+
+    def _luck(self, known: Observations, luck: Streams) -> History:
+        """The first year is in equilibrium, and the process carries on from it."""
+        process, sd = deepcopy(self.recruitment or Lognormal()), self.recruitment_sd
+        first = unlived(known.years[:1].copy(), np.zeros(1), sd or 0.0)
+        later = range(int(known.years[1]), known.advice_year)
+        drawn = draw(process, later, first, luck)
+        if sd is None:
+            sd = float(drawn[np.isfinite(drawn)].std())
+        return unlived(known.years, np.append(0.0, drawn), sd)
+
+    def _fished_down(self, stock: AgeStructuredStock) -> AgeStructuredStock:
+        """By the level of effort that reaches the depletion."""
+        rates, years = past_rates(stock), len(stock.history.years)
+        points = np.linspace(0, years - 1, len(self.effort))
+        shape = np.interp(np.arange(years), points, self.effort) / max(self.effort)
+        effort = shape[:, None] * stock.f_share
+        highest = -math.expm1(-self.max_f) if self.catch_equation == "pope" else self.max_f
+        level = self._reach(
+            lambda level: replay(stock, rates, level * effort, by_effort=True),
+            stock.stock_recruit.b0,
+            (0.0, highest),
+            f"no fishing to max_f = {self.max_f:g}",
+        )
+        return lived(stock, level * effort, by_effort=True)
+
+    def _size_that_leaves(self, unit: AgeStructuredStock, catch: Floats) -> float:
+        """R0. Only catch over size matters, so the search scales the catch."""
+        if not catch.any():
+            raise InputError("stated.depletion: the catch is all zero, so give b0 or r0 instead")
+        rates, b0 = past_rates(unit), unit.stock_recruit.b0
+        typical = math.log(catch.sum() / b0)
+        log_r0 = self._reach(
+            lambda x: replay(unit, rates, catch / math.exp(x), max_f=self.max_f),
+            b0,
+            (typical + 14, typical - 14),
+            "the largest stock to the smallest",
+        )
+        return math.exp(log_r0)
+
+    def _reach(
+        self,
+        history: Callable[[float], State],
+        b0: float,
+        ends: tuple[float, float],
+        span: str,
+    ) -> float:
+        target = self.depletion or 0.0
+
+        def depletion(x: float) -> float:
+            return history(x).spawning_biomass.item(-1) / b0
+
+        highest, lowest = map(depletion, ends)
+        if math.isclose(target, highest, rel_tol=1e-12):
+            return ends[0]
+        if not lowest <= target <= highest:
+            raise Unreachable(
+                f"a depletion of {target:.3g} cannot be reached: from {span}, the history ends "
+                f"between {highest:.3g} and {lowest:.3g}"
+            )
+        return float(brentq(lambda x: depletion(x) - target, *ends, xtol=1e-14))
+
+
+def _scaled(unit: AgeStructuredStock, r0: float) -> AgeStructuredStock:
+    curve = replace(unit.stock_recruit, r0=r0, b0=r0 * unit.stock_recruit.b0)
+    return replace(unit, stock_recruit=curve, initial_numbers=r0 * unit.initial_numbers)
