@@ -3,11 +3,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from experiments.packages import keep_our_names as _keep_our_names
+
 if TYPE_CHECKING:
     from experiments.experiment import Experiment
     from experiments.files.experiment_file import load_experiment
     from experiments.files.stock_file import load_stock
     from experiments.files.tables.deviations import load_deviations
+    from experiments.running.errors import UnfinishedRunError
+    from experiments.running.replay import replay
     from experiments.running.run import run
     from experiments.stock import Stock
     from experiments.store.results import Results
@@ -16,11 +20,15 @@ __all__ = [
     "Experiment",
     "Results",
     "Stock",
+    "UnfinishedRunError",
     "load_deviations",
     "load_experiment",
     "load_stock",
+    "replay",
     "run",
 ]
+
+_keep_our_names()
 
 # Imported on first use, so that `mse --help` waits for none of numba, dask and xarray.
 _HOMES = {
@@ -28,8 +36,10 @@ _HOMES = {
     "Results": "store.results",
     "Stock": "stock",
     "load_deviations": "files.tables.deviations",
+    "UnfinishedRunError": "running.errors",
     "load_experiment": "files.experiment_file",
     "load_stock": "files.stock_file",
+    "replay": "running.replay",
     "run": "running.run",
 }
 

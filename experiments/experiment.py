@@ -1,7 +1,7 @@
 """An experiment: operating models crossed with procedures."""
 
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -76,6 +76,8 @@ class Experiment(Settings):
         min_length=1
     )
     procedures: dict[Name, Annotated[Procedure, _read_as(_ProcedureTable)]] = Field(min_length=1)
+    keep: tuple[Literal["zones", "intervals", "numbers_at_age"], ...] = ()
+    """Bulky results to store as well."""
 
     def procedure_for(self, operating_model: str, procedure: str) -> Procedure:
         """A procedure as it runs on one stock, whose file fills in its estimator's settings."""

@@ -73,6 +73,11 @@ INTERVALS = {
 }
 """Kept on request, for estimates that have draws."""
 
+AT_AGE = {"numbers_at_age": Variable("1000", "fish of both sexes at the start of the year")}
+
+ON_REQUEST = {"zones": ZONES, "intervals": INTERVALS, "numbers_at_age": AT_AGE}
+"""By the names that an experiment's `keep` takes."""
+
 
 class Record:
     """One replicate under one procedure, over the projected years.
@@ -89,13 +94,18 @@ class Record:
         self._rows: list[tuple[float, ...]] = []
         self._sparse: dict[str, dict[int, float | None]] = defaultdict(dict)
         self._last_fit: tuple[int, Estimate] | None = None
-        self.first_failure = ""
+        self.failures: dict[int, Decision] = {}
+
+    @property
+    def first_failure(self) -> str:
+        """Its year and cause; empty if there was none."""
+        return next((f"{year}: {each.failure}" for year, each in self.failures.items()), "")
 
     def add_decision(self, year: int, decision: Decision) -> None:
         """Begin a year, before it is fished."""
         self._decided = decision.tac, decision.status
-        if decision.failure and not self.first_failure:
-            self.first_failure = f"{year}: {decision.failure}"
+        if decision.failure:
+            self.failures[year] = decision
         if (estimate := decision.estimate) is None:
             return
         noted = {f"estimated_{name}": getattr(estimate, name) for name in _ESTIMATED}

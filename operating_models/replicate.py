@@ -72,6 +72,12 @@ class Replicate:
         """The mean age of the parents in the unfished stock; None for a stock without ages."""
         return self._stock.generation_time
 
+    @property
+    def ages(self) -> list[int]:
+        """Those of the true stock; none for a production model."""
+        drawn = self._drawn
+        return drawn.biology.ages.tolist() if isinstance(drawn, AgeStructuredStock) else []
+
     def biomass(self, kind: BiomassKind) -> Floats:
         """True biomass at the start of each year of the history, and of the first projected one."""
         return self.start(ages=False).biomass(kind)

@@ -2,9 +2,11 @@
 
 import typer
 
+from experiments.cli.check import check
 from experiments.cli.fit import fit
 from experiments.cli.list import list_bundled
 from experiments.cli.recruitment import recruitment
+from experiments.cli.replay import replay
 from experiments.cli.run import run
 
 app = typer.Typer(
@@ -17,6 +19,8 @@ app = typer.Typer(
 app.command("run")(run)
 app.command("fit")(fit)
 app.command("recruitment")(recruitment)
+app.command("check")(check)
+app.command("replay")(replay)
 app.command("list")(list_bundled)
 
 

@@ -19,7 +19,7 @@ def print_results(results: Results) -> None:
             for procedure, cell in table.groupby("procedure", sort=False)
         }
         print_table(str(model), [*(each.label for each in METRICS.values()), "Replicates"], columns)
-    years = results.dataset.attrs["experiment"]["years"]
+    years = results.settings["years"]
     print(f"Means over replicates of {years} projected years, ± one Monte Carlo standard error.")
     for cell in results.fits().to_dict("records"):
         failed = cell["not_converged"] + cell["estimator_error"] + cell["rule_error"]

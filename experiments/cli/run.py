@@ -1,32 +1,76 @@
 """mse run"""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from experiments.cli.session import command, tell
+from experiments.running.errors import UnfinishedRunError
+from experiments.running.processes import MOST_WORKERS, head_start
+
+ExperimentName = Annotated[
+    str, typer.Argument(help="A bundled example's name, or an experiment file.")
+]
+Replicates = Annotated[int | None, typer.Option(help="In place of the file's number.")]
 
 
 def run(
-    experiment: Annotated[
-        str, typer.Argument(help="A bundled example's name, or an experiment file.")
-    ],
+    experiment: ExperimentName,
     out: Annotated[
-        str | None, typer.Option(help="The zarr store; by default NAME.zarr, in this folder.")
+        str | None,
+        typer.Option(help="A folder or an s3:// address; by default NAME.zarr, in this folder."),
     ] = None,
-    replicates: Annotated[int | None, typer.Option(help="In place of the file's number.")] = None,
+    replicates: Replicates = None,
     workers: Annotated[
-        int | None, typer.Option(min=1, help="Local processes; by default one for each core.")
+        int | None,
+        typer.Option(
+            min=1, max=MOST_WORKERS, help="Local processes; by default one for each core."
+        ),
     ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler, in place of --workers.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Discard the results that are there.")
+    ] = False,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For one replicate of one procedure.")
+    ] = 600,
+    keep_going: Annotated[
+        bool, typer.Option("--keep-going", help="Even if all of a procedure's first fits fail.")
+    ] = False,
 ) -> None:
-    """Run an experiment, store its results, and print its table."""
-    with command():
-        from experiments.cli.results_table import print_results
-        from experiments.files.experiment_file import load_experiment
-        from experiments.running import run as running
+    """Run, resume or extend an experiment, and print its table. Exits with 1 if unfinished."""
+    out = out or f"{Path(experiment).stem}.zarr"
+    without = ", without --overwrite" if overwrite else ""
+    go_on = f"What was finished is kept. To resume, give the same command again{without}."
+    try:
+        with head_start(0 if scheduler else 1), command():
+            from experiments.cli.results_table import print_results
+            from experiments.files.experiment_file import load_experiment
+            from experiments.running import run as running
+            from experiments.store.results import Results
+            from mse.errors import InputError
 
-        loaded = load_experiment(experiment, replicates=replicates)
-        out = out or f"{Path(experiment).stem}.zarr"
-        print_results(running.run(loaded, out, workers=workers))
-        tell(f"The results are in {out}.")
+            try:
+                results = running.run(
+                    load_experiment(experiment, replicates=replicates),
+                    out,
+                    workers=workers,
+                    client=scheduler,
+                    overwrite=overwrite,
+                    timeout=timeout,
+                    keep_going=keep_going,
+                )
+            except UnfinishedRunError as error:
+                with suppress(InputError, OSError):
+                    print_results(Results(out))
+                tell(f"The run is unfinished: {error}\n{go_on}")
+                raise typer.Exit(1) from None
+            print_results(results)
+            tell(f"The results are in {out}.")
+    except KeyboardInterrupt:
+        tell(f"\nStopped. {go_on}")
+        raise typer.Exit(130) from None

@@ -1,14 +1,18 @@
 """Classes from users' own Python files."""
 
 import hashlib
+import site
 import sys
+import sysconfig
 import traceback
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
 import cloudpickle
 
 from experiments.files.text import read_text
+from experiments.packages import PACKAGES
 from mse.errors import InputError, choices
 
 
@@ -25,6 +29,24 @@ def load_class(path: Path, name: str) -> type:
 def origin(cls: type) -> tuple[str, str] | None:
     """The name and the hash of the file that a class was loaded from, if `load_class` loaded it."""
     return getattr(sys.modules.get(cls.__module__), "__plug_in__", None)
+
+
+def is_users_module(module: object) -> bool:
+    """Whether a module is Python source that is neither ours, nor Python's, nor installed."""
+    # Not by getattr, which would set off the import of a lazy module.
+    names = object.__getattribute__(module, "__dict__") if type(module) is ModuleType else {}
+    file, package = str(names.get("__file__")), str(names.get("__name__")).partition(".")[0]
+    return (
+        file.endswith(".py")
+        and package not in (*PACKAGES, "__main__", "__mp_main__")
+        and not file.startswith(_installed())
+        and "site-packages" not in file
+    )
+
+
+@cache
+def _installed() -> tuple[str, ...]:
+    return sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()
 
 
 def _load_module(path: Path) -> ModuleType:

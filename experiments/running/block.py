@@ -1,62 +1,74 @@
-"""The unit of work: some replicates of one operating model, under each procedure."""
+"""Simulating replicates of one operating model, and laying their results along a store's axes."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from experiments.experiment import Experiment
-from experiments.store.layout import CELL_YEAR, RESULTS
-from mse.loop import run_loop
-from mse.record import REFERENCE_POINTS, TRUE
+from experiments.running.managing import manage
+from experiments.store.layout import CELL, REPLICATE, Layout
+from mse.contracts.world import World
+from mse.procedure import Procedure
+from mse.record import TRUE, Record
 from mse.streams import Streams
 from operating_models.replicate import Replicate
 
 
-class Block(NamedTuple):
-    """Replicates that fill whole chunks of the store."""
+class Block:
+    """Replicates of one operating model. Each is drawn once, and then serves every procedure."""
 
-    operating_model: str
-    procedures: Sequence[str]
-    replicates: range
+    def __init__(self, experiment: Experiment, operating_model: str, layout: Layout) -> None:
+        self._experiment, self._layout = experiment, layout
+        self._model = experiment.operating_models[operating_model]
+        self.first_projection_year = self._model.stock.observations.advice_year
+        self._replicates: dict[int, Replicate] = {}
+
+    def sheet(self, replicates: int) -> dict[str, NDArray[Any]]:
+        """The variables of one cell, with a row for each replicate and nothing in it."""
+        names = [name for name in self._layout.of(*CELL) if name != "complete"]
+        return {name: self._layout.empty(name, replicates) for name in names}
+
+    def simulate(
+        self, procedure: Procedure, number: int, sheet: Mapping[str, NDArray[Any]], row: int
+    ) -> Record:
+        """Run one replicate, and fill a row with it. An older store may lack newer variables."""
+        replicate, first_year = self._replicate(number), self._layout.first_year
+        numbers: list[Any] = []
+        look = (lambda seen: numbers.append(_numbers(seen))) if "numbers_at_age" in sheet else None
+        streams = Streams(self._experiment.seed, number)
+        record = manage(replicate, procedure, streams, sheet.keys(), look)
+
+        past = replicate.history.years - first_year
+        future = slice(replicate.years.start - first_year, replicate.years.stop - first_year)
+        for name in TRUE.keys() & sheet.keys():
+            sheet[name][row, past] = getattr(replicate.history, name)
+        for name, values in record.columns().items():
+            if name in sheet:
+                sheet[name][row, future] = values
+        if numbers and numbers[0] is not None:
+            ages = np.searchsorted(self._layout.ages, replicate.ages)
+            by_sex = np.reshape(numbers, (len(numbers), -1, len(ages)))
+            sheet["numbers_at_age"][row, future][:, ages] = by_sex.sum(axis=1)
+        # A message may hold a lone surrogate, from a file's name, which UTF-8 cannot store.
+        sheet["first_failure"][row] = record.first_failure[:1000].encode(errors="replace").decode()
+        return record
+
+    def reference_points(self, replicates: Sequence[int]) -> dict[str, NDArray[Any]]:
+        """The variables that do not depend on the procedure, [replicate]."""
+        truths = [self._replicate(number).start(ages=False).truth() for number in replicates]
+        return {
+            name: np.array([getattr(truth, name) for truth in truths])
+            for name in self._layout.of(*REPLICATE)
+        }
+
+    def _replicate(self, number: int) -> Replicate:
+        if number not in self._replicates:
+            streams = Streams(self._experiment.seed, number)
+            self._replicates[number] = Replicate(self._model, streams, self._experiment.years)
+        return self._replicates[number]
 
 
-def simulate(
-    experiment: Experiment, block: Block, years: range
-) -> dict[str, dict[str, NDArray[Any]]]:
-    """Each procedure's results, by variable, laid out along the store's years."""
-    model = experiment.operating_models[block.operating_model]
-    procedures = {
-        name: experiment.procedure_for(block.operating_model, name) for name in block.procedures
-    }
-    results = {name: _empty(len(block.replicates), len(years)) for name in procedures}
-    for row, number in enumerate(block.replicates):
-        streams = Streams(experiment.seed, number)
-        replicate = Replicate(model, streams, experiment.years)
-        past = replicate.history.years - years.start
-        future = slice(replicate.years.start - years.start, replicate.years.stop - years.start)
-        for name, procedure in procedures.items():
-            arrays, world = results[name], replicate.start()
-            truth = world.truth()
-            record = run_loop(world, procedure, replicate.years, streams)
-            for variable in REFERENCE_POINTS:
-                arrays[variable][row] = getattr(truth, variable)
-            for variable in TRUE:
-                arrays[variable][row, past] = getattr(replicate.history, variable)
-            for variable, values in record.columns().items():
-                arrays[variable][row, future] = values
-            arrays["first_failure"][row] = record.first_failure
-    return results
-
-
-def _empty(replicates: int, years: int) -> dict[str, NDArray[Any]]:
-    return {
-        name: np.full(
-            (replicates, years) if array.dimensions == CELL_YEAR else replicates,
-            array.fill,
-            dtype=np.dtypes.StringDType() if array.dtype is str else array.dtype,
-        )
-        for name, array in RESULTS.items()
-        if name != "complete"
-    }
+def _numbers(world: World) -> Any:
+    return getattr(world.truth().forecast, "numbers", None)

@@ -1,28 +1,81 @@
-"""Fitting the stocks and compiling the kernels once, before any worker starts."""
+"""Fitting the stocks, compiling the kernels and timing the procedures, before any worker works."""
+
+import time
+from collections.abc import Iterable
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
 
 from experiments.experiment import Experiment
 from experiments.files.parts import KIND_OF
+from experiments.running.managing import manage
+from experiments.store.chunks import Cell
+from experiments.store.provenance import describe
 from harvest_rules import ConstantCatch
 from mse.errors import InputError
-from mse.loop import run_loop
+from mse.procedure import Procedure
 from mse.streams import Streams
 from operating_models.replicate import Replicate
 
+# Drawing a replicate, and copying a procedure for it.
+_SECONDS_TO_SET_UP = 0.001
 
-def warm_up(experiment: Experiment) -> None:
-    """Run two years of one replicate, with the built-in parts. Users' procedures wait."""
-    streams = Streams(experiment.seed, 0)
-    for model_name, model in experiment.operating_models.items():
+
+class Trial(NamedTuple):
+    """What a few years of the first replicate showed."""
+
+    seconds: dict[Cell, float | None]
+    """Of processor time for a replicate; None where a plug-in was not run."""
+    ages: set[int]
+    failures: dict[Cell, str]
+
+
+def warm_up(
+    experiment: Experiment, cells: Iterable[Cell], decisions: int = 4, plug_ins: bool = False
+) -> Trial:
+    """By default users' estimators and rules wait for the workers, where they can do no harm."""
+    trial = Trial({}, set(), {})
+    # The procedures of a grid differ only in numbers that cost nothing.
+    timed: dict[str, float] = {}
+    for cell in cells:
+        procedure = experiment.procedure_for(*cell)
+        safe = procedure if plug_ins else _without_plug_ins(procedure)
+        model = experiment.operating_models[cell.operating_model]
+        sort = repr((id(model.stock), describe(safe.estimator), type(safe.rule), safe.interval))
+        years = min(experiment.years, decisions * safe.interval)
         try:
-            replicate = Replicate(model, streams, years=2)
+            replicate = Replicate(model, Streams(experiment.seed, 0), years)
+            trial.ages.update(replicate.ages)
             replicate.start()
         except InputError as error:
-            raise InputError(f"operating_models.{model_name}: {error}") from None
-        for name in experiment.procedures:
-            procedure = experiment.procedure_for(model_name, name)
-            built_in = type(procedure.estimator) in KIND_OF
-            if not built_in or type(procedure.rule) not in KIND_OF:
-                estimator = procedure.estimator if built_in else None
-                parts = {"estimator": estimator, "rule": ConstantCatch(catch=0)}
-                procedure = procedure.model_copy(update=parts)
-            run_loop(replicate.start(), procedure, replicate.years, streams)
+            raise InputError(f"operating_models.{cell.operating_model}: {error}") from None
+        if plug_ins or sort not in timed:
+            timed[sort], failure = _time(experiment, replicate, safe)
+            if failure:
+                trial.failures[cell] = failure
+        trial.seconds[cell] = timed[sort] if safe is procedure else None
+    return trial
+
+
+def _time(experiment: Experiment, replicate: Replicate, procedure: Procedure) -> tuple[float, str]:
+    """The median over decisions leaves out those that compile, or fit from cold."""
+    marks, streams = [time.thread_time()], Streams(experiment.seed, 0)
+    record = manage(replicate, procedure, streams, look=lambda _: marks.append(time.thread_time()))
+    decided = [marks[0], *marks[1 :: procedure.interval]]
+    steps = [after - before for before, after in pairwise(decided)]
+    cost = median(steps[1:] or steps) * experiment.years / procedure.interval
+    return cost + _SECONDS_TO_SET_UP, record.first_failure
+
+
+def _without_plug_ins(procedure: Procedure) -> Procedure:
+    stand_ins = {"estimator": None, "rule": ConstantCatch(catch=0), "interim": None}
+    users = [name for name in stand_ins if not _is_built_in(getattr(procedure, name))]
+    if not users:
+        return procedure
+    if "estimator" in users:
+        return Procedure(rule=ConstantCatch(catch=0))
+    return procedure.model_copy(update={name: stand_ins[name] for name in users})
+
+
+def _is_built_in(part: object) -> bool:
+    return part is None or type(part) in KIND_OF

@@ -5,78 +5,168 @@ import hashlib
 import inspect
 import json
 import platform
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterator, Mapping
+from enum import Enum
+from functools import cached_property
 from importlib import metadata
+from pathlib import Path
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
 from experiments.files.parts import KIND_OF
-from experiments.files.plug_ins import origin
+from experiments.files.plug_ins import is_users_module, origin
+from experiments.packages import PACKAGES
 from experiments.stock import Stock
 
-_PACKAGES = ("fishmse", "numpy", "scipy", "numba", "dask", "distributed", "zarr", "xarray")
-_DEEPEST = 12
+_LIBRARIES = ("fishmse", "numpy", "scipy", "numba", "dask", "distributed", "zarr", "xarray")
+_DEEPEST = 40
+_LONGEST_LIST = 50
 
 
-def describe(value: Any, depth: int = 0) -> Any:
-    """Settings with their defaults filled in, and hashes in place of data and code, for JSON."""
-    if value is None or isinstance(value, bool | int | str):
-        return value
-    if isinstance(value, float):
-        return float(value) if np.isfinite(value) else repr(value)
-    if isinstance(value, np.ndarray | np.generic):
-        return {"sha256": _sha256(repr(value.tolist()))}
-    if depth > _DEEPEST:
-        return type(value).__name__
-    if isinstance(value, Mapping):
-        return {str(key): describe(each, depth + 1) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [describe(each, depth + 1) for each in value]
-    if isinstance(value, Stock):
-        data = _sha256(json.dumps(describe(value.observations)))
-        return {"name": value.name, "data_sha256": data, **describe(value.assessment)}
-    return _identity(value) | describe(_state(value), depth + 1)
+class Fields(dict[str, Any]):
+    """An object's description, which also knows the fields that hold their defaults."""
+
+    at_default: frozenset[str] = frozenset()
 
 
 def versions() -> dict[str, str]:
     """Of Python and of the packages that compute and store results."""
-    installed = {each: next(iter(metadata.distributions(name=each)), None) for each in _PACKAGES}
+    installed = {each: next(iter(metadata.distributions(name=each)), None) for each in _LIBRARIES}
     found = {name: each.version if each else "unknown" for name, each in installed.items()}
     return {"python": platform.python_version(), **found}
 
 
-def _identity(value: Any) -> dict[str, str]:
-    """The kind of a built-in part; the name and a hash of the code of a user's."""
-    code: Any = value if inspect.isroutine(value) or inspect.isclass(value) else type(value)
+def describe(value: Any, within: tuple[int, ...] = ()) -> Any:
+    """Settings with their defaults filled in, and hashes in place of data and code, for JSON."""
+    if isinstance(value, Enum):
+        value = value.value
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, float):
+        return value if np.isfinite(value) else repr(value)
+    if id(value) in within or len(within) > _DEEPEST:
+        return type(value).__name__
+    within = (*within, id(value))
+    if isinstance(value, np.ndarray):
+        plain = value.tolist()
+        return {
+            "sha256": _sha256(describe(plain, within) if value.dtype == object else repr(plain))
+        }
+    if isinstance(value, bytes | bytearray):
+        return {"sha256": _sha256(value.hex())}
+    if isinstance(value, Mapping):
+        return {str(key): describe(each, within) for key, each in value.items()}
+    if isinstance(value, set | frozenset):
+        return sorted((describe(each, within) for each in value), key=repr)
+    if isinstance(value, list | tuple) and not hasattr(value, "_fields"):
+        items = [describe(each, within) for each in value]
+        return items if len(items) <= _LONGEST_LIST else {"sha256": _sha256(items)}
+    if isinstance(value, MethodType):
+        return describe({"method": value.__name__, "of": value.__self__}, within)
+    if isinstance(value, ModuleType) or inspect.isroutine(value) or inspect.isclass(value):
+        return _identity(value, within)
+    state, defaults = _state(value)
+    fields = Fields(_identity(type(value), within) | describe(state, within))
+    fields.at_default = frozenset(
+        name for name, default in defaults.items() if describe(default, within) == fields[name]
+    )
+    return fields
+
+
+def _state(value: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What an object holds, less what it has worked out from that; and the defaults."""
+    if isinstance(value, Stock):
+        return {"name": value.name, "observations": value.observations, **value.assessment}, {}
+    if isinstance(value, BaseModel):
+        known = type(value).model_fields
+        return {name: getattr(value, name) for name in known} | (value.model_extra or {}), {
+            name: field.get_default(call_default_factory=True, validated_data=vars(value))
+            for name, field in known.items()
+            if not field.is_required()
+        }
+    if dataclasses.is_dataclass(value):
+        fields = [each for each in dataclasses.fields(value) if hasattr(value, each.name)]
+        defaults = {f.name: f.default for f in fields if f.default is not dataclasses.MISSING}
+        defaults |= {f.name: f.default_factory() for f in fields if callable(f.default_factory)}
+        return {each.name: getattr(value, each.name) for each in fields}, defaults
+    if isinstance(value, tuple):
+        return value._asdict(), value._field_defaults  # type: ignore[attr-defined]
+    if hasattr(value, "py_func"):  # A numba function, whose own state differs in every process.
+        return {"function": value.py_func}, {}
+    try:
+        _, arguments, state, *items = (*value.__reduce_ex__(2), None, None, None)[:5]
+    except Exception:
+        return {}, {}  # It cannot be sent to a worker either, and is refused for that.
+    if isinstance(state, dict) and arguments == (type(value),) and not any(items):
+        members = {name: getattr(type(value), name, None) for name in state}
+        kept = {k: v for k, v in state.items() if not isinstance(members[k], cached_property)}
+        # None stands for a setting that is left out.
+        return kept, dict.fromkeys(kept)
+    return {"state": [arguments, state, *(list(each or ()) for each in items)]}, {}
+
+
+def _is_ours(code: Any) -> bool:
+    return str(getattr(code, "__module__", "")).partition(".")[0] in PACKAGES
+
+
+def _identity(code: Any, within: tuple[int, ...]) -> dict[str, str]:
+    """The kind of a built-in part; the name of any other, and a hash of a user's code."""
+    if isinstance(code, ModuleType):
+        return {"module": code.__name__} | _file_hash(code)
     if code in KIND_OF:
         return {"kind": KIND_OF[code]}
+    if _is_ours(code) and inspect.isclass(code):
+        return {}
     if file := origin(code):
         return {"kind": f"{file[0]}:{code.__qualname__}", "code_sha256": file[1]}
-    if str(code.__module__).split(".")[0] in (
-        "mse",
-        "operating_models",
-        "estimators",
-        "experiments",
-    ):
+    name = getattr(code, "__qualname__", "")
+    module = sys.modules.get(getattr(code, "__module__", None) or "builtins")
+    kind = {"kind": f"{module.__name__}:{name}" if module else name}
+    if module is None or module.__name__ == "__main__" or "<" in name:
+        # A script or a notebook holds much else, such as the number of replicates.
+        return kind | {"code_sha256": _sha256(_contents(code, (*within, id(code))))}
+    return kind | _file_hash(module)
+
+
+def _file_hash(module: ModuleType) -> dict[str, str]:
+    if not is_users_module(module):
         return {}
-    kind = {"kind": f"{code.__module__}:{code.__qualname__}"}
-    try:
-        return kind | {"code_sha256": _sha256(inspect.getsource(code))}
-    except (OSError, TypeError):
-        return kind
+    lines = Path(str(module.__file__)).read_bytes().splitlines()
+    return {"code_sha256": hashlib.sha256(b"\n".join(lines)).hexdigest()}
 
 
-def _state(value: Any) -> Mapping[str, Any]:
-    if inspect.isclass(value):
-        return {}
-    if isinstance(value, BaseModel):
-        return dict(value)
-    if dataclasses.is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    return getattr(value, "__dict__", {})
+def _contents(code: Any, within: tuple[int, ...]) -> Any:
+    """A class's or a function's instructions, and the values from outside that they name."""
+    if isinstance(code, FunctionType):
+        parts = list(_code_objects(code.__code__))
+        names = [name for part in parts for name in part.co_names]
+        constants = [[c for c in part.co_consts if not isinstance(c, CodeType)] for part in parts]
+        outside = {name: code.__globals__[name] for name in names if name in code.__globals__}
+        enclosed = [each.cell_contents for each in code.__closure__ or ()]
+        instructions = [part.co_code for part in parts]
+        defaults = code.__defaults__, code.__kwdefaults__
+        return describe([instructions, names, constants, outside, enclosed, defaults], within)
+    members = {
+        name: getattr(each, "__func__", None) or getattr(each, "fget", None) or each
+        for name, each in getattr(code, "__dict__", {}).items()
+        if isinstance(each, FunctionType) or not name.startswith(("__", "_abc_", "model_"))
+    }
+    members |= {k: v.func for k, v in members.items() if isinstance(v, cached_property)}
+    return describe([getattr(code, "__bases__", ()), members], within)
 
 
-def _sha256(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+def _code_objects(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _code_objects(constant)
+
+
+def _sha256(described: Any) -> str:
+    return hashlib.sha256(json.dumps(described).encode()).hexdigest()

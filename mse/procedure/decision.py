@@ -34,6 +34,8 @@ class Decision:
     """The data that the rule acted on."""
     failure: str = ""
     """What went wrong."""
+    error: BaseException | None = None
+    """What the estimator or the rule raised, with its traceback."""
 
     def next_context(self, context: Context) -> Context:
         """What the procedure will know of its past next year."""

@@ -146,5 +146,5 @@ class Procedure(Settings):
 
 
 def _blame(part: object, error: BaseException, status: FitStatus, decision: Decision) -> None:
-    decision.status = status
+    decision.status, decision.error = status, error
     decision.failure = f"{type(part).__name__} failed with {type(error).__name__}: {error}"

@@ -36,7 +36,9 @@ def test_two_workers_give_the_bits_of_one(results, reference):
 def test_more_procedures_replicates_and_years_change_nothing_already_there(results, reference):
     larger = results(procedures={"closed": CLOSED, "tinss": TINSS}, replicates=61, years=5)
     shared = {name: reference[name].values for name in ("procedure", "replicate", "year")}
-    xr.testing.assert_equal(larger.sel(shared), reference)
+    # The last assessment is a later one in a longer run.
+    revised = "revised_spawning_biomass"
+    xr.testing.assert_equal(larger.sel(shared).drop_vars(revised), reference.drop_vars(revised))
     # Every procedure meets the same luck.
     luck = larger["recruitment_deviation"]
     assert luck.sel(procedure="closed", drop=True).equals(luck.sel(procedure="tinss", drop=True))

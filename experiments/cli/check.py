@@ -1,0 +1,43 @@
+"""mse check"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments import bundled
+from experiments.cli.run import Replicates
+from experiments.cli.session import command, harmless
+
+
+def check(
+    file: Annotated[
+        str, typer.Argument(help="An experiment or a stock: a file, or a bundled name.")
+    ],
+    replicates: Replicates = None,
+) -> None:
+    """Show what was understood of a file, and the time and disk that its run would take."""
+    with command():
+        from experiments.cli.understood import experiment_lines, stock_lines
+        from experiments.files.experiment_file import load_experiment
+        from experiments.files.stock_file import load_stock
+
+        if _is_experiment(file):
+            lines = experiment_lines(load_experiment(file, replicates=replicates))
+        else:
+            lines = stock_lines(load_stock(file))
+        for line in lines:
+            print(harmless(line), flush=True)
+
+
+def _is_experiment(file: str) -> bool:
+    """By the greater number of keys, so that a misspelt one gets the right file's advice."""
+    from experiments.experiment import Experiment
+    from experiments.files.stock_file import StockFile
+    from experiments.files.toml_file import locate, read_toml
+
+    path = locate(file, bundled.stocks() | bundled.examples(), "example or stock", Path())
+    if path.is_dir() or path.suffix.lower() in (".sso", ".zarr"):
+        return False
+    keys = read_toml(path).keys()
+    return len(keys & Experiment.model_fields) >= len(keys & StockFile.model_fields)

@@ -1,0 +1,62 @@
+"""The program of a local worker. It is run as a file, and reads where to connect from its input."""
+
+import asyncio
+import gc
+import json
+import logging
+import os
+import signal
+import sys
+import threading
+from importlib import import_module
+from typing import TextIO
+
+
+def main() -> None:
+    """Load the libraries while the run does the same, then serve until the run ends."""
+    # Ctrl-C reaches the whole process group, and the run answers for all.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Moved aside, so that a plug-in that reads its input gets none, and not ours.
+    pipe = os.fdopen(os.dup(0), encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    gc.disable()
+    for library in ("distributed", "zarr", "pydantic"):
+        import_module(library)
+    import_module("numba.core.registry").cpu_target.target_context.refresh()
+    if not (line := pipe.readline()):
+        os._exit(0)
+    threading.Thread(target=_end_with, args=(pipe,), daemon=True).start()
+    orders = json.loads(line)
+    sys.path[:] = orders["path"]
+    os.environ.update(orders["environment"])
+    import_module("experiments.running.task")
+    gc.freeze()
+    gc.enable()
+    asyncio.run(_serve(orders["scheduler"], orders["scratch"]))
+    os._exit(0)
+
+
+def _end_with(pipe: TextIO) -> None:
+    """The pipe closes when the run's process ends, however that happens."""
+    pipe.read()
+    os._exit(0)
+
+
+async def _serve(scheduler: str, scratch: str) -> None:
+    from distributed import Worker
+
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    async with Worker(
+        scheduler,
+        nthreads=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=scratch,
+        # It holds no results, so it has nothing to spill and no reason to pause.
+        memory_limit=0,
+    ) as worker:
+        await worker.finished()
+
+
+if __name__ == "__main__":
+    main()
