@@ -35,6 +35,9 @@ def fit(
     jitter: Annotated[
         int, typer.Option(min=0, max=10_000, metavar="N", help="Refit from N scattered starts.")
     ] = 0,
+    variants: Annotated[
+        bool, typer.Option("--variants", help="Tabulate the posteriors of the stock's variants.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     out: Annotated[
         Path | None, typer.Option(help="Save the fit as a zarr store, which can serve as a stock.")
@@ -49,14 +52,19 @@ def fit(
         from experiments.stock import Stock
         from mse.errors import InputError
 
+        given = {"method": method, "draws": draws, "seed": seed}
+        changes = {name: value for name, value in given.items() if value is not None}
+        if variants:
+            if len(stocks) > 1 or out or residuals or retrospective or profile or jitter:
+                raise InputError("--variants takes one stock; to check or save one, fit STOCK@NAME")
+            raise typer.Exit(_fit_variants(stocks[0], changes, as_json=as_json))
         if len(stocks) > 1 and not posterior:
             raise InputError("only posteriors can be pooled: add --posterior, or give one stock")
         loaded = [load_stock(each, to_fit=True) for each in stocks]
         stock = loaded[0] if len(loaded) == 1 else Stock.pool(loaded)
         posterior = posterior or bool(stock.pooled) or method is not None or draws is not None
-        changes = {"method": method, "draws": draws, "seed": seed}
         with problems_of("the command line"):
-            stock = stock.sampled(**{name: v for name, v in changes.items() if v is not None})
+            stock = stock.sampled(**changes)
         if out is not None:
             from experiments.saved_fit.writing import require_room
 
@@ -76,3 +84,28 @@ def fit(
             stock.save(out, posterior=posterior)
             tell(f"The fit is in {out}.")
         raise typer.Exit(0 if summary["converged"] else 1)
+
+
+def _fit_variants(stock: str, changes: dict[str, Any], *, as_json: bool) -> int:
+    from experiments.cli.fit_tables import warnings_of
+    from experiments.cli.variants_table import print_variants
+    from experiments.files.stock_file import load_stock, variants_of
+    from experiments.files.toml_file import problems_of
+    from experiments.fit_summary import strict
+    from experiments.sensitivity import compare
+
+    runs = {stock: load_stock(stock)}
+    runs |= {f"@{name}": load_stock(stock, variant=name) for name in variants_of(stock)}
+    with problems_of("the command line"):
+        runs = {name: each.sampled(**changes) for name, each in runs.items()}
+    summaries = {}
+    for name, summary in compare(runs):
+        summaries[name] = summary
+        tell(f"Fitted {len(summaries)} of {len(runs)}: {name}")
+        for warning in warnings_of(summary):
+            tell(f"Warning: {warning}.")
+    if as_json:
+        print(json.dumps(strict(summaries), indent=2, allow_nan=False))
+    else:
+        print_variants(summaries)
+    return 0 if all(each["converged"] for each in summaries.values()) else 1

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from estimators import PosteriorSettings
 from experiments import bundled
@@ -13,7 +13,9 @@ from experiments.files.stated_stock import read_stated
 from experiments.files.stock_data import BiologySettings, DataSettings, read_observations
 from experiments.files.synthesis_report.stock import find_report, read_report
 from experiments.files.toml_file import locate, problems_of, read_toml
+from experiments.files.variants import Variant, with_variant
 from experiments.stock import Conditioning, Stock
+from mse.errors import InputError
 from mse.settings import Settings
 
 
@@ -29,19 +31,27 @@ class StockFile(Settings):
     conditioning: Conditioning | None = None
     """What each replicate of an operating model is: the "mode", a "laplace" draw around it, or a
     "posterior" draw. By default "posterior" if there is a [posterior] table, or else "laplace"."""
+    variants: dict[str, Variant] = Field(default_factory=dict)
+    """Sensitivity runs. "hake@lrgs" names one wherever a stock is asked for."""
 
 
 def load_stock(
-    stock: str | Path | Mapping[str, Any], *, folder: str | Path = ".", to_fit: bool = False
+    stock: str | Path | Mapping[str, Any], *, folder: str | Path = ".", variant: str | None = None, to_fit: bool = False
 ) -> Stock:
     """Read a bundled stock by name; or a stock file, a saved fit or a Stock Synthesis folder,
     relative to `folder`; or the tables of a stock file.
 
+    A variant of a stock file can also be named after an @, as in "hake@lrgs".
     A Stock Synthesis folder is read by its Report.sso, unless the stock is wanted `to_fit`.
     """
     if isinstance(stock, Mapping):
-        return _from_tables("the stock", stock, Path(folder))
+        tables = dict(stock) if variant is None else with_variant(dict(stock), variant)
+        return _from_tables("the stock", tables, Path(folder))
+    if variant is None and "@" in str(stock) and not (Path(folder) / stock).exists():
+        stock, _, variant = str(stock).rpartition("@")
     path = locate(stock, bundled.stocks(), "stock", Path(folder))
+    if variant is not None and path.suffix != ".toml":
+        raise InputError(f"{path} is not a stock file, so it has no variant {variant!r}")
     if (path / "zarr.json").is_file():
         # zarr is slow to import, and most stocks do not need it.
         from experiments.saved_fit.reading import open_fit
@@ -50,7 +60,9 @@ def load_stock(
     if not (to_fit and path.is_dir()) and (report := find_report(path)):
         return read_report(report, name=str(stock))
     tables = read_toml(path)
-    with problems_of(path):
+    with problems_of(path if variant is None else f"{path}, variant {variant}"):
+        if variant is not None:
+            tables, stock = with_variant(tables, variant), f"{stock}@{variant}"
         return _from_tables(str(stock), tables, path.parent)
 
 
@@ -65,3 +77,12 @@ def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
         posterior=file.posterior,
         conditioning=file.conditioning,
     )
+
+
+def variants_of(stock: str | Path) -> list[str]:
+    """The names of a stock file's variants."""
+    path = locate(stock, bundled.stocks(), "stock", Path())
+    variants = read_toml(path).get("variants") if path.suffix == ".toml" else None
+    if not isinstance(variants, dict) or not variants:
+        raise InputError(f"{stock} has no variants; a stock file names them as [variants.NAME]")
+    return list(variants)

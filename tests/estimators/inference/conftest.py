@@ -57,7 +57,9 @@ class Toy(Model):
         self.data = (shape, mean, np.array(precision, dtype=float), float(size))
 
     def estimate(self, values):
-        return Estimate(spawning_biomass=math.exp(min(values[0], 50)), b0=2.0, bmsy=1.0, fmsy=1.0, msy=1.0)
+        return Estimate(
+            spawning_biomass=math.exp(min(values[0], 50)), b0=2.0, bmsy=1.0, fmsy=1.0, msy=1.0
+        )
 
     def quantities(self, values):
         return {f"v{i}": float(value) for i, value in enumerate(values)}

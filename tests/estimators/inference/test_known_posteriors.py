@@ -69,7 +69,9 @@ def test_with_no_data_every_kind_of_prior_comes_back_cut_at_its_bounds(toy, meth
 
 
 @pytest.mark.parametrize(("prior", "exact"), [*PRIORS, (None, stats.uniform(-50, 100))])
-def test_the_marginal_likelihood_is_the_integral_over_the_prior_within_its_bounds(toy, prior, exact):
+def test_the_marginal_likelihood_is_the_integral_over_the_prior_within_its_bounds(
+    toy, prior, exact
+):
     low, high = (prior.lower or 0, prior.upper or 1000) if prior else (-50, 50)
     area = integrate.quad(lambda v: exact.pdf(v) * np.exp(-((v - 1) ** 2) / 2), low, min(high, 12))
     # The second value is a deviation, whose unnormalised density has an area of √(2π/4).
