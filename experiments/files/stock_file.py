@@ -36,7 +36,11 @@ class StockFile(Settings):
 
 
 def load_stock(
-    stock: str | Path | Mapping[str, Any], *, folder: str | Path = ".", variant: str | None = None, to_fit: bool = False
+    stock: str | Path | Mapping[str, Any],
+    *,
+    folder: str | Path = ".",
+    variant: str | None = None,
+    to_fit: bool = False,
 ) -> Stock:
     """Read a bundled stock by name; or a stock file, a saved fit or a Stock Synthesis folder,
     relative to `folder`; or the tables of a stock file.
