@@ -1,6 +1,7 @@
 """The true reference points of an age-structured stock that several fleets may fish."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from mse.population.forecast import AgeForecast
 from operating_models.dynamics.age_years import Breeding, Fishing, Rates, first_state, pass_years
 
 _MOST_SWEEPS = 500
+_HIGHEST_F = 20.0
 
 
 class ReferencePoints(NamedTuple):
@@ -56,7 +58,7 @@ class SteadyStock:
         equilibrium = self.equilibrium(0.0)
         fmsy, b0 = equilibrium.fmsy, equilibrium.b0
         if self.allocation is not None and fmsy > 0:
-            fmsy = self._best_allocated_f(fmsy)
+            fmsy = self._best_allocated_f()
         threshold = depensation * self.stock.stock_recruit.b0
         if threshold and self.equilibrium(fmsy).spawning_biomass(fmsy) < threshold < b0:
             fmsy = brentq(lambda f: self.equilibrium(f).spawning_biomass(f) - threshold, 0, fmsy)
@@ -79,17 +81,23 @@ class SteadyStock:
             catch_equation=self.stock.catch_equation,
         )
 
-    def _best_allocated_f(self, near: float) -> float:
+    @property
+    def grid(self) -> Floats:
+        """Summed Fs to search among. Under Pope they end where one fleet could take every fish."""
+        pope = self.stock.catch_equation == "pope"
+        highest = (1 - 1e-12) / self.rates.selectivity.max() if pope else _HIGHEST_F
+        return np.append(0.0, highest * 2.0 ** np.arange(-10, 1))
+
+    def _best_allocated_f(self) -> float:
         """A grid comes first, since the yield is flat at zero beyond Fcrash."""
-        highest = 1 / self.rates.selectivity.max() if self.stock.catch_equation == "pope" else 20
 
         def loss(f: float) -> float:
             return -self.equilibrium(f).catch(f)
 
-        grid = np.unique(np.minimum(near * 2.0 ** np.arange(-4, 5), highest * (1 - 1e-12)))
+        grid = self.grid
         best = int(np.argmin([loss(f) for f in grid]))
-        bounds = grid[best - 1] if best else 0.0, grid[min(best + 1, len(grid) - 1)]
-        return float(minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-7 * near}).x)
+        low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        return float(minimize_scalar(loss, bounds=(low, high), options={"xatol": 1e-7 * high}).x)
 
     def _shares(self, f: float, allocation: Floats) -> Floats:
         m, selectivity = self.rates.m[0], self.rates.selectivity[0]
@@ -127,14 +135,14 @@ class AllocatedForecast:
 
     def f_at_spr(self, spr: float, /) -> float:
         """With the shares of F that keep the allocation there."""
-        f = 0.0
-        for _ in range(_MOST_SWEEPS):
-            before, f = f, self.steady.equilibrium(f).f_at_spr(spr)
-            if f == np.inf:
-                raise ValueError(f"no fishing rate brings the SPR down to {spr} at this allocation")
-            if abs(f - before) <= 1e-10 * f:
-                break
-        return f
+
+        def excess(f: float) -> float:
+            return self.steady.equilibrium(f).spr(f) - spr
+
+        for low, high in pairwise(self.steady.grid if 0 < spr <= 1 else ()):
+            if excess(high) <= 0:
+                return float(brentq(excess, low, high, xtol=1e-14))
+        raise ValueError(f"no fishing rate brings the SPR down to {spr} at this allocation")
 
     def biomass_at_spr(self, spr: float, /) -> float:
         """At equilibrium."""
