@@ -10,20 +10,24 @@ if TYPE_CHECKING:
     from experiments.files.experiment_file import load_experiment
     from experiments.files.stock_file import load_stock
     from experiments.files.tables.deviations import load_deviations
+    from experiments.results import Results
     from experiments.running.errors import UnfinishedRunError
     from experiments.running.replay import replay
-    from experiments.running.run import run
     from experiments.stock import Stock
-    from experiments.store.results import Results
+    from experiments.studies.advice import advise
+    from experiments.studies.projection import project
+    from experiments.studies.study import run
 
 __all__ = [
     "Experiment",
     "Results",
     "Stock",
     "UnfinishedRunError",
+    "advise",
     "load_deviations",
     "load_experiment",
     "load_stock",
+    "project",
     "replay",
     "run",
 ]
@@ -33,14 +37,16 @@ _keep_our_names()
 # Imported on first use, so that `mse --help` waits for none of numba, dask and xarray.
 _HOMES = {
     "Experiment": "experiment",
-    "Results": "store.results",
+    "Results": "results",
     "Stock": "stock",
     "load_deviations": "files.tables.deviations",
     "UnfinishedRunError": "running.errors",
     "load_experiment": "files.experiment_file",
     "load_stock": "files.stock_file",
     "replay": "running.replay",
-    "run": "running.run",
+    "run": "studies.study",
+    "advise": "studies.advice",
+    "project": "studies.projection",
 }
 
 

@@ -1,10 +1,10 @@
 """An experiment: operating models crossed with procedures."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
     Field,
     ValidationInfo,
@@ -12,10 +12,15 @@ from pydantic import (
     model_validator,
 )
 
+from experiments.files.grids import expand
+from experiments.files.names import Name
 from experiments.files.parts import build_part, folder_of
 from experiments.files.stock_file import load_stock
+from experiments.files.toml_file import problems_of
 from experiments.stock import Stock, check
-from mse.errors import InputError
+from experiments.studies.questions import REFERENCE_SET, Questions
+from experiments.studies.tuning import with_setting
+from mse.errors import InputError, choices
 from mse.procedure import Procedure
 from mse.settings import Settings, Whole
 from operating_models import OperatingModel
@@ -24,6 +29,8 @@ from operating_models.replicate import first_observations
 
 MOST_REPLICATES = 10_000_000
 MOST_YEARS = 5_000
+
+_KEPT_FOR = {"reference_points": "zones", "estimator_bias": "intervals"}
 
 
 class _OperatingModelTable(OperatingModel):
@@ -43,7 +50,7 @@ class _OperatingModelTable(OperatingModel):
 
 
 class _ProcedureTable(Procedure):
-    _parts = field_validator("estimator", "rule", mode="before")(build_part)
+    _parts = field_validator("estimator", "rule", "interim", mode="before")(build_part)
 
 
 def _read_as(table: type[Settings]) -> BeforeValidator:
@@ -55,19 +62,9 @@ def _read_as(table: type[Settings]) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-def _printable(name: str) -> str:
-    if not (name.strip() and name.isprintable() and len(name) <= 100):
-        raise ValueError("a name must be 1 to 100 printable characters")
-    return name
-
-
-Name = Annotated[str, AfterValidator(_printable)]
-
-
-class Experiment(Settings):
+class Experiment(Questions):
     """Each part is an object, or a dictionary that is written as in an experiment file."""
 
-    description: str = ""
     seed: Annotated[Whole, Field(lt=2**63)] = 1
     replicates: Annotated[Whole, Field(ge=1, le=MOST_REPLICATES)]
     years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)]
@@ -76,7 +73,9 @@ class Experiment(Settings):
         min_length=1
     )
     procedures: dict[Name, Annotated[Procedure, _read_as(_ProcedureTable)]] = Field(min_length=1)
-    keep: tuple[Literal["zones", "intervals", "numbers_at_age"], ...] = ()
+    keep: tuple[Literal["zones", "intervals", "numbers_at_age"], ...] = Field(
+        (), validate_default=True
+    )
     """Bulky results to store as well."""
 
     def procedure_for(self, operating_model: str, procedure: str) -> Procedure:
@@ -85,6 +84,46 @@ class Experiment(Settings):
         if not isinstance(stock, Stock):
             return stated
         return stated.model_copy(update={"estimator": stock.inform(stated.estimator)})
+
+    @field_validator("operating_models", "procedures", mode="before")
+    @classmethod
+    def _expand_grids(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, dict):
+            return given
+        table = _ProcedureTable if info.field_name == "procedures" else _OperatingModelTable
+        read = partial(table.model_validate, context=info.context)
+        expanded: dict[str, Any] = {}
+        for name, part in given.items():
+            members = expand(name, part, read) if isinstance(part, dict) else {name: part}
+            if taken := members.keys() & {*expanded, REFERENCE_SET}:
+                raise InputError(f"the name {taken.pop()!r} is taken; give another")
+            expanded |= members
+        return expanded
+
+    @field_validator("keep")
+    @classmethod
+    def _keep_what_the_study_needs(cls, keep: tuple[str, ...], info: ValidationInfo) -> Any:
+        needed = _KEPT_FOR.get(info.data.get("study", ""))
+        return tuple(sorted({*keep, needed} if needed else set(keep)))
+
+    @model_validator(mode="after")
+    def _questions_suit_the_parts(self) -> Self:
+        self.weights(self.operating_models)
+        named = {f"tuning.{name}": name for name in self.tuning} | {"baseline": self.baseline}
+        for field, name in named.items():
+            if name is not None and name not in self.procedures:
+                accepted = choices(name, self.procedures)
+                raise InputError(f"{field}: there is no procedure {name!r}. {accepted}")
+        for name, tuning in self.tuning.items():
+            for end in tuning.between:
+                with problems_of(f"tuning.{name}"):
+                    with_setting(self.procedures[name], tuning.setting, end)
+        for model in self.operating_models.values():
+            first = model.stock.observations.advice_year
+            for name, metric in self.all_metrics().items():
+                with problems_of(f"the metric {name}"):
+                    metric.window(range(first, first + self.years))
+        return self
 
     @model_validator(mode="after")
     def _recruitment_suits_the_years(self) -> Self:
@@ -97,16 +136,15 @@ class Experiment(Settings):
         return self
 
     @model_validator(mode="after")
-    def _estimators_suit_the_stocks(self) -> Self:
+    def _procedures_suit_the_stocks(self) -> Self:
         for model_name, model in self.operating_models.items():
             try:
                 data = first_observations(model)
             except InputError as error:
                 raise InputError(f"operating_models.{model_name}: {error}") from None
             for name in self.procedures:
-                try:
-                    check(self.procedure_for(model_name, name).estimator, data)
-                except InputError as error:
-                    where = f"procedures.{name}.estimator, on operating_models.{model_name}"
-                    raise InputError(f"{where}: {error}") from None
+                procedure = self.procedure_for(model_name, name)
+                for part in ("estimator", "rule", "interim"):
+                    with problems_of(f"procedures.{name}.{part}, on operating_models.{model_name}"):
+                        check(getattr(procedure, part), data)
         return self

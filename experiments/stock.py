@@ -43,10 +43,7 @@ class Stock:
         check(estimator, observations)
         self.name, self.observations, self.estimator = name, observations, estimator
         self.posterior_settings = posterior or PosteriorSettings()
-        self.conditioning = conditioning or ("posterior" if posterior else "laplace")
-        if self.conditioning not in get_args(Conditioning):
-            accepted = choices(str(conditioning), get_args(Conditioning))
-            raise InputError(f"conditioning cannot be {conditioning!r}. {accepted}")
+        self.conditioning = _checked(conditioning or ("posterior" if posterior else "laplace"))
 
         self.pooled: tuple[Stock, ...] = ()
         """The stocks whose posteriors make up this one's, if it is a composite."""
@@ -79,6 +76,14 @@ class Stock:
         if other.posterior_settings != self.posterior_settings:
             vars(other).pop("posterior", None)
             other.saved_as = None
+        return other
+
+    def conditioned(self, conditioning: Conditioning) -> "Stock":
+        """The same stock, with other draws for its operating models."""
+        other = copy(self)
+        other.conditioning = _checked(conditioning)
+        if self.pooled and conditioning != "posterior":
+            raise InputError(f"{self.name} pools several posteriors, and has no single mode")
         return other
 
     @cached_property
@@ -141,7 +146,14 @@ class Stock:
         return estimator
 
 
-def check(estimator: object, observations: Observations) -> None:
-    """Let an estimator that has a `check` method refuse data before any work."""
-    if hasattr(estimator, "check"):
-        estimator.check(observations)
+def _checked(conditioning: Conditioning) -> Conditioning:
+    if conditioning not in get_args(Conditioning):
+        accepted = choices(str(conditioning), get_args(Conditioning))
+        raise InputError(f"conditioning cannot be {conditioning!r}. {accepted}")
+    return conditioning
+
+
+def check(part: object, observations: Observations) -> None:
+    """Let an estimator or a rule that has a `check` method refuse data before any work."""
+    if hasattr(part, "check"):
+        part.check(observations)

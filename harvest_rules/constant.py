@@ -1,6 +1,6 @@
 """Rules that do not respond to the stock's status."""
 
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -30,6 +30,8 @@ class ConstantCatch(Settings):
     catch: NonNegative
     """In tonnes."""
 
+    reads_ages: ClassVar[bool] = False
+
     def advise(
         self, estimate: Estimate | None, observations: Observations, context: Context, /
     ) -> float:
@@ -42,6 +44,8 @@ class Schedule(Settings):
 
     catches: tuple[NonNegative, ...] | None = Field(default=None, min_length=1)
     rates: tuple[Target, ...] | None = Field(default=None, min_length=1)
+
+    reads_ages: ClassVar[bool] = False
 
     @model_validator(mode="after")
     def _is_one_or_the_other(self) -> Self:

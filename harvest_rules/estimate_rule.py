@@ -14,6 +14,7 @@ class EstimateRule(Settings):
     """A rule that cannot run without an estimator."""
 
     needs_estimate: ClassVar[bool] = True
+    reads_ages: ClassVar[bool] = False
 
     def advise(
         self, estimate: Estimate | None, observations: Observations, context: Context, /

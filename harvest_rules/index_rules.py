@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from statistics import fmean, linear_regression
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -19,6 +19,8 @@ Count = Annotated[Whole, Field(ge=1)]
 class _IndexRule(Settings):
     series: str | None = None
     """By default the one that runs on to the latest year, which must be a single one."""
+
+    reads_ages: ClassVar[bool] = False
 
     def check(self, observations: Observations) -> None:
         """Refuse a series that the stock does not have, or that is too short."""

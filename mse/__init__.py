@@ -6,6 +6,7 @@ from mse.contracts.fitted_stock import History
 from mse.contracts.observations import AgeSamples, Index, Observations
 from mse.contracts.parts import Context, Estimator, Rule, TruthEstimator
 from mse.errors import InputError
+from mse.metrics.trajectories import Trajectories
 from mse.population.equilibrium import Equilibrium
 from mse.population.life_history import Biology, logistic, von_bertalanffy
 from mse.population.stock_recruit import BevertonHolt, Ricker
@@ -32,6 +33,7 @@ __all__ = [
     "Ricker",
     "Rule",
     "Streams",
+    "Trajectories",
     "TruthEstimator",
     "logistic",
     "von_bertalanffy",

@@ -32,6 +32,9 @@ REFERENCE_POINTS = {
     "fmsy": Variable("year-1", "fishing mortality at MSY"),
     "msy": Variable("t", "maximum sustainable yield"),
 }
+OF_REPLICATE = REFERENCE_POINTS | {
+    "generation_time": Variable("year", "mean age of the parents in the unfished stock")
+}
 _ESTIMATED = {
     "spawning_biomass": TRUE["spawning_biomass"],
     **REFERENCE_POINTS,

@@ -2,12 +2,15 @@
 
 import typer
 
+from experiments.cli.advice import advice
 from experiments.cli.check import check
 from experiments.cli.fit import fit
 from experiments.cli.list import list_bundled
+from experiments.cli.project import project
 from experiments.cli.recruitment import recruitment
 from experiments.cli.replay import replay
 from experiments.cli.run import run
+from experiments.cli.table import table
 
 app = typer.Typer(
     help="Simulation testing and management strategy evaluation for fisheries.",
@@ -17,7 +20,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("run")(run)
+app.command("table")(table)
+app.command("advice")(advice)
 app.command("fit")(fit)
+app.command("project")(project)
 app.command("recruitment")(recruitment)
 app.command("check")(check)
 app.command("replay")(replay)

@@ -48,14 +48,14 @@ def run(
     go_on = f"What was finished is kept. To resume, give the same command again{without}."
     try:
         with head_start(0 if scheduler else 1), command():
-            from experiments.cli.results_table import print_results
+            from experiments.cli.results_tables import print_results
             from experiments.files.experiment_file import load_experiment
-            from experiments.running import run as running
-            from experiments.store.results import Results
+            from experiments.results import Results
+            from experiments.studies import study
             from mse.errors import InputError
 
             try:
-                results = running.run(
+                results = study.run(
                     load_experiment(experiment, replicates=replicates),
                     out,
                     workers=workers,

@@ -1,6 +1,7 @@
 """From a table such as { kind = "tinss" } to the object that it names."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -9,9 +10,10 @@ from pydantic import BeforeValidator, TypeAdapter, ValidationError, ValidationIn
 import estimators
 import harvest_rules
 import operating_models
-from experiments.files.plug_ins import load_class
+from experiments.files.plug_ins import installed, load_class, load_installed, single_valued
 from experiments.files.tables.deviations import series_from
 from mse.errors import InputError, choices
+from mse.metrics.kinds import KINDS as METRIC_KINDS
 
 
 class Role(NamedTuple):
@@ -19,22 +21,29 @@ class Role(NamedTuple):
 
     kinds: Mapping[str, type]
     methods: tuple[str, ...]
+    entry_points: str
+    """The group in which an installed package offers more kinds."""
     readers: Mapping[str, Callable[[Any, Path], Any]] = {}
     """By the name of a setting, what turns it into an object, given the folder of the file."""
 
 
-def _inner_process(given: Any, folder: Path) -> Any:
-    return _build(given, ROLES["recruitment"], folder)
+def build_as(role: str, given: Any, folder: Path) -> Any:
+    """The part that a table, a kind or an object stands for."""
+    return _build(given, ROLES[role], folder)
 
 
 ROLES = {
-    "estimator": Role(estimators.KINDS, ("estimate", "estimate_from_truth")),
-    "rule": Role(harvest_rules.KINDS, ("advise",)),
+    "estimator": Role(estimators.KINDS, ("estimate", "estimate_from_truth"), "fishmse.estimators"),
+    "rule": Role(
+        harvest_rules.KINDS, ("advise",), "fishmse.rules", {"rule": partial(build_as, "rule")}
+    ),
     "recruitment": Role(
         operating_models.RECRUITMENT_KINDS,
         ("deviations",),
-        {"process": _inner_process, "series": series_from},
+        "fishmse.recruitment",
+        {"process": partial(build_as, "recruitment"), "series": series_from},
     ),
+    "metric": Role(METRIC_KINDS, ("measure",), "fishmse.metrics"),
 }
 KIND_OF = {cls: kind for role in ROLES.values() for kind, cls in role.kinds.items()}
 
@@ -46,7 +55,8 @@ def folder_of(info: ValidationInfo) -> Path:
 
 def build_part(given: Any, info: ValidationInfo) -> Any:
     """Validates a field that is named for a role. A kind alone, or an object, will also do."""
-    return _build(given, ROLES[str(info.field_name)], folder_of(info))
+    role = "rule" if info.field_name == "interim" else str(info.field_name)
+    return build_as(role, given, folder_of(info))
 
 
 def _build(given: Any, role: Role, folder: Path) -> Any:
@@ -55,7 +65,8 @@ def _build(given: Any, role: Role, folder: Path) -> Any:
     part = _from_table(dict(given), role, folder) if isinstance(given, dict) else given
     if isinstance(part, type):
         raise InputError(f"give an instance, {part.__name__}(), and not the class")
-    if part is not None and not any(callable(getattr(part, m, None)) for m in role.methods):
+    plays_the_role = any(callable(getattr(part, method, None)) for method in role.methods)
+    if not (part is None or plays_the_role or type(part) in role.kinds.values()):
         raise InputError(
             f"{type(part).__name__} has no method {' or '.join(role.methods)}; "
             f'give a class that has, or a table such as {{ kind = "{next(iter(role.kinds))}" }}'
@@ -72,10 +83,17 @@ def _from_table(settings: dict[str, Any], role: Role, folder: Path) -> Any:
             settings[key] = _read(key, settings[key], role, folder)
     if kind in role.kinds:
         return role.kinds[kind](**settings)
-    if not file.endswith(".py"):
+    if file.endswith(".py"):
+        cls = load_class(folder / file, class_name)
+    elif kind in (offered := installed(role.entry_points)):
+        cls = load_installed(offered[kind])
+    else:
         problem = f"there is no kind {kind!r}" if kind else "kind is missing"
-        raise InputError(f'{problem}. {choices(kind, role.kinds)} Or give "my_file.py:MyClass".')
-    cls = load_class(folder / file, class_name)
+        accepted = choices(kind, [*role.kinds, *offered])
+        raise InputError(f'{problem}. {accepted} Or give "my_file.py:MyClass".')
+    for key in single_valued(cls) & settings.keys():
+        if isinstance(settings[key], list):  # Refused in its own place, it becomes a grid.
+            TypeAdapter(dict[str, float]).validate_python({key: settings[key]})
     try:
         return cls(**settings)
     except ValidationError:

@@ -1,11 +1,13 @@
-"""Classes from users' own Python files."""
+"""Classes from users' own Python files and packages."""
 
 import hashlib
+import inspect
 import site
 import sys
 import sysconfig
 import traceback
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 
@@ -24,6 +26,33 @@ def load_class(path: Path, name: str) -> type:
         own = [key for key, value in classes.items() if value.__module__ == module.__name__]
         raise InputError(f"{path} has no class {name!r}. {choices(name, own)}")
     return classes[name]
+
+
+def installed(group: str) -> dict[str, metadata.EntryPoint]:
+    """The kinds that installed packages offer in a group of entry points, by name."""
+    return {each.name: each for each in metadata.entry_points(group=group)}
+
+
+def load_installed(entry_point: metadata.EntryPoint) -> type:
+    """The class that an entry point names."""
+    try:
+        return entry_point.load()
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"the installed {entry_point.value} failed with {cause}") from None
+
+
+def single_valued(cls: type) -> set[str]:
+    """The arguments of a class that, by their annotations or their defaults, take no list."""
+    plain = (bool, int, float, str)
+    try:
+        arguments = inspect.signature(cls).parameters.values()
+    except (TypeError, ValueError):
+        return set()
+    annotations = (*plain, *(each.__name__ for each in plain))
+    return {
+        a.name for a in arguments if a.annotation in annotations or isinstance(a.default, plain)
+    }
 
 
 def origin(cls: type) -> tuple[str, str] | None:

@@ -11,7 +11,7 @@ from experiments.running.managing import manage
 from experiments.store.layout import CELL, REPLICATE, Layout
 from mse.contracts.world import World
 from mse.procedure import Procedure
-from mse.record import TRUE, Record
+from mse.record import REFERENCE_POINTS, TRUE, Record
 from mse.streams import Streams
 from operating_models.replicate import Replicate
 
@@ -57,11 +57,11 @@ class Block:
 
     def reference_points(self, replicates: Sequence[int]) -> dict[str, NDArray[Any]]:
         """The variables that do not depend on the procedure, [replicate]."""
-        truths = [self._replicate(number).start(ages=False).truth() for number in replicates]
-        return {
-            name: np.array([getattr(truth, name) for truth in truths])
-            for name in self._layout.of(*REPLICATE)
-        }
+        drawn = [self._replicate(number) for number in replicates]
+        truths = [each.start(ages=False).truth() for each in drawn]
+        values = {name: [getattr(each, name) for each in truths] for name in REFERENCE_POINTS}
+        values["generation_time"] = [each.generation_time for each in drawn]
+        return {name: np.array(values[name], dtype=float) for name in self._layout.of(*REPLICATE)}
 
     def _replicate(self, number: int) -> Replicate:
         if number not in self._replicates:

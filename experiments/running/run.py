@@ -30,7 +30,6 @@ from experiments.store.chunks import Cell, Chunks, DamagedError
 from experiments.store.lease import Lease, LeaseLostError, lease
 from experiments.store.place import is_storage_error, locate
 from experiments.store.provenance import describe
-from experiments.store.results import Results
 from mse.errors import InputError
 
 # A worker takes about this long to start, so less work than this is not worth another.
@@ -39,31 +38,18 @@ _SECONDS_WORTH_A_WORKER = 2.0
 _LEAST_WORKERS_EXPECTED = 16
 
 
-def run(
+def fill_store(
     experiment: Experiment,
     out: str | Path,
     *,
-    workers: int | None = None,
-    client: Client | str | None = None,
-    overwrite: bool = False,
-    timeout: float | None = 600,
-    keep_going: bool = False,
-    progress: bool = True,
-) -> Results:
-    """Compute what the store at `out`, a folder or an s3:// address, lacks of an experiment.
-
-    Args:
-        workers: Processes on this machine; by default up to one for each core.
-        client: A dask client, or a scheduler's address, to use in their place.
-        overwrite: Discard the results that are there, and start afresh.
-        timeout: The seconds that one replicate of one procedure may take; None for no limit.
-        keep_going: Go on even if a procedure fails in every one of its first fits.
-        progress: Report on standard error.
-
-    Raises:
-        InputError: Before any work, if the experiment, the store or a worker will not do.
-        UnfinishedRunError: If some results are missing. `Results(out)` opens the others.
-    """
+    workers: int | None,
+    client: Client | str | None,
+    overwrite: bool,
+    timeout: float | None,
+    keep_going: bool,
+    progress: bool,
+) -> None:
+    """Compute what a store lacks. The options are those of `experiments.run`."""
     _check_options(workers, client, timeout)
     check_size(experiment)
     place, described = locate(out), describe(experiment)
@@ -81,7 +67,7 @@ def run(
             attributes = attributes_for(old, described)
             if old and not wanting:
                 arrange(place, old, old.layout, attributes)
-                return Results(out)
+                return
         except Exception as error:
             if not is_storage_error(error):
                 raise
@@ -107,7 +93,6 @@ def run(
             if not is_storage_error(error):
                 raise
             raise UnfinishedRunError(f"cannot write the results to {place}: {error}") from error
-    return Results(out)
 
 
 def _check_options(workers: Any, client: Any, timeout: Any) -> None:

@@ -18,7 +18,7 @@ from experiments.store.chunks import Cell, Chunks, DamagedError
 from experiments.store.layout import CELL, REPLICATE
 from experiments.store.lease import RUNNING, Lease
 from mse.procedure import Procedure
-from mse.record import Record
+from mse.record import REFERENCE_POINTS, Record
 
 SECONDS_BETWEEN_SAVES = 5.0
 _DEATHS_ALLOWED = 2
@@ -126,9 +126,13 @@ class _Attempt:
     def _has_shared(self) -> bool:
         names, read = self._chunks.layout.of(*REPLICATE), self._chunks.read
         try:
-            return not any(np.isnan(read(n, self._cell, self._replicates)).any() for n in names)
+            found = {name: read(name, self._cell, self._replicates) for name in names}
         except DamagedError:
             return False
+        written = (self._chunks.key(name, self._cell, self._number) for name in names)
+        # A stock without ages has NaN for its generation time.
+        complete = not any(np.isnan(found[name]).any() for name in REFERENCE_POINTS)
+        return complete and all(map(self._chunks.place.exists, written))
 
     def _save(self, replicates: list[int], values: dict[str, NDArray[Any]]) -> None:
         self._work.lease.check()

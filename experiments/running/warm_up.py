@@ -41,7 +41,8 @@ def warm_up(
         procedure = experiment.procedure_for(*cell)
         safe = procedure if plug_ins else _without_plug_ins(procedure)
         model = experiment.operating_models[cell.operating_model]
-        sort = repr((id(model.stock), describe(safe.estimator), type(safe.rule), safe.interval))
+        parts = describe(safe.estimator), type(safe.rule), safe.interval, list(safe.true_values)
+        sort = repr((id(model.stock), parts))
         years = min(experiment.years, decisions * safe.interval)
         try:
             replicate = Replicate(model, Streams(experiment.seed, 0), years)

@@ -4,8 +4,10 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from experiments.studies.questions import Questions
+
 FREE_SETTINGS = {
-    ("description",),
+    *((name,) for name in Questions.model_fields),
     ("replicates",),
     ("operating_models", "*", "stock", "name"),
 }

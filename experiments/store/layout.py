@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mse.procedure import FitStatus
-from mse.record import AT_AGE, ON_REQUEST, REFERENCE_POINTS, YEARLY
+from mse.record import AT_AGE, OF_REPLICATE, ON_REQUEST, YEARLY
 
 FORMAT = "fishmse results"
 FORMAT_VERSION = 1
@@ -55,7 +55,7 @@ RESULTS = {
         name: Array(CELL_YEAR, *YEARLY[name], np.bool_, False)
         for name in ("fit_on_bound", "fit_of_other_biomass")
     },
-    **{name: Array(REPLICATE, *variable) for name, variable in REFERENCE_POINTS.items()},
+    **{name: Array(REPLICATE, *variable) for name, variable in OF_REPLICATE.items()},
     **{
         name: Array((*CELL_YEAR, "age") if name in AT_AGE else CELL_YEAR, *variable)
         for group in ON_REQUEST.values()

@@ -69,6 +69,19 @@ class Procedure(Settings):
             raise ValueError(f"floor ({self.floor:g}) must not be above cap ({self.cap:g})")
         return self
 
+    @property
+    def needs_truth(self) -> bool:
+        """If so, it cannot run on real data."""
+        asks = self.reference_points == "true" or bool(self.true_values) or not self.feedback
+        return asks or hasattr(self.estimator, "estimate_from_truth")
+
+    @property
+    def reads_ages(self) -> bool:
+        """A part with `reads_ages = False` spares the operating model drawing age samples."""
+        of_data = None if hasattr(self.estimator, "estimate_from_truth") else self.estimator
+        parts = of_data, self.rule, getattr(self.rule, "rule", None), self.interim
+        return any(getattr(part, "reads_ages", True) for part in parts if part is not None)
+
     def decide(
         self, observations: Observations, context: Context | None = None, truth: Truth = _no_truth
     ) -> Decision:

@@ -1,0 +1,129 @@
+"""mse project"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+import typer
+
+from experiments.cli.session import command, tell
+
+if TYPE_CHECKING:
+    from experiments.studies.projection import Projection
+
+_MOST_COLUMNS = 11
+
+
+def project(
+    stock: Annotated[
+        str, typer.Argument(help="A bundled stock's name, a stock file or a saved fit.")
+    ],
+    catch: Annotated[
+        str,
+        typer.Option(
+            metavar="A,B,C",
+            help="Catches in tonnes. FROM:TO:STEP is a range, and A/B/C one catch for each year.",
+        ),
+    ] = "",
+    rate: Annotated[
+        str, typer.Option(metavar="A,B,C", help="Fishing rates, likewise; also fmsy or spr40.")
+    ] = "",
+    years: Annotated[int, typer.Option(help="How many years of catch.")] = 10,
+    event: Annotated[
+        list[str] | None, typer.Option(help='In place of the usual ones, such as "B > 0.25 B0".')
+    ] = None,
+    risk: Annotated[
+        bool, typer.Option("--risk", help="Show the catch at each level of risk, in the last year.")
+    ] = False,
+    replicates: Annotated[int, typer.Option(help="Draws from the posterior.")] = 2000,
+    conditioning: Annotated[
+        str, typer.Option(help="What is drawn: posterior, laplace or mode.")
+    ] = "posterior",
+    seed: Annotated[int, typer.Option(help="For the choice of draws and for recruitment.")] = 1,
+    workers: Annotated[int | None, typer.Option(min=1, help="Local processes.")] = None,
+    csv: Annotated[
+        Path | None, typer.Option("--csv", "--out", help="Write every year to this CSV file.")
+    ] = None,
+) -> None:
+    """Decision tables: the chance of each outcome, by catch and year, over a stock's posterior."""
+    with command():
+        from experiments.files.csv_out import require_room, write_csv
+        from experiments.studies import projection
+        from mse.errors import InputError
+
+        if not catch and not rate:
+            raise InputError("give --catch, such as 0,500,1000, or --rate, such as 0.05,fmsy")
+        if csv:
+            require_room(csv)
+        projected = projection.project(
+            stock,
+            years=years,
+            catches=_policies("--catch", catch),
+            rates=_policies("--rate", rate),
+            events=event or projection.EVENTS,
+            replicates=replicates,
+            conditioning=cast(Any, conditioning),
+            seed=seed,
+            workers=workers,
+        )
+        _print_tables(projected, years)
+        if risk:
+            _print_risks(projected, years)
+        if csv:
+            write_csv(projected.table, csv)
+            tell(f"The tables are in {csv}.")
+
+
+def _policies(option: str, text: str) -> list[Any]:
+    from experiments.studies.projection import MOST_POLICIES
+    from mse.errors import InputError
+
+    policies: list[Any] = []
+    for item in filter(None, (each.strip() for each in text.split(","))):
+        if item.isdigit() and len(item) == 3 and item.startswith("0"):
+            raise InputError(
+                f"{option} {text}: commas part the values, so write 1000 and not 1,000"
+            )
+        try:
+            if ":" in item:
+                first, last, step = map(float, item.split(":"))
+                count = int((last - first) / step + 1e-9) + 1
+                if not 0 < count <= MOST_POLICIES:
+                    raise ValueError
+                policies += [round(first + n * step, 12) for n in range(count)]
+            else:
+                named = option == "--rate"
+                policies.append(
+                    [s if named and s[:1].isalpha() else float(s) for s in item.split("/")]
+                )
+        except (ValueError, ZeroDivisionError, OverflowError):
+            raise InputError(
+                f"{option}: {item!r} is not a number, FROM:TO:STEP with up to {MOST_POLICIES} "
+                "values, or A/B/C"
+            ) from None
+    return policies
+
+
+def _print_tables(projected: "Projection", years: int) -> None:
+    from experiments.cli.printing import number, print_table
+
+    table = projected.table
+    step = next(s for s in (1, 2, 5, 10, 20, 50) if years // s < _MOST_COLUMNS)
+    shown = table[(table["years_ahead"] % step == 0) | (table["years_ahead"] == years)]
+    for name, rows in shown.groupby("statistic", sort=False):
+        text = "{:.2f}".format if str(name).startswith("P(") else lambda value: number(value, 3)
+        columns = {str(year): [*map(text, each["value"])] for year, each in rows.groupby("year")}
+        print_table(str(name), list(rows["policy"].unique()), columns)
+    worst = table.loc[table["statistic"].str.startswith("P("), "error"].max()
+    print(
+        "Rows are catches in tonnes, or rates. Biomass is at the start of the year.\n"
+        f"No probability has a Monte Carlo error above {worst:.3f}."
+    )
+
+
+def _print_risks(projected: "Projection", years: int) -> None:
+    from experiments.cli.printing import number, print_table
+
+    catches = projected.catch_at_risk(years)
+    print("\nThe catch, in tonnes, at each risk that an event fails; n/a beyond those projected.\n")
+    columns = {str(name)[2:-1]: [number(v, 3) for v in each] for name, each in catches.items()}
+    print_table("risk", [f"{each:.2f}" for each in catches.index], columns)

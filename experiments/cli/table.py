@@ -1,0 +1,38 @@
+"""mse table"""
+
+from typing import Annotated
+
+import typer
+
+from experiments.cli.session import command
+
+TABLES = (
+    "metrics", "differences", "objectives", "front", "tuning", "fits", "zones", "confusion",
+    "stochastic_msy", "errors", "yearly_errors", "shortcuts",
+)  # fmt: skip
+
+
+def table(
+    results: Annotated[str, typer.Argument(help="A store of results, finished or not.")],
+    name: Annotated[
+        str | None, typer.Argument(help=f"By default, those of the study. {', '.join(TABLES)}.")
+    ] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print it as tidy CSV.")] = False,
+) -> None:
+    """Print the tables of stored results."""
+    with command():
+        from experiments.cli.results_tables import PRINTERS, print_results
+        from experiments.files.csv_out import as_csv
+        from experiments.results import Results
+        from mse.errors import InputError, choices
+
+        if name is not None and name not in TABLES:
+            raise InputError(f"there is no table {name!r}. {choices(name, TABLES)}")
+        opened = Results(results)
+        if csv:
+            method = "table" if name in (None, "metrics") else str(name)
+            print(as_csv(getattr(opened, method)()), end="")
+        elif name is None:
+            print_results(opened)
+        else:
+            PRINTERS[name](opened)

@@ -1,0 +1,38 @@
+"""Tables for R and for spreadsheets."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mse.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_csv(table: "DataFrame") -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    return table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+
+
+def require_room(path: Path) -> None:
+    """Refuse, before any work, a place where the file cannot go or where it would replace data."""
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    if path.exists():
+        raise InputError(f"{path} exists already; remove it, or name another file")
+
+
+def write_csv(table: "DataFrame", path: Path) -> None:
+    """In UTF-8, with the mark that Excel needs only if some name is not plain ASCII."""
+    text = as_csv(table)
+    try:
+        path.write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _inert(cell: Any) -> Any:
+    is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{cell}" if is_formula else cell

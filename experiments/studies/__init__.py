@@ -1,0 +1,1 @@
+"""Studies that take more than one run of the engine, and the questions that any study asks."""

@@ -1,0 +1,88 @@
+"""This year's advice, from the procedures of an experiment and a real stock."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from experiments.experiment import Experiment
+from experiments.files.stock_file import load_stock
+from experiments.files.toml_file import problems_of
+from experiments.stock import Stock, check
+from mse.contracts.parts import Context
+from mse.errors import InputError, choices
+from mse.procedure import Procedure
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_STATE = ("spawning_biomass", "depletion", "b_over_bmsy")
+
+
+def advise(
+    experiment: Experiment,
+    stock: Stock | str | Path | None = None,
+    *,
+    procedure: str | None = None,
+    last_tac: float | None = None,
+) -> "DataFrame":
+    """The TAC for the year after the data, from one procedure or from each that needs no truth.
+
+    The stock is by default the experiment's own, and the last TAC the last catch. Where the fit or
+    the rule failed, `failure` says why and `tac` is NaN: a fallback is not advice.
+    """
+    import pandas as pd
+
+    real = _real_stock(experiment, stock)
+    context = Context.at_first(real.observations, seed=experiment.seed)
+    if last_tac is not None:
+        if not 0 <= last_tac < math.inf:
+            raise InputError(f"the last TAC must be 0 or more, not {last_tac}")
+        context = replace(context, last_tac=last_tac)
+    rows = {}
+    for name, stated in _usable(experiment, procedure).items():
+        informed = stated.model_copy(update={"estimator": real.inform(stated.estimator)}, deep=True)
+        for part in (informed.estimator, informed.rule):
+            with problems_of(f"procedures.{name}, on {real.name}"):
+                check(part, real.observations)
+        decision = informed.decide(real.observations, context)
+        estimate = None if decision.failure else decision.estimate
+        rows[name] = {
+            "year": context.year,
+            "tac": math.nan if decision.failure else decision.tac,
+            "abc": getattr(decision.advice, "abc", None) or math.nan,
+            **{each: getattr(estimate, each, math.nan) for each in _STATE},
+            "on_bound": ", ".join(getattr(estimate, "on_bound", ())),
+            "failure": decision.failure,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("procedure").reset_index()
+
+
+def _real_stock(experiment: Experiment, given: Stock | str | Path | None) -> Stock:
+    if given is None:
+        own = [model.stock for model in experiment.operating_models.values()]
+        if len({getattr(each, "name", id(each)) for each in own}) > 1 or not isinstance(
+            own[0], Stock
+        ):
+            raise InputError("the experiment has no single real stock; say which to advise on")
+        given = own[0]
+    stock = given if isinstance(given, Stock) else load_stock(given, to_fit=True)
+    if not math.isfinite(stock.observations.catch.sum()):
+        raise InputError(f"{stock.name} has no real data to give advice from")
+    return stock
+
+
+def _usable(experiment: Experiment, name: str | None) -> dict[str, Procedure]:
+    procedures = experiment.procedures
+    if name is not None:
+        if name not in procedures:
+            raise InputError(f"there is no procedure {name!r}. {choices(name, procedures)}")
+        procedures = {name: procedures[name]}
+    if untuned := procedures.keys() & experiment.tuning.keys():
+        raise InputError(f"{untuned.pop()} is to be tuned; write its tuned value in its settings")
+    usable = {key: each for key, each in procedures.items() if not each.needs_truth}
+    if not usable:
+        raise InputError(
+            f"{name or 'every procedure'} needs the truth, which real data do not have"
+        )
+    return usable

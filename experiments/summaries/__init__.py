@@ -1,0 +1,1 @@
+"""The tables that answer a study's questions, from its store."""
