@@ -1,5 +1,6 @@
 """From observations to an estimate. `KINDS` maps the names used in files to the classes."""
 
+from estimators.catch_at_age.settings import CatchAtAge
 from estimators.inference.fit import Fit
 from estimators.inference.posterior import Posterior
 from estimators.inference.sampling.settings import PosteriorSettings
@@ -11,6 +12,7 @@ from estimators.shortcut import Shortcut
 from estimators.tinss.settings import Tinss
 
 KINDS: dict[str, type] = {
+    "catch_at_age": CatchAtAge,
     "lrgs": Lrgs,
     "perfect": Perfect,
     "production": Production,
@@ -20,6 +22,7 @@ KINDS: dict[str, type] = {
 
 __all__ = [
     "KINDS",
+    "CatchAtAge",
     "EulerLotka",
     "Fit",
     "Lrgs",

@@ -1,13 +1,14 @@
 """Age samples laid out for the kernel, with sparse ages pooled."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from mse.arrays import Floats, Ints
 from mse.contracts.observations import AgeSamples
-from mse.kernels.jit import kernel
+from mse.kernels.jit import allocating_kernel, kernel
 from mse.population.life_history import Biology
 
 
@@ -22,20 +23,40 @@ class Compositions(NamedTuple):
     """[source + 1], where each fleet's or survey's samples begin."""
     gear: Ints
     timing: Floats
+    added: Floats
+    """[source], the constant in every bin."""
     year: Ints
     """[sample], counted from the first catch."""
+    size: Floats
+    """[sample], as stated."""
     bins: Ints
     """[sample], how many it has."""
     bin_of: Ints
     """[sample, class]; −1 if the class is not counted."""
+    observed: Floats
+    """[sample, bin], as proportions."""
     log_observed: Floats
-    """[sample, bin]"""
+    """[sample, bin]; zero for an empty bin."""
     expected: Floats
-    """[sample, bin], as last predicted, in numbers."""
+    """[sample, bin], as last predicted."""
+    d_expected: Floats
+    per_fish: Floats
+    """[sample], what one fish of the population adds to an expected proportion."""
     residual: Floats
-    """[sample, bin]"""
+    """[sample, bin], of the multivariate logistic."""
     sd: Floats
     """[source], as last estimated."""
+
+
+class Binning(NamedTuple):
+    """How one source's ages are put into bins."""
+
+    pool_below: float = -1.0
+    """An age with no more than this share of a sample joins the next older one that has more."""
+    pool_tails: float = -1.0
+    """Each sex's youngest and oldest ages are pooled until they hold more than this share."""
+    added: float = 0.0
+    """Added to every bin's proportion, observed and expected."""
 
 
 def pack_compositions(
@@ -44,19 +65,21 @@ def pack_compositions(
     timings: Sequence[float],
     biology: Biology,
     first_year: int,
-    pool_below: float,
+    binning: float | Sequence[Binning],
 ) -> Compositions:
-    """An age with no more than `pool_below` of a sample joins the next older one that has more."""
-    first = np.cumsum([0, *(len(each.years) for each in sources)], dtype=np.int64)
+    """Lay the samples out for the kernel. A number for `binning` is every source's pool_below."""
+    if not isinstance(binning, Sequence):
+        binning = [Binning(float(binning))] * len(sources)
+    first = np.array([0, *accumulate(len(each.years) for each in sources)], dtype=np.int64)
     shape = int(first[-1]), biology.sexes * len(biology.ages)
     year, bins = np.zeros((2, shape[0]), dtype=np.int64)
-    bin_of, observed = np.zeros(shape, dtype=np.int64), np.ones(shape)
-    for samples, start, end in zip(sources, first, first[1:], strict=False):
-        year[start:end] = samples.years - first_year
+    bin_of, observed, size = np.zeros(shape, dtype=np.int64), np.zeros(shape), np.zeros(shape[0])
+    for samples, rule, start, end in zip(sources, binning, first, first[1:], strict=False):
+        year[start:end], size[start:end] = samples.years - first_year, samples.sample_sizes
         _pool(
-            np.ascontiguousarray(samples.proportions, dtype=float),
+            np.array(samples.proportions, dtype=float, order="C"),
             samples.cells(biology).ravel(),
-            float(pool_below),
+            rule,
             bins[start:end],
             bin_of[start:end],
             observed[start:end],
@@ -65,36 +88,53 @@ def pack_compositions(
         first=first,
         gear=np.array(gears, dtype=np.int64),
         timing=np.array(timings, dtype=float),
-        year=year,
-        bins=bins,
+        added=np.array([rule.added for rule in binning], dtype=float),
+        year=year.copy(),
+        size=size,
+        bins=bins.copy(),
         bin_of=bin_of,
-        log_observed=np.log(observed),
+        observed=observed,
+        log_observed=np.log(np.where(observed > 0, observed, 1.0)),
         expected=np.zeros(shape),
+        d_expected=np.zeros(shape),
+        per_fish=np.zeros(shape[0]),
         residual=np.zeros(shape),
         sd=np.zeros(len(sources)),
     )
 
 
-@kernel
+@allocating_kernel
 def _pool(
-    proportions: Floats, cell_of: Ints, limit: float, bins: Ints, bin_of: Ints, observed: Floats
+    proportions: Floats, cell_of: Ints, rule: Binning, bins: Ints, bin_of: Ints, observed: Floats
 ) -> None:
     """Sparse ages beyond a sex's last full one join that one."""
     samples, sexes, ages = proportions.shape
+    place, full = np.zeros(sexes * ages, dtype=np.int64), np.zeros(ages, dtype=np.int64)
     for i in range(samples):
-        bin_of[i, :] = -1
-        observed[i, 0] = 0.0
         for sex in range(sexes):
-            full = 0
+            shares = proportions[i, sex]
+            last = max(bins[i] + _mark_full(shares, rule, full) - 1, 0)
             for age in range(ages):
-                full += proportions[i, sex, age] > limit
-            last = max(bins[i] + full - 1, 0)
-            observed[i, max(bins[i], 1) : last + 1] = 0.0
-            for age in range(ages):
-                place = min(bins[i], last)
-                observed[i, place] += proportions[i, sex, age]
-                bins[i] += proportions[i, sex, age] > limit
-                for k in range(len(cell_of)):
-                    if cell_of[k] == sex * ages + age:
-                        bin_of[i, k] = place
+                place[sex * ages + age] = min(bins[i], last)
+                observed[i, min(bins[i], last)] += shares[age]
+                bins[i] += full[age]
         bins[i] = max(bins[i], 1)
+        for k in range(len(cell_of)):
+            bin_of[i, k] = place[cell_of[k]] if cell_of[k] >= 0 else -1
+        for b in range(bins[i]):
+            observed[i, b] = (observed[i, b] + rule.added) / (1.0 + bins[i] * rule.added)
+
+
+@kernel
+def _mark_full(shares: Floats, rule: Binning, full: Ints) -> int:
+    """Mark with 1 the ages that keep a bin of their own, and count them."""
+    younger = older = 0.0
+    for age in range(len(shares)):
+        younger += shares[age]
+        full[age] = shares[age] > rule.pool_below and younger > rule.pool_tails
+    count = 0
+    for age in range(len(shares) - 1, -1, -1):
+        older += shares[age]
+        full[age] *= older > rule.pool_tails
+        count += full[age]
+    return count

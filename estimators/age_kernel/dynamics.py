@@ -1,8 +1,14 @@
-"""The population through the years, conditioned on its catch."""
+"""The population through the years, conditioned on its catch by Baranov's equation."""
 
 import math
 
 from estimators.age_kernel.population import Conditions, Population
+from estimators.age_kernel.spawning import (
+    first_spawning,
+    first_spawning_adjoint,
+    spawn_and_recruit,
+    spawn_and_recruit_adjoint,
+)
 from mse.arrays import Floats
 from mse.kernels.ageing import grow_older, grow_older_adjoint
 from mse.kernels.baranov import (
@@ -12,7 +18,6 @@ from mse.kernels.baranov import (
     solve_baranov_adjoint,
 )
 from mse.kernels.jit import kernel
-from mse.kernels.stock_recruit import relative_recruitment, relative_recruitment_adjoint
 
 PLAUSIBLE_F = 3.0
 """Above this F a penalty begins, and a fit says that it rests on a bound."""
@@ -23,7 +28,7 @@ _MAX_F = 10.0
 def project(known: Conditions, p: Population) -> None:
     """Fill in the states and F, from the rates and the first year's numbers."""
     years, fleets = known.catch.shape
-    p.spawning_biomass[0] = _spawning_biomass(p.numbers[0], known.fecundity[0])
+    first_spawning(known, p)
     for y in range(years):
         selectivity = p.selectivity[known.period[y], :fleets]
         solve_baranov(
@@ -31,7 +36,7 @@ def project(known: Conditions, p: Population) -> None:
             _MAX_F, p.f[y], p.z[y], p.survival[y],
         )  # fmt: skip
         grow_older(p.numbers[y], p.survival[y], known.sexes, p.numbers[y + 1])
-        _spawn_and_recruit(known, p, y + 1)
+        spawn_and_recruit(known, p, y + 1)
 
 
 @kernel
@@ -40,7 +45,7 @@ def project_adjoint(known: Conditions, p: Population, d: Population, jacobian: F
     years, fleets = known.catch.shape
     for y in range(years - 1, -1, -1):
         period = known.period[y]
-        _spawn_and_recruit_adjoint(known, p, d, y + 1)
+        spawn_and_recruit_adjoint(known, p, d, y + 1)
         grow_older_adjoint(
             p.numbers[y], p.survival[y], known.sexes, d.numbers[y + 1], d.numbers[y], d.z[y]
         )
@@ -49,56 +54,7 @@ def project_adjoint(known: Conditions, p: Population, d: Population, jacobian: F
             p.f[y], p.z[y], p.survival[y],
             d.f[y], d.z[y], d.numbers[y], d.selectivity[period, :fleets], d.m, jacobian,
         )  # fmt: skip
-    for k in range(len(p.m)):
-        d.numbers[0, k] += d.spawning_biomass[0] * known.fecundity[0, k]
-
-
-@kernel
-def _spawn_and_recruit(known: Conditions, p: Population, y: int) -> None:
-    """R = R0 × curve(S/B0) × exp(deviation), with S from the year of birth.
-
-    Before the first year, S is that of the first. Recruits of age 0 do not spawn.
-    """
-    r0, b0, steepness = p.stock_recruit
-    p.spawning_biomass[y] = _spawning_biomass(p.numbers[y], known.fecundity[y])
-    depletion = p.spawning_biomass[max(y - known.recruit_age, 0)] / b0
-    recruits = r0 * relative_recruitment(known.curve, steepness, depletion)
-    recruits *= math.exp(p.deviation[y]) / known.sexes
-    for k in range(0, len(p.m), len(p.m) // known.sexes):
-        p.numbers[y, k] = recruits
-        if known.recruit_age > 0:
-            p.spawning_biomass[y] += recruits * known.fecundity[y, k]
-
-
-@kernel
-def _spawn_and_recruit_adjoint(known: Conditions, p: Population, d: Population, y: int) -> None:
-    r0, b0, steepness = p.stock_recruit
-    birth = max(y - known.recruit_age, 0)
-    d_recruits = 0.0
-    for k in range(0, len(p.m), len(p.m) // known.sexes):
-        d_recruits += d.numbers[y, k]
-        if known.recruit_age > 0:
-            d_recruits += d.spawning_biomass[y] * known.fecundity[y, k]
-    depletion = p.spawning_biomass[birth] / b0
-    d_curve = d_recruits * r0 * math.exp(p.deviation[y]) / known.sexes
-    d_steepness, d_depletion = relative_recruitment_adjoint(
-        known.curve, steepness, depletion, d_curve
-    )
-    d.deviation[y] += d_recruits * p.numbers[y, 0]
-    d.stock_recruit[0] += d_recruits * p.numbers[y, 0] / r0
-    d.stock_recruit[1] -= d_depletion * depletion / b0
-    d.stock_recruit[2] += d_steepness
-    d.spawning_biomass[birth] += d_depletion / b0
-    for k in range(len(p.m)):
-        d.numbers[y, k] += d.spawning_biomass[y] * known.fecundity[y, k]
-
-
-@kernel
-def _spawning_biomass(numbers: Floats, fecundity: Floats) -> float:
-    total = 0.0
-    for k in range(len(numbers)):
-        total += numbers[k] * fecundity[k]
-    return total
+    first_spawning_adjoint(known, d)
 
 
 @kernel

@@ -8,17 +8,22 @@ from mse.kernels.jit import kernel
 
 ALL_YEAR = -1.0
 """The timing of a fleet, which fishes all through the year."""
+BEFORE_CATCH = -2.0
+"""The timing of a fleet under Pope's approximation: mid-year, before any fish is caught."""
 
 
 @kernel
 def exposure(
     known: Conditions, p: Population, y: int, gear: int, timing: float, seen: Floats
 ) -> None:
-    """N s exp(−timing × Z) in each class, or for ALL_YEAR its mean, N s (1 − exp(−Z)) / Z."""
+    """N s exp(−timing × Z) in each class, or for ALL_YEAR its mean, N s (1 − exp(−Z)) / Z.
+
+    BEFORE_CATCH is N s exp(−M/2).
+    """
     numbers, selectivity = p.numbers[y], p.selectivity[known.period[y], gear]
     z, survival = p.z[y], p.survival[y]
     for k in range(len(seen)):
-        seen[k] = numbers[k] * selectivity[k] * _alive(timing, z[k], survival[k])
+        seen[k] = numbers[k] * selectivity[k] * _alive(timing, p.m[k], z[k], survival[k])
 
 
 @kernel
@@ -31,20 +36,25 @@ def exposure_adjoint(
     timing: float,
     d_seen: Floats,
 ) -> None:
-    """Adds to the adjoints of numbers, selectivity and Z."""
+    """Adds to the adjoints of numbers, selectivity, and Z or M."""
     numbers, selectivity = p.numbers[y], p.selectivity[known.period[y], gear]
     z, survival = p.z[y], p.survival[y]
-    d_numbers, d_selectivity, d_z = d.numbers[y], d.selectivity[known.period[y], gear], d.z[y]
+    d_numbers, d_selectivity = d.numbers[y], d.selectivity[known.period[y], gear]
+    d_rate, elapsed = (d.m, 0.5) if timing == BEFORE_CATCH else (d.z[y], timing)
     for k in range(len(d_seen)):
-        alive = _alive(timing, z[k], survival[k])
-        slope = (survival[k] - alive) / z[k] if timing == ALL_YEAR else -timing * alive
+        alive = _alive(timing, p.m[k], z[k], survival[k])
+        slope = (survival[k] - alive) / z[k] if timing == ALL_YEAR else -elapsed * alive
         d_numbers[k] += d_seen[k] * selectivity[k] * alive
         d_selectivity[k] += d_seen[k] * numbers[k] * alive
-        d_z[k] += d_seen[k] * numbers[k] * selectivity[k] * slope
+        d_rate[k] += d_seen[k] * numbers[k] * selectivity[k] * slope
 
 
 @kernel
-def _alive(timing: float, z: float, survival: float) -> float:
+def _alive(timing: float, m: float, z: float, survival: float) -> float:
     if timing == ALL_YEAR:
         return (1.0 - survival) / z
+    if timing == BEFORE_CATCH:
+        return math.exp(-0.5 * m)
+    if timing == 0.5:
+        return math.sqrt(survival)
     return math.exp(-timing * z) if timing > 0.0 else 1.0

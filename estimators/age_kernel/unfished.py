@@ -20,10 +20,12 @@ def start_unfished(known: Conditions, p: Population) -> None:
 @allocating_kernel
 def start_unfished_adjoint(known: Conditions, p: Population, d: Population) -> None:
     """Adds to the adjoints of R0 and M."""
+    # The first year's numbers may have been changed since.
+    alive, _ = survivorship(0.0, p.m, p.selectivity[0, 0], known.sexes)
     d_log_alive, unused = np.empty(len(p.m)), np.zeros(len(p.m))
     for k in range(len(p.m)):
         d_numbers = d.numbers[0, k] + d.stock_recruit[1] * known.fecundity[0, k]
-        d_log_alive[k] = d_numbers * p.numbers[0, k]
+        d_log_alive[k] = d_numbers * (p.stock_recruit[0] * alive[k])
         d.stock_recruit[0] += d_log_alive[k] / p.stock_recruit[0]
     selectivity = p.selectivity[0, 0]
     survivorship_adjoint(0.0, p.m, selectivity, known.sexes, d_log_alive, unused, d.m, unused)

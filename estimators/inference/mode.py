@@ -15,7 +15,8 @@ CONVERGED = 1e-3
 
 _TOLERANCE = 1e-4
 _EARLY_PHASE_TOLERANCE = 1e-2
-_MOST_STEPS = 2000
+# Real data take a few hundred. Data with next to no noise make a valley that takes thousands.
+_MOST_STEPS = 10_000
 _FIRST_VARIANCE = 0.1
 
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -40,7 +40,7 @@ class Model(ABC):
     """What to add to `likelihood` to make it the whole negative log density of the data and the
     deviations, with every ln 2π. Left as NaN, the model has no marginal likelihood."""
     data: Any
-    """What `likelihood` reads and works in: a named tuple, of the same types every time.
+    """What `likelihood` reads and works in: a named tuple, of the same types in each `variant`.
 
     Each chain of a sampler gets a copy, so no array in it may be a view of another.
     """
@@ -79,6 +79,15 @@ class Model(ABC):
         """A starting value and variance for a deviation to append to last year's values."""
         return 0.0, 1.0
 
+    @property
+    def variant(self) -> Hashable:
+        """Tells apart the models of one class whose `data` are compiled as different types."""
+        return None
+
+    def for_sampling(self) -> "Model":
+        """The model whose posterior is drawn, if it is not the one whose mode is reported."""
+        return self
+
     def starting_values(self) -> Floats:
         """Where a cold fit begins."""
         return np.concatenate([[each.start for each in self.parameters], np.zeros(self.deviations)])
@@ -109,11 +118,12 @@ class Model(ABC):
     def pointer(self) -> Likelihood:
         """`likelihood` in the form that the optimiser takes."""
         compiled = type(self).likelihood
-        if compiled not in _pointers:
+        key = compiled, self.variant
+        if key not in _pointers:
             vector = numba.float64[::1]
             signature = numba.float64(vector, vector, numba.typeof(self.data))
-            _pointers[compiled] = by_pointer(compiled, signature)
-        return _pointers[compiled]
+            _pointers[key] = by_pointer(compiled, signature)
+        return _pointers[key]
 
     def run(self, values: Floats) -> float:
         """−ln L. This leaves the model's state at these values in `data`."""

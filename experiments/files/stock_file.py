@@ -8,23 +8,23 @@ from pydantic import BeforeValidator, Field
 
 from estimators import PosteriorSettings
 from experiments import bundled
+from experiments.files.assessments import is_assessment, read_assessment
 from experiments.files.parts import build_part
 from experiments.files.stated_stock import read_stated
 from experiments.files.stock_data import BiologySettings, DataSettings, read_observations
 from experiments.files.synthesis_report.stock import find_report, read_report
 from experiments.files.toml_file import locate, problems_of, read_toml
-from experiments.files.variants import Variant, with_variant
+from experiments.files.variants import Variant, merged, with_variant
 from experiments.stock import Conditioning, Stock
+from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.settings import Settings
 
 
-class StockFile(Settings):
-    """Data, biology, and how the stock is assessed."""
+class Assessed(Settings):
+    """How a stock is assessed."""
 
     description: str = ""
-    data: DataSettings
-    biology: BiologySettings | None = None
     estimator: Annotated[Any, BeforeValidator(build_part)]
     posterior: PosteriorSettings | None = None
     """How `mse fit --posterior`, and an operating model, draw from the posterior."""
@@ -35,6 +35,20 @@ class StockFile(Settings):
     """Sensitivity runs. "hake@lrgs" names one wherever a stock is asked for."""
 
 
+class StockFile(Assessed):
+    """Data, biology, and how the stock is assessed."""
+
+    data: DataSettings
+    biology: BiologySettings | None = None
+
+
+class ImportedStockFile(Assessed):
+    """Another program's assessment. [estimator] is laid over the settings that its files give."""
+
+    imported: str
+    """A Stock Synthesis folder or an Awatea file."""
+
+
 def load_stock(
     stock: str | Path | Mapping[str, Any],
     *,
@@ -42,8 +56,8 @@ def load_stock(
     variant: str | None = None,
     to_fit: bool = False,
 ) -> Stock:
-    """Read a bundled stock by name; or a stock file, a saved fit or a Stock Synthesis folder,
-    relative to `folder`; or the tables of a stock file.
+    """Read a bundled stock by name; or a stock file, a saved fit, a Stock Synthesis folder or
+    an Awatea file, relative to `folder`; or the tables of a stock file.
 
     A variant of a stock file can also be named after an @, as in "hake@lrgs".
     A Stock Synthesis folder is read by its Report.sso, unless the stock is wanted `to_fit`.
@@ -63,6 +77,10 @@ def load_stock(
         return open_fit(path, name=str(stock))
     if not (to_fit and path.is_dir()) and (report := find_report(path)):
         return read_report(report, name=str(stock))
+    if is_assessment(path):
+        observations, table = read_assessment(path)
+        with problems_of(path):
+            return _assessed(str(stock), observations, Assessed(estimator=table))
     tables = read_toml(path)
     with problems_of(path if variant is None else f"{path}, variant {variant}"):
         if variant is not None:
@@ -73,10 +91,21 @@ def load_stock(
 def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
     if "stated" in tables:
         return read_stated(name, tables, folder)
-    file = StockFile.model_validate(tables, context={"folder": folder})
+    context = {"folder": folder}
+    if "imported" in tables:
+        observations, table = read_assessment(folder / Path(str(tables["imported"])).expanduser())
+        tables = merged({"estimator": table}, dict(tables))
+        return _assessed(
+            name, observations, ImportedStockFile.model_validate(tables, context=context)
+        )
+    file = StockFile.model_validate(tables, context=context)
+    return _assessed(name, read_observations(file.data, file.biology, folder), file)
+
+
+def _assessed(name: str, observations: Observations, file: Assessed) -> Stock:
     return Stock(
         name=name,
-        observations=read_observations(file.data, file.biology, folder),
+        observations=observations,
         estimator=file.estimator,
         posterior=file.posterior,
         conditioning=file.conditioning,

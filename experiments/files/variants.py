@@ -29,17 +29,18 @@ def with_variant(tables: dict[str, Any], name: str) -> dict[str, Any]:
         raise InputError(f"there is no variant {name!r}. {choices(name, variants)}")
     for path in Variant.model_validate(variants[name]).unset:
         tables = _without(tables, path.split("."), path)
-    return _merged(tables, {k: v for k, v in variants[name].items() if k not in _OWN_KEYS})
+    return merged(tables, {k: v for k, v in variants[name].items() if k not in _OWN_KEYS})
 
 
-def _merged(old: Any, new: Any) -> Any:
+def merged(old: Any, new: Any) -> Any:
+    """The new tables laid over the old."""
     if not isinstance(new, dict):
         return new
     if isinstance(old, str) and "kind" not in new:
         old = {"file": old}  # A table of data can be given by its path alone.
     if not isinstance(old, dict) or new.get("kind", old.get("kind")) != old.get("kind"):
         return new
-    return old | {key: _merged(old.get(key), value) for key, value in new.items()}
+    return old | {key: merged(old.get(key), value) for key, value in new.items()}
 
 
 def _without(table: Any, steps: list[str], path: str) -> dict[str, Any]:

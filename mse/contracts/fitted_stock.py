@@ -60,6 +60,9 @@ class AgeProcess:
     effective_size: float | None = None
     """If below `sample_size`, the sample is Dirichlet-multinomial, and as noisy as a multinomial
     one of this size."""
+    stated_size: float | None = None
+    """The sample size that an assessment is told, if not `sample_size`. Real sizes often count
+    trips, and the assessment weights them: told the true size, it would weight them twice."""
     ageing_error: Floats | None = None
     """[true age, age as read] over the stock's ages; each row sums to one."""
     selectivity: Floats | None = None

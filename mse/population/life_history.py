@@ -62,6 +62,6 @@ class Biology:
         return self.weight.take(rows, axis=0, mode="clip")
 
     def fecundity(self, weight: Floats) -> Floats:
-        """Female spawning biomass per fish, for weights shaped [..., sex, age]."""
+        """Female spawning biomass per fish, for weights shaped [..., sex, age]. None at age 0."""
         female = np.array([[0.5]] if self.sexes == 1 else [[1.0], [0.0]])
-        return weight * (female * self.maturity)
+        return weight * (female * self.maturity * (self.ages > 0))

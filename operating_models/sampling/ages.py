@@ -67,7 +67,7 @@ class AgeSampler:
         generator = self._luck.generator(f"ages {self._name}", year)
         sample = _noisy(expected / expected.sum(), process, generator)
         if process.sample_size is not None:
-            stated_size = float(sample.sum())
+            stated_size = process.stated_size or float(sample.sum())
         else:
             stated_size = float(real.sample_sizes[-1]) if len(real.years) else math.nan
         series.append(year, (sample / sample.sum()).reshape(shape), stated_size)

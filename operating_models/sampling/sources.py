@@ -81,6 +81,9 @@ class Sources:
         altered: dict[str, Any] = {}
         if plan.sd is not None or plan.sample_size is not None:
             altered = {key: getattr(plan, key) for key in ("sd", "sample_size", "effective_size")}
+            if own and own.stated_size and own.sample_size and plan.sample_size:
+                # The assessment is told of the change, in the units that it has weights for.
+                altered["stated_size"] = own.stated_size * plan.sample_size / own.sample_size
         if own is None and not altered:
             if plan.model_fields_set and plan.interval != 0:
                 raise InputError(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimators.inference.laplace import covariance_root, normal_draw
-from estimators.inference.mode import Mode
+from estimators.inference.mode import Mode, find_mode
 from estimators.inference.model import Model
 from estimators.inference.objective import set_values
 from estimators.inference.parameters import near_bound, on_bound
@@ -35,6 +35,8 @@ def draw_sample(
     with one_blas_thread():
         if settings.method == "laplace":
             return _laplace(model, mode, settings), None
+        if (sampled := model.for_sampling()) is not model:
+            model, mode = sampled, find_mode(sampled, mode)
         by_nuts = settings.method == "nuts"
         sampler = Sampler(model, mode, settings if by_nuts else _pilot(settings), threads, last)
         positions = np.concatenate(sampler.run.positions)

@@ -1,0 +1,1 @@
+"""The statistical catch-at-age model, led by R0 and steepness."""

@@ -1,0 +1,229 @@
+"""The catch-at-age model bound to a stock's data."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from estimators.age_kernel.compositions import pack_compositions
+from estimators.age_kernel.dynamics import PLAUSIBLE_F
+from estimators.age_kernel.expected_ages import Misreading
+from estimators.age_kernel.fished import EarlierFishing
+from estimators.age_kernel.indices import pack_indices
+from estimators.age_kernel.pope_dynamics import Pope
+from estimators.age_kernel.population import Conditions, empty_population
+from estimators.age_kernel.residuals import age_residuals, index_residuals
+from estimators.catch_at_age import likelihood, table
+from estimators.catch_at_age.fitted import FittedState
+from estimators.catch_at_age.gears import Gears, age_source
+from estimators.catch_at_age.layout import Layout
+from estimators.catch_at_age.likelihood import AgeErrors, CatchAtAgeData, catch_at_age_likelihood
+from estimators.catch_at_age.periods import lay_out_deviations
+from estimators.inference.model import Model
+from estimators.inference.residuals import Residuals
+from mse.arrays import Floats
+from mse.contracts.estimate import Estimate
+from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.contracts.observations import Observations
+from mse.errors import InputError, choices
+from mse.kernels.stock_recruit import BEVERTON_HOLT, RICKER
+from mse.population.life_history import Biology
+
+if TYPE_CHECKING:
+    from estimators.catch_at_age.settings import CatchAtAge
+
+_LIKELIHOODS = {
+    "multinomial": likelihood.MULTINOMIAL,
+    "dirichlet_multinomial": likelihood.DIRICHLET_MULTINOMIAL,
+    "robust_normal": likelihood.ROBUST_NORMAL,
+    "multivariate_logistic": likelihood.MULTIVARIATE_LOGISTIC,
+}
+
+
+class CatchAtAgeModel(Model):
+    """`weights` take the place of the stated weights of some gears' ages."""
+
+    likelihood = catch_at_age_likelihood
+    deviation_phase = 2
+    data: CatchAtAgeData
+
+    def __init__(
+        self,
+        settings: "CatchAtAge",
+        observations: Observations,
+        *,
+        weights: Mapping[str, float] | None = None,
+        sampling: bool = False,
+    ) -> None:
+        self.observations, self.settings, self._weights = observations, settings, weights or {}
+        self.biology = biology = _require_what_it_fits(observations)
+        self.gears = gears = Gears(settings, observations)
+        self.sources = sources = [
+            age_source(name, gears, observations.ages[name], biology, settings.reweight)
+            for name in gears.sampled
+        ]
+        for s, source in enumerate(sources):
+            sources[s] = source._replace(weight=self._weights.get(source.name, source.weight))
+        layout = Layout(settings, observations, biology, gears)
+        self.parameters, self._sd_place = layout.parameters, layout.table.place[0, table.SD]
+        deviations = lay_out_deviations(
+            settings.deviations, observations.years, biology, sources,
+            self.parameters[self._sd_place].start, sampling=sampling,
+        )  # fmt: skip
+        self.deviations = len(deviations.correction)
+
+        known, first_year = self._conditions(layout), int(observations.years[0])
+        (years, fleets), classes = known.catch.shape, known.weight.shape[1]
+        series = observations.indices
+        indices = pack_indices(
+            list(series.values()),
+            [gears.names.index(name) for name in series],
+            [gears.timing(name) for name in series],
+            first_year,
+        )
+        indices.by_weight[:] = [gears.settings[name].units == "biomass" for name in series]
+        cv = np.concatenate([np.empty(0), *(index.cv for index in series.values())])
+        ages = pack_compositions(
+            [source.samples for source in sources],
+            [gears.names.index(source.name) for source in sources],
+            [source.timing for source in sources],
+            biology,
+            first_year,
+            [source.binning for source in sources],
+        )
+        ages.size[:] = np.concatenate([np.empty(0), *(source.sizes for source in sources)])
+        by_pope = settings.catch_equation == "pope"
+        pope = Pope(settings.max_exploitation_rate, np.zeros(classes), np.zeros(years))
+        self.data = CatchAtAgeData(
+            known=known,
+            table=layout.table,
+            r0_is_log=settings.r0 is None,
+            curves=layout.curves,
+            deviations=deviations,
+            indices=indices,
+            stated_cv=np.where(cv > 0, cv, 0.0),
+            ages=ages,
+            errors=AgeErrors(
+                likelihood=np.array([_LIKELIHOODS[s.likelihood] for s in sources], dtype=np.int64),
+                weight=np.array([source.weight for source in sources], dtype=float),
+                floor=np.array([0.1 / len(s.samples.ages) for s in sources], dtype=float),
+            ),
+            p=empty_population(known, len(gears.names)),
+            d=empty_population(known, len(gears.names)),
+            seen=np.zeros(classes),
+            baranov=None if by_pope else np.zeros((fleets, fleets)),
+            pope=pope if by_pope else None,
+            earlier=self._earlier_fishing(),
+            misreading=self._misreading(classes),
+        )
+        self.data.p.selectivity[:] = layout.fixed_selectivity
+
+    @property
+    def variant(self) -> Hashable:
+        """Which options are left out of the kernel."""
+        return tuple(part is None for part in self.data)
+
+    def for_sampling(self) -> Model:
+        """With the full bias correction, since draws do not shrink as a mode does."""
+        stated = self.settings.deviations
+        if stated.centre == "mean_one" or isinstance(stated.bias_correction, float):
+            return self
+        return type(self)(self.settings, self.observations, weights=self._weights, sampling=True)
+
+    def new_deviation(self, values: Floats) -> tuple[float, float]:
+        """On the curve, and as uncertain as recruitment is."""
+        return 0.0, float(values[self._sd_place]) ** 2
+
+    def estimate(self, values: Floats) -> Estimate:
+        """The fleets keep their shares of the last year's fishing."""
+        if not math.isfinite(self.run(values)):
+            raise InputError(
+                "catch_at_age found no stock that fits: either a gear has fish at an age that it "
+                "does not select, or the earlier fishing is more than the stock could bear"
+            )
+        return FittedState(self).estimate(("fishing_mortality",) if self._strained() else ())
+
+    def quantities(self, values: Floats) -> dict[str, float]:
+        """R0, the last fishing rate, each series' q, and what was learnt of each gear's ages."""
+        self.run(values)
+        data, names = self.data, [source.name for source in self.sources]
+        q = zip(self.observations.indices, np.exp(data.indices.log_catchability), strict=True)
+        return {
+            "r0": float(data.p.stock_recruit[0]),
+            "last_f": float(data.p.f[-1].sum()),
+            **{f"q.{name}": float(value) for name, value in q},
+            **{f"age_sd.{n}": float(sd) for n, sd in zip(names, data.ages.sd, strict=True) if sd},
+            **{f"age_weight.{name}": weight for name, weight in self._weights.items()},
+        }
+
+    def stock(self, values: Floats) -> AgeStructuredStock | None:
+        """Its future data are as noisy as the residuals were."""
+        if not math.isfinite(self.run(values)) or self._strained():
+            return None
+        return FittedState(self).stock(self.named(values))
+
+    def residuals(self, values: Floats) -> list[Residuals]:
+        """Those of ages are Pearson's, but for the multivariate logistic."""
+        self.run(values)
+        data, first_year = self.data, int(self.observations.years[0])
+        found = [
+            index_residuals(data.indices, s, name, first_year)
+            for s, name in enumerate(self.observations.indices)
+        ]
+        for s, source in enumerate(self.sources):
+            sizes = source.weight * source.sizes
+            if source.likelihood == "dirichlet_multinomial":
+                theta = math.exp(data.table.value[1 + data.ages.gear[s], table.LOG_THETA])
+                sizes = (1 + theta * sizes) / (1 + theta)
+            sized = None if source.likelihood == "multivariate_logistic" else sizes
+            found.append(age_residuals(data.ages, s, source.name, first_year, self.biology, sized))
+        return found
+
+    def _strained(self) -> bool:
+        """Whether the last run's fishing rates were penalised."""
+        p, pope = self.data.p, self.data.pope
+        if pope is None:
+            return bool(p.f.max() > PLAUSIBLE_F)
+        return bool((p.survival / pope.half_survival**2).min() < 1 - pope.plausible_u)
+
+    def _conditions(self, layout: Layout) -> Conditions:
+        years = np.arange(self.observations.years[0], self.observations.advice_year + 1)
+        weight = self.biology.weight_in(years)
+        return Conditions(
+            catch=np.array(self.observations.catch, dtype=float, order="C"),
+            weight=weight.reshape(len(years), -1),
+            fecundity=self.biology.fecundity(weight).reshape(len(years), -1),
+            period=np.searchsorted(layout.period_starts[1:], years, "right").astype(np.int64),
+            sexes=self.biology.sexes,
+            recruit_age=int(self.biology.ages[0]),
+            curve=RICKER if self.settings.stock_recruit == "ricker" else BEVERTON_HOLT,
+        )
+
+    def _earlier_fishing(self) -> EarlierFishing | None:
+        start, fleets = self.settings.start, self.observations.fleets
+        if start is None:
+            return None
+        name = start.fleet or fleets[0]
+        if name not in fleets:
+            raise InputError(f"start.fleet: there is no fleet {name!r}. {choices(name, fleets)}")
+        by_pope = self.settings.catch_equation == "pope"
+        return EarlierFishing(fleets.index(name), by_pope, start.catch or 0.0, start.catch_sd)
+
+    def _misreading(self, classes: int) -> Misreading | None:
+        matrices = [source.misreading for source in self.sources]
+        if all(each is None for each in matrices):
+            return None
+        exact = np.eye(len(self.biology.ages))
+        forward = np.array([exact if each is None else each for each in matrices])
+        return Misreading(forward, forward.transpose(0, 2, 1).copy(), np.zeros(classes))
+
+
+def _require_what_it_fits(observations: Observations) -> Biology:
+    if observations.biology is None:
+        raise InputError("catch_at_age needs a [biology] table, with ages, weight and maturity")
+    if not (observations.indices or observations.ages):
+        raise InputError("catch_at_age needs an index or ages: give data.index or data.ages")
+    if len(observations.years) < 3 or not observations.catch.any():
+        raise InputError("catch_at_age needs at least three years of catch, not all of them zero")
+    return observations.biology

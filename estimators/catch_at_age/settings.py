@@ -1,0 +1,107 @@
+"""The catch-at-age estimator, as users configure it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from estimators.catch_at_age.gear_settings import Gear, Reweighting
+from estimators.catch_at_age.model import CatchAtAgeModel
+from estimators.catch_at_age.recruitment_settings import DeviationSettings
+from estimators.catch_at_age.weighting import reweighted
+from estimators.inference.estimator import LikelihoodEstimator
+from estimators.inference.mode import Mode, find_mode
+from estimators.inference.model import Model
+from estimators.inference.priors import Estimable, Prior, within
+from mse.contracts.observations import Observations
+from mse.errors import InputError, choices
+from mse.population.equilibrium import CatchEquation
+from mse.settings import Number, Positive, Settings, Whole
+
+
+class FishedStart(Settings):
+    """A first year in equilibrium with earlier fishing."""
+
+    f: Annotated[Estimable, within(0, 3, open_ends=False)] = None
+    """The earlier fishing rate. Left out, it is estimated with a wide prior."""
+    fleet: str | None = None
+    """Whose selectivity it had; by default the first fleet's."""
+    recruitment: Annotated[Estimable, within(0)] = None
+    """Earlier recruitment over R0. Left out, it is what the curve sustains at that rate."""
+    catch: Positive | None = None
+    """The earlier catch in a year, in tonnes, which is then fitted as lognormal data."""
+    catch_sd: Positive = 0.05
+    """Of its log."""
+
+
+class CatchAtAge(LikelihoodEstimator):
+    """A statistical catch-at-age model, conditioned on each fleet's catch.
+
+    A number fixes a parameter and a prior estimates it. Each says what leaving it out does.
+    """
+
+    log_r0: Annotated[Estimable, within(-50, 50)] = None
+    """The log of unfished recruitment, in thousands. Left out, it is estimated with no prior."""
+    r0: Annotated[Estimable, within(0)] = None
+    """In place of log_r0, for a value or a prior on R0 itself."""
+    stock_recruit: Literal["beverton_holt", "ricker"] = "beverton_holt"
+    steepness: Annotated[Estimable, within(0.2, 100)] = None
+    """Left out, it has a beta prior on 0.2 to 1, with mean 0.72 and SD 0.15."""
+    natural_mortality: Annotated[Estimable, within(0, 5)] = None
+    """Left out, it has a lognormal prior with median 3 / (age of the plus group) and SD 0.4."""
+    male_natural_mortality: Annotated[Estimable, within(0, 5)] = None
+    """Left out, males share the females'."""
+    recruitment_sd: Annotated[Estimable, within(0, 5, open_ends=False)] = 0.75
+    """σ, of the log deviations. At 0 there are none, and recruitment is on the curve."""
+    deviations: DeviationSettings = DeviationSettings()
+    catch_equation: CatchEquation = "baranov"
+    max_exploitation_rate: Annotated[Number, Field(gt=0, le=0.99)] = 0.95
+    """Under Pope's approximation, a higher rate at any age is penalised."""
+    start: FishedStart | None = None
+    """Left out, the stock is unfished before its first catch."""
+    gears: dict[str, Gear] = Field(default_factory=dict)
+    """By the name of a fleet, an index or a source of ages."""
+    process_cv: Annotated[Estimable, within(0, 5, open_ends=False)] = None
+    """For each index whose gear states none. Left out, it is 0 for an index that has a cv in
+    every year, and is otherwise estimated, with a lognormal prior of median 0.3 and SD 0.5."""
+    reweight: Reweighting = "none"
+    """How the sample sizes of each gear that states no way of its own are tuned to the fit."""
+    reweightings: Annotated[Whole, Field(ge=1, le=20)] = 1
+    """How many times they are tuned, each followed by a new fit."""
+    reference_weights: Literal["first", "last"] = "last"
+    """The year whose weights B0, BMSY, FMSY and MSY use. Selectivity is always the last year's."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.log_r0 is not None and self.r0 is not None:
+            raise ValueError("give log_r0 or r0, not both")
+        highest = self.steepness.upper if isinstance(self.steepness, Prior) else self.steepness
+        if self.stock_recruit == "beverton_holt" and highest is not None and highest > 1:
+            raise ValueError(f"a Beverton-Holt steepness must be at most 1, not {highest:g}")
+        return self
+
+    def _model(self, observations: Observations) -> CatchAtAgeModel:
+        return CatchAtAgeModel(self, observations)
+
+    def check(self, observations: Observations) -> None:
+        """Raise InputError if these data can never be fitted, or lack a gear that is named.
+
+        A fit alone lets such a gear pass, since a retrospective peel may remove all its data.
+        """
+        names = self._model(observations).gears.names
+        for name in self.gears:
+            if name not in names:
+                raise InputError(
+                    f"gears.{name}: the data have no fleet, index or ages of that name. "
+                    f"{choices(name, names)}"
+                )
+
+    def _search(self, observations: Observations, previous: Mode | None) -> tuple[Model, Mode]:
+        """The weights are found anew from each set of data, as an assessor would find them."""
+        model = self._model(observations)
+        mode = find_mode(model, previous)
+        for _ in range(self.reweightings):
+            if not (mode.converged and (weights := reweighted(model, mode.values))):
+                break
+            model = CatchAtAgeModel(self, observations, weights=weights)
+            mode = find_mode(model, mode)
+        return model, mode
