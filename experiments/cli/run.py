@@ -53,10 +53,15 @@ def run(
             from experiments.results import Results
             from experiments.studies import study
             from mse.errors import InputError
+            from operating_models.recruitment.contract import mean_changes
 
+            loaded = load_experiment(experiment, replicates=replicates)
+            for name, model in loaded.operating_models.items():
+                for change in mean_changes(model.recruitment):
+                    tell(f"Recruitment in {name} does not have a mean of one: {change}.")
             try:
                 results = study.run(
-                    load_experiment(experiment, replicates=replicates),
+                    loaded,
                     out,
                     workers=workers,
                     client=scheduler,

@@ -71,7 +71,11 @@ def episodic_varied(x: Floats) -> Solution:
 
 
 def episodic_spaced(x: Floats) -> Solution:
-    """Strong years after uniform waits. The whole numbers and the rest are improved in turn."""
+    """Strong years after uniform waits. The spacing and the rest are improved in turn.
+
+    The likelihood that is reported is the mean over all spacings. Among hundreds, the best finds a
+    rhythm in pure noise far more often than AIC's charge for two parameters allows for.
+    """
     # No wait beyond half the series can be seen twice.
     limit = min(x.shape[1] // 2, _LONGEST_WAIT)
     chains = {
@@ -81,22 +85,27 @@ def episodic_spaced(x: Floats) -> Solution:
         if shortest + longest >= 4
     }
     ranges = {"level": LEVEL, "sigma": SIGMA, "size": _RATIO}
+
+    def by_spacing(values: Iterable[float]) -> dict[tuple[int, int], float]:
+        evidence = _evidence(x, *values)
+        return {waits: chain.filter(evidence)[0] / len(x) for waits, chain in chains.items()}
+
     tried: dict[tuple[int, int], Maximum] = {}
     for split in _splits(x, (0.04, 0.1, 0.25)):
         values: tuple[float, ...] = split[:3]
         while True:
-            evidence = _evidence(x, *values)
-            scores = {waits: chain.filter(evidence)[0] for waits, chain in chains.items()}
+            scores = by_spacing(values)
             if (waits := max(scores, key=scores.__getitem__)) in tried:
                 break
             tried[waits] = maximise(partial(_hidden, x, chains[waits]), ranges, [values])
             values = tuple(tried[waits].values.values())
     waits, found = max(tried.items(), key=lambda item: item[1].log_likelihood)
+    total = np.logaddexp.reduce(list(by_spacing(found.values.values()).values()))
     process = Episodic(spacing=waits, size=found.values["size"], sigma=found.values["sigma"])
     return Solution(
         process,
         found._replace(
-            values=found.values | {"shortest": waits[0], "longest": waits[1]},
+            log_likelihood=float(total) - math.log(len(chains)),
             on_bound=found.on_bound + (("spacing",) if waits[1] == limit else ()),
         ),
     )

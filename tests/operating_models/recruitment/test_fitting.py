@@ -112,7 +112,7 @@ PATHS = np.array(list(itertools.product((0, 1), repeat=16)))
 
 
 @pytest.mark.parametrize(
-    ("name", "parameters"), list(zip(list(KNOWN)[1:], [3, 3, 3, 4, 5, 5, 4, 5], strict=True))
+    ("name", "parameters"), list(zip(list(KNOWN)[1:], [3, 3, 3, 4, 5, 3, 4, 5], strict=True))
 )
 def test_each_aic_is_that_of_a_plain_likelihood_of_the_fitted_process(name, parameters):
     fit = fit_recruitment(SHORT, among=name).best
@@ -122,7 +122,12 @@ def test_each_aic_is_that_of_a_plain_likelihood_of_the_fitted_process(name, para
 
     near = min(np.linspace(-1.5, 3, 19), key=at)
     best = optimize.minimize_scalar(at, bounds=(near - 0.3, near + 0.3), options={"xatol": 1e-7})
-    assert fit.aic == pytest.approx(2 * best.fun + 2 * parameters, abs=1e-4)
+    processes = [fit.process]
+    if name == "episodic_spaced":
+        spacings = itertools.combinations_with_replacement(range(1, 9), 2)
+        processes = [fit.process.model_copy(update={"spacing": s}) for s in spacings if sum(s) >= 4]
+    likelihood = np.mean([plain_likelihood(name, each, SHORT - best.x) for each in processes])
+    assert fit.aic == pytest.approx(2 * parameters - 2 * math.log(likelihood), abs=1e-4)
 
 
 def test_a_gap_in_an_autocorrelated_series_is_bridged():
