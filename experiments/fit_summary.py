@@ -53,7 +53,9 @@ def _of_mode(stock: Stock) -> dict[str, Any]:
     summary: dict[str, Any] = {
         "method": "mode",
         "converged": fit.converged,
-        "problems": [] if fit.converged else ["the search for the mode did not converge"],
+        "problems": [*fit.doubts]
+        if fit.converged
+        else ["the search for the mode did not converge"],
         "on_bound": fit.estimate.on_bound,
         "quantities": fit.quantities,
         "standard_errors": {},
@@ -73,10 +75,11 @@ def _of_posterior(stock: Stock) -> dict[str, Any]:
     posterior = stock.posterior
     low, high = posterior.quantile((1 - INTERVAL) / 2), posterior.quantile((1 + INTERVAL) / 2)
     methods = dict.fromkeys(each.posterior_settings.method for each in stock.pooled or [stock])
+    doubts = dict.fromkeys(doubt for each in stock.pooled or [stock] for doubt in each.fit.doubts)
     return {
         "method": ", ".join(methods),
         "converged": posterior.converged,
-        "problems": posterior.problems,
+        "problems": (*posterior.problems, *doubts),
         "on_bound": posterior.on_bound,
         "quantities": posterior.quantities,
         "intervals": {name: (low[name], high[name]) for name in low},

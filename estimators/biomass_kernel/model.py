@@ -3,10 +3,16 @@
 import itertools
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from estimators.biomass_kernel.doubts import (
+    PLAUSIBLE_HARVEST,
+    one_way_trip,
+    second_mode,
+    vague_scale,
+)
 from estimators.biomass_kernel.series import IndexSeries
 from estimators.inference.mode import Mode, extends, find_mode, search_from
 from estimators.inference.model import Model
@@ -22,9 +28,8 @@ from mse.population.production import BiomassForecast, BiomassModel, reference_p
 SCALE, PRODUCTIVITY = range(2)
 """Every such model's first two parameters."""
 
-# Outside this range of the highest catch over biomass, either the catch has left no mark, so that
-# nothing gives the stock a scale, or the stock only just supplied it.
-_PLAUSIBLE_HARVEST = (0.01, 0.9)
+# A catch that is never this fraction of the biomass leaves no mark, so nothing sets the scale.
+_NOTICEABLE_HARVEST = 0.01
 
 # A search that stalled loses to one that converged, unless it found a better place than this.
 _CLOSE = 1e-3
@@ -38,12 +43,13 @@ class BiomassDynamics(Model):
 
     series: IndexSeries
     bmsy_proxy: float | None = None
+    _productivity_is_stated: bool
 
     def __init__(self, kind: str, observations: Observations) -> None:
         self.observations, self._kind = observations, kind
         self._catch = observations.total_catch.astype(float)
         self._largest_catch = float(self._catch.max())
-        if not observations.indices:
+        if not any(len(index.years) for index in observations.indices.values()):
             raise InputError(f"{kind} needs an index of abundance: give data.index")
         if not self._largest_catch > 0:
             raise InputError(f"{kind} needs some catch to give the stock a scale, but all is zero")
@@ -65,12 +71,15 @@ class BiomassDynamics(Model):
     def _dynamic_b0(self, values: Floats) -> float:
         return float(values[SCALE])
 
-    def _adopt(self, own: Sequence[Parameter], series: IndexSeries, defaults: int = 0) -> None:
-        """Take these parameters, of which `defaults` have priors that the user did not choose."""
+    def _adopt(
+        self, own: Sequence[Parameter], series: IndexSeries, defaults: Sequence[str]
+    ) -> None:
+        """Take these parameters. Those in `defaults` have priors that the user did not choose."""
+        self._defaults = defaults
         self.series, self.parameters = series, [*own, *series.parameters]
         self.deviations = groups = len(series.arrays.share)
         unknown = sum(each.phase > 0 and each.prior is None for each in self.parameters)
-        unknown += defaults + series.defaults + groups
+        unknown += len(defaults) + series.defaults + groups
         if (observed := len(series.arrays.row)) <= unknown and unknown > groups:
             raise InputError(
                 f"{self._kind} cannot estimate {unknown} quantities, catchability included, from "
@@ -124,7 +133,7 @@ class BiomassDynamics(Model):
         biomass, model = self._biomass(values), self._stock_model(values)
         bmsy, fmsy, msy = reference_points(model, self.bmsy_proxy and self.bmsy_proxy * model.b0)
         harvest, now = float((self._catch / biomass[:-1]).max()), float(biomass[-1])
-        plausible = _PLAUSIBLE_HARVEST[0] < harvest < _PLAUSIBLE_HARVEST[1]
+        plausible = _NOTICEABLE_HARVEST < harvest < PLAUSIBLE_HARVEST
         return Estimate(
             spawning_biomass=now,
             b0=model.b0,
@@ -146,6 +155,19 @@ class BiomassDynamics(Model):
             "f_over_fmsy": float(self._fishing_mortality(biomass)[-1]) / fmsy,
             **self.series.quantities(self.data.indices, model.b0),
         }
+
+    def doubts(self, values: Floats, errors: Mapping[str, float]) -> list[str]:
+        """A one-way trip, a scale that the data do not set, and a second mode."""
+        rows, scale = self.data.indices.row, self.parameters[SCALE]
+        report, found = self.report(values), []
+        surveyed = self._biomass(values)[rows.min() : rows.max() + 1]
+        if not self._productivity_is_stated:
+            found += one_way_trip(surveyed, self.parameters[PRODUCTIVITY].name)
+        if errors:
+            found += vague_scale(report, errors, scale, by_default=scale.name in self._defaults)
+        others = [search_from(self, start) for start in self._starts()]
+        reports = [(each.objective, self.report(each.values)) for each in others if each.converged]
+        return found + second_mode(report, reports, scale.name)
 
     def residuals(self, values: Floats) -> list[Residuals]:
         """Over the observation error alone."""

@@ -33,9 +33,12 @@ class IndexSeries:
     def __init__(
         self, settings: "BiomassEstimator", observations: Observations, *, weak_priors: bool
     ) -> None:
-        self._observed, self._years = observations.indices, observations.years
+        # A survey that an operating model adds has no values at first.
+        self._observed = {name: i for name, i in observations.indices.items() if len(i.years)}
+        self._years = observations.years
         self._settings, self._weak_priors = settings, weak_priors
-        self._owners = _owners(settings, self._observed)
+        owners = _owners(settings, observations.indices)
+        self._owners = [owners[name] for name in self._observed]
         groups = list(dict.fromkeys(self._owners))
         series = list(self._observed.values())
         errors = [self._error(name, index) for name, index in self._observed.items()]
@@ -151,7 +154,7 @@ class IndexSeries:
         return *spread_parameter(f"added_{{}}.{name}", added_sd, start=0.2, lower=0.005), variance
 
 
-def _owners(settings: "BiomassEstimator", observed: Mapping[str, Index]) -> list[str]:
+def _owners(settings: "BiomassEstimator", observed: Mapping[str, Index]) -> dict[str, str]:
     """For each series, the one whose catchability it has."""
     owners = {name: name for name in observed}
     for name, own in settings.series.items():
@@ -167,7 +170,7 @@ def _owners(settings: "BiomassEstimator", observed: Mapping[str, Index]) -> list
         sharer, other = settings.series.get(name), settings.series.get(owner)
         if sharer and sharer.creep and sharer.creep != (other.creep if other else 0):
             raise InputError(f"series.{name}.creep: it has the q of {owner!r}; state creep there")
-    return list(owners.values())
+    return owners
 
 
 def _log_growth(creep: float | dict[int, float], years: Ints) -> Floats:

@@ -22,6 +22,7 @@ from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
+from mse.errors import InputError
 
 
 class Fit:
@@ -72,6 +73,17 @@ class Fit:
         """The central interval of each of `quantities`, from its standard error."""
         root, errors = self._covariance_root, self.standard_errors
         return intervals(self._model, self._mode, root, errors, probability)
+
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        """Reasons that the model knows for distrusting this fit, even though it converged."""
+        if not self.converged:
+            return ()
+        try:
+            errors = self.standard_errors
+        except InputError:
+            errors = {}
+        return tuple(self._model.doubts(self._mode.values, errors))
 
     @property
     def residuals(self) -> list[Residuals]:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -74,6 +74,10 @@ class Model(ABC):
     def deviance(self, values: Floats) -> float:
         """−2 ln L of the data alone, without the deviations' own density, for DIC; or NaN."""
         return math.nan
+
+    def doubts(self, values: Floats, errors: Mapping[str, float]) -> list[str]:
+        """Reasons to distrust a mode that converged, given its standard errors if it has any."""
+        return []
 
     def new_deviation(self, values: Floats) -> tuple[float, float]:
         """A starting value and variance for a deviation to append to last year's values."""

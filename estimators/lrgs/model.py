@@ -16,9 +16,9 @@ from mse.population.lagged_recruitment import LaggedRecruitment
 if TYPE_CHECKING:
     from estimators.lrgs.settings import Lrgs
 
-# A compensation of 12 is a steepness of 0.75. Survival's is Martell's (2010).
-_WEAK_COMPENSATION = Lognormal(median=12, sd=0.7)
-_WEAK_SURVIVAL = Beta(a=15, b=4)
+# A compensation of 12 is a steepness of 0.75. Survival's has room for a rockfish or a hake.
+_WEAK_COMPENSATION = Lognormal(median=12, sd=1)
+_WEAK_SURVIVAL = Beta(a=6, b=1.5)
 
 
 class LrgsModel(BiomassDynamics):
@@ -39,7 +39,8 @@ class LrgsModel(BiomassDynamics):
             parameter("compensation", compensation, start=12, lower=1.01, upper=500),
             parameter("survival", survival, start=0.8, lower=0.01, upper=0.995, log=False),
         ]
-        defaults = [settings.b0, settings.compensation, settings.survival].count(None)
+        defaults = [each.name for each in own if getattr(settings, each.name) is None]
+        self._productivity_is_stated = settings.compensation is not None
         self._adopt(own, IndexSeries(settings, observations, weak_priors=True), defaults)
         p, x, d_p = np.zeros((3, len(self._catch) + 1))
         self.data = LrgsData(self._catch, settings.lag, self.series.arrays, p, x, d_p)

@@ -55,6 +55,7 @@ class _ProductionModel(BiomassDynamics):
         given["shape"] = _SHAPES.get(settings.curve, settings.shape)
         if isinstance(settings.r, EulerLotka):
             given["r"] = settings.r.prior
+        self._productivity_is_stated = settings.r is not None
         defaults = [name for name, setting in given.items() if setting is None and weak]
         given |= {name: _WEAK_PRIORS[name] for name in defaults}
         if "K" in defaults:
@@ -72,7 +73,7 @@ class _ProductionModel(BiomassDynamics):
             ),
             process,
         ]  # fmt: skip
-        self._adopt(own, IndexSeries(settings, observations, weak_priors=weak), len(defaults))
+        self._adopt(own, IndexSeries(settings, observations, weak_priors=weak), defaults)
 
     def _stock_model(self, values: Floats) -> SurplusProduction:
         kind = ContinuousSchaefer if self._continuous else SurplusProduction
@@ -146,7 +147,7 @@ class StateSpaceModel(_ProductionModel):
         large, small = self.starting_values(), self.starting_values()
         if (capacity := self.parameters[CAPACITY]).phase:
             small[CAPACITY] = max(large[CAPACITY] / 2, 3 * self._largest_catch, capacity.lower)
-        small[len(self.parameters) : len(small) - self._states] = math.log(0.2)
+        small[len(self.parameters) : len(small) - self._states] = -math.log(0.2)
         return [large, small]
 
     def quantities(self, values: Floats) -> dict[str, float]:

@@ -27,6 +27,7 @@ from estimators.production.deterministic import (
     R,
 )
 from estimators.production.states import (
+    PENALTY,
     Factors,
     Path,
     Process,
@@ -34,6 +35,7 @@ from estimators.production.states import (
     factorise,
     find_path,
     follow,
+    process_misfit,
     solve,
 )
 from estimators.production.step import (
@@ -43,6 +45,7 @@ from estimators.production.step import (
     NEXT,
     SLOPE,
     SLOPE_BY_PARAMETER,
+    STRAIN,
     Curve,
     step,
 )
@@ -144,20 +147,21 @@ def _transport(process: Process, data: StateSpaceData, z: Floats) -> float:
         return total + follow(process, data.catch, Path(data.x, data.steps, data.error))
     for t in range(len(data.catch)):
         data.error[t] = mode.error[t]
-        total += 0.5 * process.precision * mode.error[t] ** 2
         for k in range(SLOPE_BY_PARAMETER):
             data.steps[t, k] = mode.steps[t, k]
-    return total
+    return total + process_misfit(process.precision, mode)
 
 
 @kernel
 def _follow_adjoint(precision: float, data: StateSpaceData, d_curve: Floats) -> tuple[float, float]:
-    """Of Σ (λ ε² − ln λ)/2. Adds to d_x and d_curve, and returns d_precision and d_bias."""
+    """Of `process_misfit` − Σ ln λ / 2. Adds to d_x and d_curve; returns d_precision, d_bias."""
     d_precision = d_bias = 0.0
     for t in range(len(data.catch)):
         d_error = precision * data.error[t]
         data.d_x[t + 1] += d_error
-        data.d_x[t] -= d_error * data.steps[t, SLOPE]
+        d_strain = 3.0 * PENALTY * data.steps[t, STRAIN] ** 2
+        data.d_x[t] -= d_error * data.steps[t, SLOPE] + d_strain
+        d_curve[CAPACITY] -= d_strain
         for k in range(CURVE_PARAMETERS):
             d_curve[k] -= d_error * data.steps[t, BY_PARAMETER + k]
         d_precision += 0.5 * (data.error[t] ** 2 - 1.0 / precision)
@@ -212,6 +216,7 @@ def _path_adjoint(
         for k in range(CURVE_PARAMETERS):
             by_step = steps[t, BY_PARAMETER + k] * change
             d_curve[k] += precision * (by_step + error[t] * steps[t, SLOPE_BY_PARAMETER + k] * v[t])
+        d_curve[CAPACITY] -= 6.0 * PENALTY * steps[t, STRAIN] * v[t]
         d_precision -= error[t] * change
         d_bias -= precision * change
     for i in range(len(indices.row)):

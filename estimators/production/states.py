@@ -3,6 +3,9 @@
 The path minimises J = Σ (λ ε²/2 + weight x²/2 − pull x), where ε = x′ − step(x) + bias is the
 process error, λ its precision, and the other terms are the indices. x[0] is given. J's Hessian is
 tridiagonal, so each of Newton's steps costs one pass over the years.
+
+J also has PENALTY × strain³ for a year whose catch is nearly all of the stock. Without it, after
+the last index value, the best path can be one that ends with no fish at all.
 """
 
 import math
@@ -10,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.production.step import BEND, NEXT, SLOPE, STEP_COLUMNS, Curve, step
+from estimators.production.step import BEND, NEXT, SLOPE, STEP_COLUMNS, STRAIN, Curve, step
 from mse.arrays import Floats
 from mse.kernels.jit import kernel
 
+PENALTY = 3000.0
 _TOLERANCE = 1e-10
 
 
@@ -66,13 +70,20 @@ def empty_states(years: int) -> States:
 
 @kernel
 def follow(process: Process, catch: Floats, path: Path) -> float:
-    """Fill in a path's steps and errors, and return Σ λ ε²/2."""
-    total = 0.0
+    """Fill in a path's steps and errors, and return its `process_misfit`."""
     for t in range(len(catch)):
         step(process.curve, catch[t], path.x[t], path.steps[t])
         path.error[t] = path.x[t + 1] - path.steps[t, NEXT] + process.bias
-        total += path.error[t] ** 2
-    return 0.5 * process.precision * total
+    return process_misfit(process.precision, path)
+
+
+@kernel
+def process_misfit(precision: float, path: Path) -> float:
+    """Σ λ ε²/2 and the penalty."""
+    total = 0.0
+    for t in range(len(path.error)):
+        total += 0.5 * precision * path.error[t] ** 2 + PENALTY * path.steps[t, STRAIN] ** 3
+    return total
 
 
 @kernel
@@ -120,6 +131,7 @@ def factorise(precision: float, states: States, bend: float, factors: Factors) -
         pivot, beside = states.weight[t] + precision - carried, 0.0
         if t < years:
             pivot += precision * (steps[t, SLOPE] ** 2 - bend * error[t] * steps[t, BEND])
+            pivot += bend * 6.0 * PENALTY * steps[t, STRAIN]
             beside = -precision * steps[t, SLOPE]
         if not pivot > 0.0:
             return False
@@ -152,8 +164,11 @@ def _misfit(process: Process, catch: Floats, states: States) -> float:
 def _gradient(precision: float, states: States, gradient: Floats) -> None:
     x, steps, error = states.mode
     for t in range(1, len(x)):
-        onward = error[t] * steps[t, SLOPE] if t < len(error) else 0.0
-        gradient[t] = states.weight[t] * x[t] - states.pull[t] + precision * (error[t - 1] - onward)
+        gradient[t] = states.weight[t] * x[t] - states.pull[t] + precision * error[t - 1]
+    for t in range(1, len(error)):
+        gradient[t] -= (
+            precision * error[t] * steps[t, SLOPE] + 3.0 * PENALTY * steps[t, STRAIN] ** 2
+        )
 
 
 @kernel
@@ -163,7 +178,7 @@ def _filter(process: Process, catch: Floats, states: States) -> None:
     variance = 0.0
     for t in range(len(catch)):
         step(process.curve, catch[t], x[t], steps[t])
-        if t > 0 and not steps[t, NEXT] > x[t] - 1.0:
+        if t > 0 and (not steps[t, NEXT] > x[t] - 1.0 or steps[t, STRAIN] > 0.0):
             x[t] = math.log(min(max(math.exp(x[t]), 2.0 * catch[t] / process.curve.capacity), 1.0))
             step(process.curve, catch[t], x[t], steps[t])
         prior = 1.0 / (steps[t, SLOPE] ** 2 * variance + 1.0 / process.precision)

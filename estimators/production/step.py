@@ -3,12 +3,14 @@
 import math
 from typing import NamedTuple
 
+from estimators.biomass_kernel.doubts import PLAUSIBLE_HARVEST
 from mse.arrays import Floats
 from mse.kernels.jit import kernel
 
-NEXT, SLOPE, BEND, RATE, BY_PARAMETER = range(5)
-"""A row of `step`: next year's x, its first two derivatives by x, and the fishing rate. From
-BY_PARAMETER, its derivatives by ln K, r and the shape; then those of SLOPE by the same three."""
+NEXT, SLOPE, BEND, RATE, STRAIN, BY_PARAMETER = range(6)
+"""A row of `step`: next year's x, its first two derivatives by x, the fishing rate, and by how much
+ln(C/B) is above ln PLAUSIBLE_HARVEST. From BY_PARAMETER, the derivatives of NEXT by ln K, r and
+the shape; then those of SLOPE by the same three."""
 CURVE_PARAMETERS = 3
 SLOPE_BY_PARAMETER = BY_PARAMETER + CURVE_PARAMETERS
 STEP_COLUMNS = SLOPE_BY_PARAMETER + CURVE_PARAMETERS
@@ -53,6 +55,7 @@ def _direct(r: float, k: float, c: float, x: float, row: Floats) -> None:
     slope = ratio * (1.0 + r * (phi - power))
     by_capacity, by_r, by_k = ratio * rate, ratio * phi, ratio * r * phi_k
     row[NEXT], row[SLOPE], row[RATE] = math.log(left), slope, rate
+    row[STRAIN] = math.log(rate / PLAUSIBLE_HARVEST) if rate > PLAUSIBLE_HARVEST else 0.0
     row[BEND] = slope - ratio * r * power * (1.0 + k) - slope**2
     row[BY_PARAMETER], row[BY_PARAMETER + 1], row[BY_PARAMETER + 2] = by_capacity, by_r, by_k
     row[SLOPE_BY_PARAMETER] = -slope * by_capacity
@@ -86,6 +89,7 @@ def _continuous(r: float, c: float, x: float, row: Floats) -> None:
     y_x = (s - f) / x_u
     y_xu = (-s - f - y_x * x_uu) / x_u
     row[SLOPE], row[BEND], row[RATE] = 1.0 + y_x, y_xu / x_u, f if c > 0.0 else 0.0
+    row[STRAIN] = max(log_c - x - math.log(PLAUSIBLE_HARVEST), 0.0)
     x_capacity, x_r = -1.0 - s * h1_s, s * h1_s / r - h1_net
     row[BY_PARAMETER], row[BY_PARAMETER + 1] = s - y_x * x_capacity, 1.0 - s / r - y_x * x_r
     row[SLOPE_BY_PARAMETER] = (-s - y_x * a2 - y_xu * x_capacity) / x_u

@@ -21,11 +21,12 @@ FORMS = {
 }
 
 
-def assert_gradient_matches_differences(model):
+def assert_gradient_matches_differences(model, spread=0.4, level=0.0):
     generator = np.random.default_rng(2)
     values = model.starting_values()
     values[0] *= 1.2
-    values[len(model.parameters) :] = generator.normal(0, 0.4, model.deviations)
+    values[len(model.parameters) :] = generator.normal(0, spread, model.deviations)
+    values[len(model.parameters)] += level
     gradient = np.zeros(len(values))
     assert np.isfinite(type(model).likelihood(values, gradient, model.data))
     for place, value in enumerate(values):
@@ -46,6 +47,22 @@ def test_production_gradient_matches_differences(two_series, form, process_sd):
 
 def test_marginal_gradient_matches_differences(two_series):
     assert_gradient_matches_differences(StateSpaceModel(Production(), two_series, states=False))
+
+
+@pytest.mark.parametrize("catch_equation", ["direct", "prager"])
+def test_gradient_matches_differences_where_the_catch_strains_the_stock(observed, catch_equation):
+    real = observed([150] * 8, cpue=(range(7), [10, 9, 7, 5, 3.5, 2, 1]))
+    settings = Production(
+        K=500,
+        r=0.2,
+        initial_depletion=1,
+        process_sd=0.15,
+        index_sd=0.1,
+        catch_equation=catch_equation,
+    )
+    model = settings._model(real)
+    assert_gradient_matches_differences(model, spread=0.1, level=0.8)
+    assert (real.total_catch / 600 / np.exp(model.data.x[:-1])).max() > 0.76
 
 
 @pytest.mark.parametrize("lag", [0, 3, 40])
