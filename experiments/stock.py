@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args
+from typing import Any, Literal, TypeVar, cast, get_args
 
 import numpy as np
 
 from estimators import Fit, Posterior, PosteriorSettings
+from estimators.biomass_kernel.settings import BiomassEstimator
 from estimators.inference.posterior import require_alike
 from estimators.inference.retrospective import Retrospective, retrospective
 from mse.contracts.fitted_stock import DrawnStock
@@ -139,18 +140,20 @@ class Stock:
         return stock
 
     def inform(self, estimator: Part) -> Part:
-        """An estimator of the stock's own kind, with the stock's settings for those left out."""
-        if isinstance(estimator, Settings) and type(estimator) is type(self.estimator):
-            stated = {name: getattr(estimator, name) for name in estimator.model_fields_set}
-            return type(estimator).model_validate(dict(self.estimator) | stated)
-        return estimator
+        """An estimator of the stock's own kind, with the stock's settings for those left out.
 
-
-def _checked(conditioning: Conditioning) -> Conditioning:
-    if conditioning not in get_args(Conditioning):
-        accepted = choices(str(conditioning), get_args(Conditioning))
-        raise InputError(f"conditioning cannot be {conditioning!r}. {accepted}")
-    return conditioning
+        Estimators without ages also share what they are told about the indices.
+        """
+        kind: Any = type(estimator)
+        if isinstance(estimator, Settings) and kind is type(self.estimator):
+            own = dict(self.estimator)
+        elif issubclass(kind, BiomassEstimator) and isinstance(self.estimator, BiomassEstimator):
+            own = self.estimator.index_settings
+        else:
+            return estimator
+        settings = cast(Settings, estimator)
+        stated = {name: getattr(settings, name) for name in settings.model_fields_set}
+        return kind.model_validate(own | stated)
 
 
 def check(part: object, observations: Observations) -> None:

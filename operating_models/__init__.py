@@ -16,8 +16,12 @@ from operating_models.recruitment.stress import Drought, Step, Trend
 from operating_models.recruitment.supplied import Supplied
 from operating_models.recruitment.tails import HeavyTailed, Skewed
 from operating_models.stated.age_structured import StatedAgeStructured
+from operating_models.stated.production import StatedProduction
 
-STATED_KINDS: dict[str, type] = {"age_structured": StatedAgeStructured}
+STATED_KINDS: dict[str, type] = {
+    "age_structured": StatedAgeStructured,
+    "production": StatedProduction,
+}
 
 __all__ = [
     "RECRUITMENT_KINDS",

@@ -71,6 +71,11 @@ class BiomassEstimator(LikelihoodEstimator):
         _require_one_error("index_sd", self.index_sd, self.added_sd)
         return self
 
+    @property
+    def index_settings(self) -> dict[str, Any]:
+        """Those that would mean the same to any estimator without ages."""
+        return {"index_sd": self.index_sd, "added_sd": self.added_sd, "series": self.series}
+
     @abstractmethod
     def _model(self, observations: Observations) -> BiomassDynamics: ...
 

@@ -2,14 +2,15 @@
 
 import math
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from estimators.inference.densities import Density
+from estimators.inference.distribution import Distribution
 from estimators.inference.priors import Estimable, Lognormal, Normal, Prior, within
 from mse.arrays import Floats
+from mse.errors import InputError
 from mse.settings import Positive, Settings, Whole
 from mse.streams import Streams
 
@@ -96,32 +97,8 @@ class EulerLotka(Settings):
             if setting is None or not lowest < setting < highest:
                 raise ValueError(f"{name}: give a prior, or a number from {lowest} to {highest}")
             return np.full((_DRAWS, 1), setting)
-        distribution = _distribution(name, setting)
-        lowest = max(lowest, -math.inf if setting.lower is None else setting.lower)
-        highest = min(highest, math.inf if setting.upper is None else setting.upper)
-        low, high = distribution.cdf([lowest, highest])
-        if not high - low > 0.01:
-            raise ValueError(f"{name}: hardly any of its prior lies from {lowest} to {highest}")
-        return distribution.ppf(Streams(0, 0).generator(name).uniform(low, high, (_DRAWS, 1)))
-
-
-def _distribution(name: str, prior: Prior) -> Any:
-    from scipy import stats  # Slow to import, and seldom needed.
-
-    if prior.density in (Density.UNIFORM, Density.LOG_UNIFORM):
-        if prior.lower is None or prior.upper is None:
-            raise ValueError(f"{name}: a flat prior needs both lower and upper")
-        if prior.density == Density.UNIFORM:
-            return stats.uniform(prior.lower, prior.upper - prior.lower)
-        return stats.loguniform(prior.lower, prior.upper)
-    a, b, *over = prior.arguments
-    match prior.density:
-        case Density.NORMAL:
-            return stats.norm(a, b)
-        case Density.LOGNORMAL:
-            return stats.lognorm(b, scale=math.exp(a))
-        case Density.BETA:
-            return stats.beta(a, b, over[0], over[1] - over[0])
-        case Density.GAMMA:
-            return stats.gamma(a, scale=1 / b)
-    return stats.invgamma(a, scale=b)
+        try:
+            distribution = Distribution(setting, lowest, highest)
+        except InputError as error:
+            raise ValueError(f"{name}: {error}; it must be from {lowest} to {highest}") from None
+        return distribution.quantiles(Streams(0, 0).generator(name).random((_DRAWS, 1)))

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Callable
-from copy import deepcopy
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, InstanceOf, TypeAdapter, model_validator
-from scipy.optimize import brentq
 
 from mse.arrays import Floats
-from mse.contracts.fitted_stock import AgeStructuredStock, History
+from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.population.equilibrium import CatchEquation
@@ -21,12 +19,12 @@ from mse.settings import LogSd, NonNegative, Number, Positive, Settings
 from mse.streams import Streams
 from operating_models.dynamics.age_years import State
 from operating_models.dynamics.reference_points import survivors
-from operating_models.dynamics.replay import lived, replay, unlived
+from operating_models.dynamics.replay import lived, replay
 from operating_models.dynamics.schedules import past_rates
-from operating_models.recruitment.contract import Recruitment, draw
-from operating_models.recruitment.lognormal import Lognormal
+from operating_models.recruitment.contract import Recruitment
 from operating_models.selectivity import Selectivity, at_age
 from operating_models.stated.contract import Stated, Unreachable
+from operating_models.stated.past import effort_by_year, past_luck, reach, require_two
 
 Rate = Annotated[Number, Field(ge=0.001, le=5)]
 
@@ -103,12 +101,9 @@ class StatedAgeStructured(Stated):
     def stock(self, known: Observations, luck: Streams, /) -> AgeStructuredStock:
         """The stock with a history, given its years, its biology and any catch."""
         has_catch, size = not np.isnan(known.catch).any(), self.b0 or self.r0
-        given = {"a size (b0 or r0)": size, "depletion": self.depletion, "data.catch": has_catch}
-        if len(have := [name for name, value in given.items() if value]) != 2:
-            raise InputError(
-                f"stated: give exactly two of {', '.join(given)}. It has "
-                f"{' and '.join(have) or 'none'}."
-            )
+        require_two(
+            {"a size (b0 or r0)": size, "depletion": self.depletion, "data.catch": has_catch}
+        )
         unit = self._one_recruit(known, luck)
         r0 = self.r0 or (self.b0 or 1.0) / unit.stock_recruit.b0
         if not has_catch:
@@ -151,7 +146,7 @@ class StatedAgeStructured(Stated):
             stock_recruit=curve(r0=1.0, b0=b0, steepness=self.steepness),
             initial_numbers=numbers,
             numbers=numbers,
-            history=self._luck(known, luck),
+            history=past_luck(self.recruitment, self.recruitment_sd, known, luck),
             indices={},
             ages={},
             catch_equation=self.catch_equation,
@@ -174,22 +169,10 @@ class StatedAgeStructured(Stated):
                 )
         return np.array([np.broadcast_to(m, len(biology.ages)) for m in by_sex.values()], float)
 
-    def _luck(self, known: Observations, luck: Streams) -> History:
-        """The first year is in equilibrium, and the process carries on from it."""
-        process, sd = deepcopy(self.recruitment or Lognormal()), self.recruitment_sd
-        first = unlived(known.years[:1].copy(), np.zeros(1), sd or 0.0)
-        later = range(int(known.years[1]), known.advice_year)
-        drawn = draw(process, later, first, luck)
-        if sd is None:
-            sd = float(drawn[np.isfinite(drawn)].std())
-        return unlived(known.years, np.append(0.0, drawn), sd)
-
     def _fished_down(self, stock: AgeStructuredStock) -> AgeStructuredStock:
         """By the level of effort that reaches the depletion."""
         rates, years = past_rates(stock), len(stock.history.years)
-        points = np.linspace(0, years - 1, len(self.effort))
-        shape = np.interp(np.arange(years), points, self.effort) / max(self.effort)
-        effort = shape[:, None] * stock.f_share
+        effort = effort_by_year(self.effort, years)[:, None] * stock.f_share
         highest = -math.expm1(-self.max_f) if self.catch_equation == "pope" else self.max_f
         level = self._reach(
             lambda level: replay(stock, rates, level * effort, by_effort=True),
@@ -220,20 +203,10 @@ class StatedAgeStructured(Stated):
         ends: tuple[float, float],
         span: str,
     ) -> float:
-        target = self.depletion or 0.0
-
         def depletion(x: float) -> float:
             return history(x).spawning_biomass.item(-1) / b0
 
-        highest, lowest = map(depletion, ends)
-        if math.isclose(target, highest, rel_tol=1e-12):
-            return ends[0]
-        if not lowest <= target <= highest:
-            raise Unreachable(
-                f"a depletion of {target:.3g} cannot be reached: from {span}, the history ends "
-                f"between {highest:.3g} and {lowest:.3g}"
-            )
-        return float(brentq(lambda x: depletion(x) - target, *ends, xtol=1e-14))
+        return reach(depletion, self.depletion or 0.0, ends, span)
 
 
 def _scaled(unit: AgeStructuredStock, r0: float) -> AgeStructuredStock:

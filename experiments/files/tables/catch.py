@@ -13,6 +13,7 @@ from experiments.files.tables.headings import mentions
 from experiments.files.tables.source import TableSource
 from experiments.files.tables.table import ScaleWarning, Table, listed
 from mse.arrays import Floats, Ints
+from mse.settings import Positive
 
 _KILOGRAMS = {"t": 1e3, "kg": 1.0, "kt": 1e6}
 _PLAUSIBLE_PEAK_TONNES = (1, 20_000_000)
@@ -28,6 +29,8 @@ class CatchSource(TableSource):
     """The columns that hold catch, where the headings leave any doubt."""
     blank_is_zero: StrictBool = False
     """Whether a fleet with no entry in a year caught nothing."""
+    multiplier: Annotated[Positive, Field(le=1000)] = 1.0
+    """On every catch, for a sensitivity run."""
 
 
 class Catch(NamedTuple):
@@ -62,7 +65,7 @@ def read_catch(table: Table, source: CatchSource) -> Catch:
     _check_scale(table, tonnes)
     return Catch(
         years=np.array(years, dtype=np.int64),
-        tonnes=tonnes,
+        tonnes=tonnes * source.multiplier,
         fleets=fleets if label or len(fleets) > 1 else ("fishery",),
         columns=columns,
     )
