@@ -156,6 +156,13 @@ class Stock:
         return kind.model_validate(own | stated)
 
 
+def _checked(conditioning: Conditioning) -> Conditioning:
+    if conditioning not in get_args(Conditioning):
+        accepted = choices(str(conditioning), get_args(Conditioning))
+        raise InputError(f"conditioning cannot be {conditioning!r}. {accepted}")
+    return conditioning
+
+
 def check(part: object, observations: Observations) -> None:
     """Let an estimator or a rule that has a `check` method refuse data before any work."""
     if hasattr(part, "check"):
