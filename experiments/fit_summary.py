@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from experiments.given_stock import GivenStock
 from experiments.stock import Stock
 from mse.errors import InputError
 
@@ -15,6 +16,8 @@ INTERVAL = 0.9
 
 def summarise(stock: Stock, *, posterior: bool) -> dict[str, Any]:
     """`quantities` are at the mode, or the posterior's medians; `intervals` hold 90%."""
+    if isinstance(stock, GivenStock):
+        return stock.summary
     about = {"stock": stock.name, "year": stock.observations.advice_year}
     return about | (_of_posterior(stock) if posterior else _of_mode(stock))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ class GivenStock(Stock):
 
     `estimator`, if any, holds an assessor's fixed values and priors for procedures of its kind.
     `origin` ends the sentence "NAME is ...", and `identity` is all that decides the draws.
+    `summary` is that of the fit which the draws came from, if it was kept.
     """
 
     def __init__(
@@ -27,20 +29,36 @@ class GivenStock(Stock):
         origin: str,
         identity: Mapping[str, Any],
         estimator: Any = None,
+        summary: Mapping[str, Any] | None = None,
     ) -> None:
         self.name, self.observations, self.estimator = name, source.observations, estimator
         self.source, self.origin, self._identity = source, origin, identity
         self.unpublished: Unpublished | None = getattr(source, "unpublished", None)
         self.posterior_settings, self.conditioning = PosteriorSettings(), "posterior"
-        self.pooled, self.saved_as = (), None
+        self.pooled, self.saved_as, self._summary = (), None, summary
 
     @cached_property
     def fit(self) -> Fit:
         """There is none."""
-        raise InputError(
-            f"{self.name} is {self.origin}, so there is nothing to fit. It can serve as the stock "
-            "of an operating model or of a projection."
-        )
+        raise self._nothing_to_fit()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Of the fit that the draws came from, as it was then."""
+        if self._summary is None:
+            raise self._nothing_to_fit()
+        note = f"nothing was fitted just now: {self.name} is {self.origin}, and this is its record"
+        return {**self._summary, "stock": self.name, "stored": note}
+
+    def sampled(self, **changes: Any) -> Stock:
+        """Itself, since its draws cannot be made in any other way."""
+        if changes:
+            raise self._nothing_to_fit()
+        return self
+
+    def save(self, path: str | Path, *, posterior: bool = False) -> None:
+        """There is no fit to save."""
+        raise self._nothing_to_fit()
 
     @property
     def assessment(self) -> dict[str, Any]:
@@ -50,3 +68,9 @@ class GivenStock(Stock):
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """One plausible stock, for an operating model."""
         return self.source.draw(generator)
+
+    def _nothing_to_fit(self) -> InputError:
+        return InputError(
+            f"{self.name} is {self.origin}, so there is nothing to fit. It can serve as the stock "
+            "of an operating model or of a projection."
+        )

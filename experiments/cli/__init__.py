@@ -6,6 +6,7 @@ from experiments.cli.advice import advice
 from experiments.cli.check import check
 from experiments.cli.fit import fit
 from experiments.cli.list import list_bundled
+from experiments.cli.pack import pack
 from experiments.cli.project import project
 from experiments.cli.recruitment import recruitment
 from experiments.cli.replay import replay
@@ -25,6 +26,7 @@ app.command("advice")(advice)
 app.command("fit")(fit)
 app.command("project")(project)
 app.command("recruitment")(recruitment)
+app.command("pack")(pack)
 app.command("check")(check)
 app.command("replay")(replay)
 app.command("list")(list_bundled)

@@ -62,6 +62,8 @@ def print_fit(summary: dict[str, Any]) -> None:
 def warnings_of(summary: dict[str, Any]) -> list[str]:
     """Whatever should stop a reader from taking the numbers as they stand."""
     found = list(summary["problems"])
+    if "stored" in summary:
+        found.append(summary["stored"])
     if summary["on_bound"]:
         subject = "the fit rests on" if summary["method"] == "mode" else "the posterior presses on"
         found.append(f"{subject} a bound of {', '.join(summary['on_bound'])}")

@@ -15,6 +15,7 @@ from experiments.files.stock_data import BiologySettings, DataSettings, read_obs
 from experiments.files.synthesis_report.stock import find_report, read_report
 from experiments.files.toml_file import locate, problems_of, read_toml
 from experiments.files.variants import Variant, merged, with_variant
+from experiments.packed.reading import read_packed
 from experiments.stock import Conditioning, Stock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
@@ -91,6 +92,8 @@ def load_stock(
 def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
     if "stated" in tables:
         return read_stated(name, tables, folder)
+    if "draws" in tables:
+        return read_packed(name, tables, folder)
     context = {"folder": folder}
     if "imported" in tables:
         observations, table = read_assessment(folder / Path(str(tables["imported"])).expanduser())
