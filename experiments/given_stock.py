@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from estimators import Fit, PosteriorSettings
-from experiments.stock import Stock
+from experiments.stock import Conditioning, Stock
 from mse.contracts.fitted_stock import DrawnStock, FittedStock, Unpublished
 from mse.errors import InputError
 
@@ -54,6 +54,15 @@ class GivenStock(Stock):
         """Itself, since its draws cannot be made in any other way."""
         if changes:
             raise self._nothing_to_fit()
+        return self
+
+    def conditioned(self, conditioning: Conditioning) -> Stock:
+        """Itself, since it has no draws but those that it was given."""
+        if conditioning != "posterior":
+            raise InputError(
+                f"{self.name} is {self.origin}, so it has no {conditioning!r} to be conditioned "
+                "on; leave conditioning out"
+            )
         return self
 
     def save(self, path: str | Path, *, posterior: bool = False) -> None:

@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from estimators.age_kernel.compositions import Binning
 from estimators.age_kernel.exposure import ALL_YEAR, BEFORE_CATCH
@@ -13,6 +12,7 @@ from estimators.catch_at_age.selectivity_settings import Selectivity
 from mse.arrays import Floats
 from mse.contracts.observations import AgeSamples, Observations
 from mse.errors import InputError, choices
+from mse.population.ageing_error import ageing_error
 from mse.population.life_history import Biology
 
 if TYPE_CHECKING:
@@ -139,12 +139,8 @@ def _misreading(error: AgeingError, first: int, last: int) -> Floats:
     if error.matrix is not None:
         matrix = np.array(error.matrix)
     else:
-        mean = ages + 0.5 if error.mean is None else np.array(error.mean)
-        edges = np.where(ages[1:] > error.youngest, ages[1:], -np.inf)
-        below = ndtr((edges - mean[:, None]) / np.array(error.sd)[:, None])
-        matrix = np.diff(below, axis=1, prepend=0.0, append=1.0)
-        # Products of these with small numbers of fish would be subnormal, and very slow.
-        matrix[matrix < 1e-30] = 0.0
+        mean = None if error.mean is None else np.array(error.mean)
+        matrix = ageing_error(ages, np.array(error.sd), mean, error.youngest)
     matrix /= matrix.sum(axis=1, keepdims=True)
     matrix.flags.writeable = False
     return matrix

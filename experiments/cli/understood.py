@@ -26,6 +26,9 @@ def stock_lines(stock: FittedStock) -> Iterator[str]:
     real = stock.observations
     yield f"Stock {getattr(stock, 'name', '')}: {_span(real.years)}"
     for fleet, catch in zip(real.fleets, real.catch.T, strict=True):
+        if np.isnan(catch).any():
+            yield f"  Catch, {fleet}: from each replicate's own history"
+            continue
         yield f"  Catch, {fleet}: {_range(catch)} t a year, {number(catch.sum())} t in all"
     for name, index in real.indices.items():
         cv = "no stated CV" if np.isnan(index.cv).all() else f"CV {_range(index.cv)}"
@@ -34,6 +37,10 @@ def stock_lines(stock: FittedStock) -> Iterator[str]:
         sexed = ", by sex" if samples.proportions.shape[1] > 1 else ""
         ages = f"ages {samples.ages[0]} to {samples.ages[-1]}+{sexed}"
         yield f"  Ages, {name}: {_span(samples.years)}; {ages}"
+    if lacking := getattr(stock, "unpublished", None):
+        for kind, sources in ("Index", lacking.indices), ("Ages", lacking.ages):
+            for name, source in sources.items():
+                yield f"  {kind}, {name}: {_span(source.years)}; simulated for each replicate"
     if biology := real.biology:
         sexes = "two sexes" if biology.sexes == 2 else "sexes combined"
         ages = f"ages {biology.ages[0]} to {biology.ages[-1]}+"

@@ -69,6 +69,12 @@ def _real_stock(experiment: Experiment, given: Stock | str | Path | None) -> Sto
     stock = given if isinstance(given, Stock) else load_stock(given, to_fit=True)
     if not math.isfinite(stock.observations.catch.sum()):
         raise InputError(f"{stock.name} has no real data to give advice from")
+    lacking = getattr(stock, "unpublished", None)
+    if lacking and (names := {*lacking.indices, *lacking.ages}):
+        raise InputError(
+            f"{stock.name} lacks real data of {', '.join(sorted(names))}, which an operating model "
+            "simulates, so it cannot give advice; give the stock that was fitted"
+        )
     return stock
 
 

@@ -136,7 +136,7 @@ class TrueAgeStock:
         m = np.average(stock.natural_mortality, axis=1, weights=stock.biology.maturity).tolist()
         return {
             **dict(zip(("b0", "bmsy", "fmsy", "msy"), self.reference_points[:4], strict=True)),
-            **dict(zip(("natural_mortality", "natural_mortality_male"), m, strict=False)),
+            **dict(zip(("natural_mortality", "male_natural_mortality"), m, strict=False)),
             "steepness": curve.steepness,
             "r0": curve.r0,
             "log_r0": math.log(curve.r0),

@@ -126,9 +126,14 @@ class AllocatedForecast:
     fishing: Fishing
     steady: SteadyStock
 
+    @property
+    def numbers(self) -> Floats:
+        """[class], as in the forecast of one fleet."""
+        return self.as_one.numbers
+
     def catch_at(self, f: float, /) -> float:
         """The TAC that, once it is allocated, takes this F."""
-        state = first_state(self.as_one.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
+        state = first_state(self.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
         state.amount[0] = f
         unused = Breeding(0, 1.0, 1.0, 1.0, 0.0, 1, 0, np.zeros(2))
         return pass_years(0, 1, self.rates, unused, self.fishing._replace(by_effort=True), state)[0]

@@ -8,11 +8,11 @@ import numpy as np
 from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, DrawnStock, IndexProcess
 from mse.contracts.observations import AgeSamples
 from mse.errors import InputError, choices
+from mse.population.ageing_error import ageing_error
 from mse.population.life_history import Biology
 from mse.streams import Streams
 from operating_models.dynamics.contract import TrueStock
 from operating_models.model import OperatingModel
-from operating_models.sampling.ageing_error import ageing_error
 from operating_models.sampling.ages import AgeSampler
 from operating_models.sampling.indices import NO_INDEX, IndexSampler
 from operating_models.sampling.plans import AgePlan, IndexPlan

@@ -56,7 +56,7 @@ class StatedAgeStructured(Stated):
     kind: Literal["age_structured"] = "age_structured"
     natural_mortality: Mortality
     """A number, or a list by age."""
-    natural_mortality_male: Mortality | None = None
+    male_natural_mortality: Mortality | None = None
     """For a stock with two sexes, if not that of the females."""
     steepness: Annotated[Number, Field(gt=0.2, le=100)]
     """Recruitment at a fifth of B0, over R0. Only a Ricker curve's can be above 1."""
@@ -153,14 +153,14 @@ class StatedAgeStructured(Stated):
         )
 
     def _mortality(self, biology: Biology) -> Floats:
-        if self.natural_mortality_male is not None and biology.sexes == 1:
+        if self.male_natural_mortality is not None and biology.sexes == 1:
             raise InputError(
-                "stated.natural_mortality_male needs two sexes: give biology.weight = "
+                "stated.male_natural_mortality needs two sexes: give biology.weight = "
                 "{ female = ..., male = ... }"
             )
         by_sex = {"natural_mortality": self.natural_mortality}
         if biology.sexes == 2:
-            by_sex["natural_mortality_male"] = self.natural_mortality_male or self.natural_mortality
+            by_sex["male_natural_mortality"] = self.male_natural_mortality or self.natural_mortality
         for name, m in by_sex.items():
             if isinstance(m, tuple) and len(m) != len(biology.ages):
                 raise InputError(

@@ -21,10 +21,10 @@ from mse.contracts.fitted_stock import (
 )
 from mse.contracts.observations import AgeSamples, Index, Observations
 from mse.errors import InputError
+from mse.population.ageing_error import ageing_error
 from operating_models.dynamics.age_structured import AgeYear
 from operating_models.dynamics.replay import replay
 from operating_models.dynamics.schedules import past_rates
-from operating_models.sampling.ageing_error import ageing_error
 
 _NUMBERS, _BIOMASS = "0", "1"
 _BOTH_SEXES_APART = "3"
@@ -174,7 +174,7 @@ class _Gears:
         return np.divide(seen, weight, out=np.zeros_like(seen), where=weight > 0)
 
     def _ageing(self, key: str) -> tuple[list[int], Floats]:
-        """The ages of the bins, and the error. A key's mean is half a year above the age read."""
+        """The ages of the bins, and the error."""
         oldest, inside = self._population.oldest, False
         stated: dict[str, Floats] = {}
         bins = []
@@ -188,7 +188,7 @@ class _Gears:
                 bins.append(min(int(words[0]), oldest))
         if len(stated) < 2 or len(set(bins)) < 2:
             raise InputError(f"AGE_AGE_KEY has no whole key {key}")
-        return bins, ageing_error(np.arange(oldest + 1), stated["SD"], stated["mean"] - 0.5)
+        return bins, ageing_error(np.arange(oldest + 1), stated["SD"], stated["mean"])
 
 
 def _leave_out(what: str) -> None:

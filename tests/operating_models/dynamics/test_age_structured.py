@@ -24,8 +24,7 @@ ALLOCATION = {"seine": 0.2, "trawl": 0.79, "line": 0.01}
 
 
 def numbers_of(world):
-    forecast = world.truth().forecast
-    return getattr(forecast, "as_one", forecast).numbers
+    return world.truth().forecast.numbers
 
 
 @given(SEEDS)

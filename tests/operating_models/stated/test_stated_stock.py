@@ -80,7 +80,7 @@ def test_two_sexes_and_several_fleets():
     stock = stated(
         {"biology": BIOLOGY | {"weight": weight}},
         natural_mortality=list(0.15 + 0.3 / AGES),
-        natural_mortality_male=0.3,
+        male_natural_mortality=0.3,
         fleets={"seine": {"selectivity": dome}, "trawl": {"effort_share": 3}},
         catch_equation="pope",
     )
@@ -132,7 +132,7 @@ def test_the_history_can_have_a_recruitment_process_of_its_own():
         ({}, {"years": [1, 100_000]}, "3 to 1,000 years"),
         ({}, {"kind": "age"}, "no kind 'age'"),
         ({}, {"natural_mortality": [0.2, 0.2]}, "has 2 values"),
-        ({}, {"natural_mortality_male": 0.2}, "needs two sexes"),
+        ({}, {"male_natural_mortality": 0.2}, "needs two sexes"),
         ({}, {"steepness": {"kind": "lognormal", "median": 0.7, "sd": 0.2}}, "lower and upper"),
         ({}, {"steepness": {"lower": 0.5}}, "stated.steepness.*needs lower and upper"),
         ({}, {"steepnes": 0.5}, "Did you mean 'steepness'"),
