@@ -1,0 +1,94 @@
+import math
+
+import pytest
+from typer.testing import CliRunner
+
+from experiments import Experiment, advise
+from experiments.cli import app
+
+TEN_LINES = """
+import math
+
+
+class Careless:
+    def __init__(self, advice):
+        self.advice = {"nan": math.nan, "negative": -1, "text": "a lot", "sound": 1234}[advice]
+
+    def advise(self, estimate, observations, context):
+        return self.advice if context.year == 2011 else 500
+"""
+EXPERIMENT = """
+replicates = 6
+years = 3
+operating_models.hake.stock = "hake"
+procedures.mine.rule = { kind = "rule.py:Careless", advice = { grid = ["nan", "negative", "text", "sound"] } }
+"""
+
+
+def test_a_users_rule_runs_on_two_workers_and_its_bad_advice_is_counted(tmp_path):
+    (tmp_path / "rule.py").write_text(TEN_LINES)
+    (tmp_path / "study.toml").write_text(EXPERIMENT)
+    arguments = [str(tmp_path / "study.toml"), "--workers", "2", "--out", str(tmp_path / "out")]
+    done = CliRunner().invoke(app, ["run", *arguments])
+    assert done.exit_code == 0
+    for advice, cause in (("nan", "is nan"), ("negative", "is -1"), ("text", "is a str")):
+        line = next(each for each in done.stdout.splitlines() if each.startswith(f"mine[advice={advice}] on"))
+        assert "6 failed" in line
+        assert "2011: Careless failed" in line
+        assert cause in line
+    assert "mine[advice=sound] on" not in done.stdout
+
+
+def test_advice_on_real_data_is_the_first_tac_of_the_loop(study, hake):
+    settings = {
+        "replicates": 1,
+        "years": 1,
+        "operating_models": {"om": {"stock": hake}},
+        "procedures": {
+            "tinss": {"estimator": "tinss", "rule": "forty_ten"},
+            "index": {"rule": {"kind": "index_slope", "observations": 3}},
+            "perfect": {"estimator": "perfect", "rule": "forty_ten"},
+        },
+    }
+    advice = advise(Experiment(**settings)).set_index("procedure")
+    looped = study(**settings).dataset["tac"].sel(year=2010, procedure=["tinss", "index"])
+    assert advice["tac"].tolist() == looped.values.ravel().tolist()
+    # Table d of Martell (2010), whose depletion is 0.29 to this fit's 0.265.
+    assert advice.loc["tinss", "abc"] == pytest.approx(415_731, rel=0.05)
+
+
+def test_a_fallback_is_not_passed_off_as_advice(hake):
+    risky = {"estimator": "tinss", "rule": {"kind": "p_star", "p": 0.4}}
+    experiment = Experiment(
+        replicates=1, years=1, operating_models={"om": {"stock": hake}}, procedures={"p": risky}
+    )
+    row = advise(experiment).iloc[0]
+    assert math.isnan(row["tac"])
+    assert "needs draws" in row["failure"]
+
+
+@pytest.mark.parametrize("estimator", ["tinss", "catch_at_age", "production"])
+def test_less_risk_means_less_catch(hake, estimator):
+    sampled = {"kind": estimator, "posterior": {"method": "laplace", "draws": 100}}
+    experiment = Experiment(
+        replicates=1,
+        years=1,
+        operating_models={"om": {"stock": hake}},
+        procedures={
+            "p": {"estimator": sampled, "rule": {"kind": "p_star", "p": [0.2, 0.4]}},
+            "table": {"estimator": sampled, "rule": {"kind": "decision_table", "probability": [0.8, 0.6]}},
+            "dynamic": {"estimator": sampled, "rule": {"kind": "forty_ten", "reference": ["dynamic_b0", "spr40"]}},
+        },
+    )
+    advice = advise(experiment)
+    assert not advice["failure"].any(), advice["failure"].tolist()
+    cautious_p, bold_p, cautious_table, bold_table, *_ = advice["tac"]
+    assert 0 < cautious_p < bold_p
+    assert 0 < cautious_table < bold_table
+
+
+def test_the_command_advises_on_a_bundled_example():
+    done = CliRunner().invoke(app, ["advice", "hake"])
+    assert done.exit_code == 0
+    assert "Advice for 2010" in done.stdout
+    assert "perfect" not in done.stdout
