@@ -1,14 +1,16 @@
 """What is kept of each year: what was true, what was estimated, and what was decided."""
 
 from collections import defaultdict
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.world import Outcome, World
+from mse.errors import InputError
 from mse.procedure import Decision, Procedure
 
 
@@ -74,7 +76,7 @@ INTERVALS = {
     for name, (units, long_name) in _WITH_INTERVALS.items()
     for end in ("low", "high")
 }
-"""Kept on request, for estimates that have draws."""
+"""Kept on request, for estimates that have intervals or draws."""
 
 AT_AGE = {"numbers_at_age": Variable("1000", "fish of both sexes at the start of the year")}
 
@@ -121,7 +123,7 @@ class Record:
             points = self._control_points(truth, decision.observations)
             used = decision.advice.limit, decision.advice.upper
             noted |= dict(zip(ZONES, (*points, *used, truth.dynamic_b0), strict=True))
-        if self._intervals and len(estimate.draws):
+        if self._intervals and estimate.converged:
             noted |= _intervals(estimate)
         for name, value in noted.items():
             self._sparse[name][len(self._rows)] = value
@@ -146,6 +148,17 @@ class Record:
 
 
 def _intervals(estimate: Estimate) -> dict[str, float]:
-    draws = [[getattr(draw, name) for name in _WITH_INTERVALS] for draw in estimate.draws]
-    ends = np.quantile(np.array(draws, dtype=float), [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2], 0)
-    return dict(zip(INTERVALS, ends.T.ravel().tolist(), strict=True))
+    found: Mapping[str, Any] = {}
+    if len(estimate.draws):
+        draws = [[getattr(draw, name) for name in _WITH_INTERVALS] for draw in estimate.draws]
+        tails = (1 - COVERAGE) / 2, (1 + COVERAGE) / 2
+        ends = np.quantile(np.array(draws, dtype=float), tails, axis=0)
+        found = dict(zip(_WITH_INTERVALS, ends.T, strict=True))
+    elif estimate.intervals is not None:
+        with suppress(InputError):  # A fit that is flat in some direction has none.
+            found = estimate.intervals(COVERAGE)
+    return {
+        f"{name}_{end}": float(value)
+        for name in _WITH_INTERVALS.keys() & found.keys()
+        for end, value in zip(("low", "high"), found[name], strict=True)
+    }

@@ -140,9 +140,11 @@ class BiomassDynamics(Model):
             bmsy=bmsy,
             fmsy=fmsy,
             msy=msy,
-            forecast=BiomassForecast(model, now),
+            forecast=BiomassForecast(model, now, biomass[:-1], self._process_error(values)[1]),
             past_biomass=biomass[:-1],
             dynamic_b0=self._dynamic_b0(values),
+            last_f=float(self._fishing_mortality(biomass)[-1]),
+            biomass_type="total",
             on_bound=() if plausible else ("fishing_mortality",),
         )
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from estimators.age_kernel.residuals import effective_size, index_residuals
 from estimators.catch_at_age import table
+from estimators.age_kernel.estimate import estimate_of
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, History, IndexProcess
 from mse.kernels.per_recruit import survivorship
 from mse.population.equilibrium import Equilibrium
-from mse.population.forecast import AgeForecast
 from mse.population.stock_recruit import BevertonHolt, Ricker
 
 if TYPE_CHECKING:
@@ -41,20 +41,16 @@ class FittedState:
         p, recent = self._p, self._equilibrium(-1)
         at_first = self._model.settings.reference_weights == "first"
         reference = self._equilibrium(0) if at_first else recent
-        return Estimate(
-            spawning_biomass=float(p.spawning_biomass[-1]),
-            b0=reference.b0,
-            bmsy=reference.bmsy,
-            fmsy=reference.fmsy,
-            msy=reference.msy,
-            forecast=AgeForecast(
-                numbers=p.numbers[-1].copy(),
-                natural_mortality=p.m.copy(),
-                selectivity=self._selectivity,
-                weight=self._known.weight[-1],
-                equilibrium=recent,
-            ),
-            past_biomass=p.spawning_biomass[:-1].copy(),
+        start = self._unfished_start() if self._model.settings.start else p.numbers[0]
+        return estimate_of(
+            self._known,
+            p,
+            self._model.data.d,
+            reference_points=(reference.b0, reference.bmsy, reference.fmsy, reference.msy),
+            selectivity=self._selectivity,
+            equilibrium=recent,
+            recruitment_sd=float(self._model.data.table.value[0, table.SD]),
+            unfished_start=start.ravel(),
             on_bound=on_bound,
         )
 

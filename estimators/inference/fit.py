@@ -57,7 +57,13 @@ class Fit:
         model, mode = self._model, self._mode
         estimate = model.estimate(mode.values)
         bounds = on_bound(model.parameters, mode.space, mode.x) + estimate.on_bound
-        return replace(estimate, converged=mode.converged, on_bound=bounds, memory=mode)
+        return replace(
+            estimate,
+            converged=mode.converged,
+            on_bound=bounds,
+            intervals=self.intervals,
+            memory=mode,
+        )
 
     @property
     def quantities(self) -> dict[str, float]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from estimators.age_kernel.compositions import pack_compositions
 from estimators.age_kernel.dynamics import PLAUSIBLE_F
+from estimators.age_kernel.estimate import estimate_of
 from estimators.age_kernel.exposure import ALL_YEAR
 from estimators.age_kernel.indices import pack_indices
 from estimators.age_kernel.population import Conditions, empty_population
@@ -31,7 +32,6 @@ from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.kernels.stock_recruit import BEVERTON_HOLT
 from mse.population.equilibrium import Equilibrium
-from mse.population.forecast import AgeForecast
 from mse.population.life_history import Biology, logistic
 from mse.population.stock_recruit import BevertonHolt
 
@@ -105,20 +105,15 @@ class TinssModel(Model):
             b0, bmsy, fmsy, msy = recent.b0, recent.bmsy, recent.fmsy, recent.msy
         limits = {"fishing_mortality": p.f.max() > PLAUSIBLE_F}
         limits["steepness"] = p.stock_recruit[2] > STEEPEST
-        return Estimate(
-            spawning_biomass=float(p.spawning_biomass[-1]),
-            b0=b0,
-            bmsy=bmsy,
-            fmsy=fmsy,
-            msy=msy,
-            forecast=AgeForecast(
-                numbers=p.numbers[-1].copy(),
-                natural_mortality=p.m.copy(),
-                selectivity=p.selectivity[0, FISHERY].copy(),
-                weight=known.weight[-1],
-                equilibrium=recent,
-            ),
-            past_biomass=p.spawning_biomass[:-1].copy(),
+        return estimate_of(
+            known,
+            p,
+            self.data.d,
+            reference_points=(b0, bmsy, fmsy, msy),
+            selectivity=p.selectivity[0, FISHERY],
+            equilibrium=recent,
+            recruitment_sd=_sds(values)[1],
+            unfished_start=p.numbers[0],
             on_bound=tuple(name for name, strained in limits.items() if strained),
         )
 

@@ -1,6 +1,6 @@
 """What an estimator tells a harvest rule."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
@@ -51,6 +51,9 @@ class Estimate:
     """The parameters that rest on a bound."""
     draws: Sequence["Estimate"] = ()
     """Equally likely states from a posterior, if the estimator has one."""
+    intervals: Callable[[float], Mapping[str, tuple[float, float]]] | None = None
+    """Given a probability, the central intervals of quantities such as "depletion", by name. It is
+    called only by studies of coverage, which otherwise use the draws."""
     memory: object = None
     """Whatever the estimator wants back next time, as `context.previous.memory`."""
 

@@ -8,6 +8,7 @@ import numpy as np
 from mse.arrays import Floats
 from mse.kernels.baranov import baranov_catch
 from mse.kernels.pope import pope_catch
+from mse.kernels.projection import Renewal, project
 from mse.population.equilibrium import Equilibrium
 
 
@@ -20,6 +21,7 @@ class AgeForecast:
     selectivity: Floats
     weight: Floats
     equilibrium: Equilibrium
+    renewal: Renewal | None = None
 
     def catch_at(self, f: float, /) -> float:
         """By the equilibrium's catch equation. Pope's takes at most every fish of some age."""
@@ -46,3 +48,11 @@ class AgeForecast:
         exposed = self.numbers * self.weight * self.selectivity
         m = float((self.natural_mortality * exposed).sum() / exposed.sum())
         return -math.expm1(-m) if self.equilibrium.catch_equation == "pope" else m
+
+    def project(self, catch: float, normals: Floats, /) -> Floats:
+        """Spawning biomass after each year of a catch, with lognormal recruitment."""
+        if self.renewal is None:
+            raise ValueError("this forecast cannot look beyond the coming year")
+        rates = self.natural_mortality, self.selectivity[None], self.weight
+        pope = self.equilibrium.catch_equation == "pope"
+        return project(self.numbers, *rates, self.renewal, pope, float(catch), normals)

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
 from scipy.optimize import brentq
+
+from mse.arrays import Floats
+
+_MAX_F = 10.0
 
 
 class Year(NamedTuple):
@@ -43,6 +48,8 @@ class BiomassForecast:
 
     model: BiomassModel
     biomass: float
+    past_biomass: Floats | None = None
+    process_sd: float = 0.0
 
     def catch_at(self, f: float, /) -> float:
         """In tonnes."""
@@ -55,6 +62,13 @@ class BiomassForecast:
     def biomass_at_spr(self, spr: float, /) -> float:
         """By the same proxy."""
         return spr * self.model.b0
+
+    def project(self, catch: float, normals: Floats, /) -> Floats:
+        """Biomass after each year of a catch, with lognormal process error of mean one."""
+        biomass = [*([] if self.past_biomass is None else self.past_biomass.tolist()), self.biomass]
+        for factor in np.exp(self.process_sd * normals - self.process_sd**2 / 2).tolist():
+            biomass.append(self.model.advance(biomass, catch, factor, _MAX_F).next_biomass)
+        return np.array(biomass[-len(normals) :])
 
 
 def reference_points(model: BiomassModel, bmsy: float | None = None) -> tuple[float, float, float]:

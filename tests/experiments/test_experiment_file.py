@@ -55,7 +55,10 @@ def write(tmp_path, monkeypatch):
             {"model": 'recruitment = { kind = "lognormal", sigma = "0.9" }'},
             ["recruitment.sigma = '0.9'", "valid number"],
         ),
-        ({"model": '[operating_models.b]\nstock = "none.toml"'}, ["b.stock", "no file", "none.toml"]),
+        (
+            {"model": '[operating_models.b]\nstock = "none.toml"'},
+            ["b.stock", "no file", "none.toml"],
+        ),
         ({"model": '[operating_models.b]\nstock = "hak"'}, ["Did you mean 'hake'?"]),
         ({"procedure": ""}, ["procedures.mp.rule is missing"]),
         ({"procedure": RULE + "interval = 0"}, ["procedures.mp.interval = 0"]),
@@ -129,7 +132,10 @@ def test_lists_make_a_labelled_part_of_each_combination(write):
     ("rule", "labels"),
     [
         ('["forty_ten", "dfo_zones"]', ["rule=forty_ten", "rule=dfo_zones"]),
-        ('[{ kind = "dfo_zones" }, { kind = "dfo_zones", limit = 0.2 }]', ["rule=default", "rule=limit 0.2"]),
+        (
+            '[{ kind = "dfo_zones" }, { kind = "dfo_zones", limit = 0.2 }]',
+            ["rule=default", "rule=limit 0.2"],
+        ),
         ('{ kind = "schedule", catches = [[1, 2], [3, 4]] }', ["catches=1-2", "catches=3-4"]),
         ('{ kind = "mine.py:Fixed", tonnes = [1, 2], steps = [5, 6] }', ["tonnes=1", "tonnes=2"]),
         ('{ kind = "mine.py:Fixed", steps = { grid = [5, 6] } }', ["steps=5", "steps=6"]),
@@ -148,7 +154,9 @@ def test_an_absurd_grid_is_refused(write):
 
 def test_an_estimator_takes_what_it_leaves_out_from_the_stock(write):
     own = '[procedures.own]\nestimator = { kind = "tinss", natural_mortality = 0.3 }\n'
-    estimator = load_experiment(write(procedure=RULE + own + RULE)).procedure_for("om", "own").estimator
+    estimator = (
+        load_experiment(write(procedure=RULE + own + RULE)).procedure_for("om", "own").estimator
+    )
     assert (estimator.natural_mortality, estimator.fmsy.median) == (0.3, 0.35)
 
 
@@ -160,7 +168,11 @@ def test_an_installed_package_offers_kinds_by_entry_point(write, tmp_path, monke
     (package.parent / "their_rules.py").write_text(PLUG_INS)
     monkeypatch.syspath_prepend(package.parent)
     try:
-        rule = load_experiment(write(procedure='rule = { kind = "fixed", tonnes = 7 }')).procedures["mp"].rule
+        rule = (
+            load_experiment(write(procedure='rule = { kind = "fixed", tonnes = 7 }'))
+            .procedures["mp"]
+            .rule
+        )
     finally:
         sys.modules.pop("their_rules", None)
     assert rule.advise(None, None, None) == 7

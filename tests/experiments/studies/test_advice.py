@@ -32,7 +32,11 @@ def test_a_users_rule_runs_on_two_workers_and_its_bad_advice_is_counted(tmp_path
     done = CliRunner().invoke(app, ["run", *arguments])
     assert done.exit_code == 0
     for advice, cause in (("nan", "is nan"), ("negative", "is -1"), ("text", "is a str")):
-        line = next(each for each in done.stdout.splitlines() if each.startswith(f"mine[advice={advice}] on"))
+        line = next(
+            each
+            for each in done.stdout.splitlines()
+            if each.startswith(f"mine[advice={advice}] on")
+        )
         assert "6 failed" in line
         assert "2011: Careless failed" in line
         assert cause in line
@@ -76,8 +80,14 @@ def test_less_risk_means_less_catch(hake, estimator):
         operating_models={"om": {"stock": hake}},
         procedures={
             "p": {"estimator": sampled, "rule": {"kind": "p_star", "p": [0.2, 0.4]}},
-            "table": {"estimator": sampled, "rule": {"kind": "decision_table", "probability": [0.8, 0.6]}},
-            "dynamic": {"estimator": sampled, "rule": {"kind": "forty_ten", "reference": ["dynamic_b0", "spr40"]}},
+            "table": {
+                "estimator": sampled,
+                "rule": {"kind": "decision_table", "probability": [0.8, 0.6]},
+            },
+            "dynamic": {
+                "estimator": sampled,
+                "rule": {"kind": "forty_ten", "reference": ["dynamic_b0", "spr40"]},
+            },
         },
     )
     advice = advise(experiment)

@@ -21,7 +21,9 @@ class Fickle:
             past_biomass=scale * truth.past_biomass,
             **{name: getattr(truth, name) for name in ("b0", "bmsy", "fmsy", "msy")},
             converged=not failed,
-            intervals=lambda _: {"spawning_biomass": (0, (2 - 0.75 * scale) * truth.spawning_biomass)},
+            intervals=lambda _: {
+                "spawning_biomass": (0, (2 - 0.75 * scale) * truth.spawning_biomass)
+            },
         )
 
 
@@ -31,13 +33,23 @@ def watching(estimator, **settings):
 
 @pytest.fixture(scope="module")
 def results(study, hake):
-    noisy = {"kind": "shortcut", "bias": 1.2, "sd": 0.3, "autocorrelation": 0.6, "reference_sd": 0.1}
+    noisy = {
+        "kind": "shortcut",
+        "bias": 1.2,
+        "sd": 0.3,
+        "autocorrelation": 0.6,
+        "reference_sd": 0.1,
+    }
     return study(
         study="estimator_bias",
         replicates=60,
         years=5,
         operating_models={"om": {"stock": hake}},
-        procedures={"perfect": watching("perfect"), "noisy": watching(noisy), "fickle": watching(Fickle())},
+        procedures={
+            "perfect": watching("perfect"),
+            "noisy": watching(noisy),
+            "fickle": watching(Fickle()),
+        },
     )
 
 
@@ -93,7 +105,8 @@ def test_m_fixed_too_high_inflates_biomass_and_yield(study, hake):
     found = statistics(results)
     for quantity in ("spawning_biomass", "msy"):
         low, right, high = (
-            found[f"m[natural_mortality={each}]", quantity, "median_error"] for each in (0.8, 1, 1.25)
+            found[f"m[natural_mortality={each}]", quantity, "median_error"]
+            for each in (0.8, 1, 1.25)
         )
         assert low < right < high
         assert low < 0 < high

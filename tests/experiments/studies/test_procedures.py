@@ -43,7 +43,10 @@ def test_weights_and_paired_differences_are_taken_replicate_by_replicate(compare
     pooled = 0.75 * catch.sel(operating_model="calm") + 0.25 * catch.sel(operating_model="wild")
     light, heavy = pooled.sel(procedure=["light", "heavy"]).values
     row = ["operating_model", "procedure", "metric"]
-    for table, values in ((compared.table(), heavy), (compared.differences("light"), heavy - light)):
+    for table, values in (
+        (compared.table(), heavy),
+        (compared.differences("light"), heavy - light),
+    ):
         found = table.set_index(row).loc["reference set", "heavy", "mean_catch"]
         assert found["value"] == pytest.approx(values.mean())
         assert found["error"] == pytest.approx(values.std(ddof=1) / np.sqrt(40))
@@ -101,12 +104,22 @@ def test_new_questions_need_no_new_simulation(study, hake, tmp_path):
 def test_reported_errors_match_the_spread_over_independent_seeds(study, hake):
     settings = {"replicates": 25, "years": 5, "operating_models": models(hake, om=0.9)}
     settings["procedures"] = {"a": fishing(1), "b": fishing(2)}
-    settings["metrics"] = {"worst": {"kind": "probability", "event": "B > BMSY", "reading": "worst_year"}}
+    settings["metrics"] = {
+        "worst": {"kind": "probability", "event": "B > BMSY", "reading": "worst_year"}
+    }
     tables = []
     for seed in range(24):
         results = study(seed=seed, **settings)
-        rows = results.table().set_index("metric").iloc[:11], results.differences().set_index("metric")
-        tables.append([each.loc[["mean_catch", "p_healthy", "aav", "worst"], ["value", "error"]] for each in rows])
+        rows = (
+            results.table().set_index("metric").iloc[:11],
+            results.differences().set_index("metric"),
+        )
+        tables.append(
+            [
+                each.loc[["mean_catch", "p_healthy", "aav", "worst"], ["value", "error"]]
+                for each in rows
+            ]
+        )
     values, errors = np.moveaxis(np.array(tables, dtype=float), -1, 0)
     ratios = np.sqrt((errors**2).mean(axis=0)) / values.std(axis=0, ddof=1)
     # The spread of 24 values is itself uncertain by 15%, and three times that is allowed.
@@ -122,7 +135,9 @@ def test_reported_errors_match_the_spread_over_independent_seeds(study, hake):
         ("mean_catch at most 200000", "met throughout", 100_000, "pass"),
     ],
 )
-def test_tuning_finds_the_value_that_just_meets_an_objective(study, hake, objective, outcome, tuned_to, verdict):
+def test_tuning_finds_the_value_that_just_meets_an_objective(
+    study, hake, objective, outcome, tuned_to, verdict
+):
     results = study(
         replicates=3,
         years=2,

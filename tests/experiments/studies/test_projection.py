@@ -50,7 +50,17 @@ def test_the_hake_catch_at_each_risk_of_overfishing_is_near_table_7(hake, client
 
 def test_the_command_prints_tables_and_writes_every_year(schaefer, tmp_path):
     out = tmp_path / "table.csv"
-    arguments = ["--catch", "0:100:50", "--years", "30", "--replicates", "2", "--risk", "--csv", str(out)]
+    arguments = [
+        "--catch",
+        "0:100:50",
+        "--years",
+        "30",
+        "--replicates",
+        "2",
+        "--risk",
+        "--csv",
+        str(out),
+    ]
     done = CliRunner().invoke(app, ["project", str(schaefer), *arguments])
     assert done.exit_code == 0
     assert "P(B > 0.4 BMSY)" in done.stdout

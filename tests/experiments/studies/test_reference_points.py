@@ -28,7 +28,9 @@ def results(study, hake):
 def test_perfect_information_gives_a_diagonal_confusion_table(results):
     table = results.confusion().query("procedure.str.startswith('perfect')")
     right = table[table["true_zone"] == table["estimated_zone"]]
-    assert right.groupby(["operating_model", "procedure"])["value"].sum().tolist() == pytest.approx([1] * 4)
+    assert right.groupby(["operating_model", "procedure"])["value"].sum().tolist() == pytest.approx(
+        [1] * 4
+    )
     assert set(right.query("value > 0")["true_zone"]) == {"critical", "cautious", "healthy"}
     assert not table.drop(right.index)["value"].any()
 
@@ -52,9 +54,13 @@ def test_only_episodic_recruitment_takes_an_unfished_stock_below_the_limit(resul
 
 def test_stochastic_msy_is_the_deterministic_one_without_noise_and_less_with_it(results):
     table = results.stochastic_msy().set_index(["operating_model", "statistic"])["value"]
-    assert table["calm", "deterministic_msy"] == pytest.approx(float(results.dataset["msy"][0].mean()))
+    assert table["calm", "deterministic_msy"] == pytest.approx(
+        float(results.dataset["msy"][0].mean())
+    )
     assert table["calm", "msy_ratio"] == pytest.approx(1, abs=0.002)
-    assert [table["calm", "fmsy_ratio"], table["calm", "bmsy_ratio"]] == pytest.approx([1, 1], abs=0.02)
+    assert [table["calm", "fmsy_ratio"], table["calm", "bmsy_ratio"]] == pytest.approx(
+        [1, 1], abs=0.02
+    )
     assert table["episodic", "msy_ratio"] < 0.9
 
 

@@ -133,5 +133,7 @@ def test_a_users_metric_gets_its_window_and_is_checked():
             return run["catch"].max(axis=self.axis)
 
     assert by_replicate(UsersMetric(plug_in=Largest(1), years=[1, 2])) == [4, 20]
-    with pytest.raises(InputError, match=r"Largest\.measure must return one finite number for each"):
+    with pytest.raises(
+        InputError, match=r"Largest\.measure must return one finite number for each"
+    ):
         by_replicate(UsersMetric(plug_in=Largest(0)))
