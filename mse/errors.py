@@ -13,6 +13,7 @@ def choices(given: str, accepted: Iterable[str]) -> str:
     names = sorted(accepted)
     if not names:
         return "There is none to choose from."
-    nearest = get_close_matches(given.lower(), names, n=1)
-    hint = f"Did you mean {nearest[0]!r}? " if nearest else ""
+    spelt = {name.lower(): name for name in names}
+    nearest = get_close_matches(given.lower(), spelt, n=1)
+    hint = f"Did you mean {spelt[nearest[0]]!r}? " if nearest else ""
     return f"{hint}Choose from: {', '.join(names)}."

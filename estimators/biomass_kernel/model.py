@@ -149,12 +149,10 @@ class BiomassDynamics(Model):
         )
 
     def quantities(self, values: Floats) -> dict[str, float]:
-        """Replacement yield, the last year's fishing, and each series' q and SD."""
+        """Replacement yield, and each series' q and SD."""
         biomass, model = self._biomass(values), self._stock_model(values)
-        _, fmsy, _ = reference_points(model, self.bmsy_proxy and self.bmsy_proxy * model.b0)
         return {
             "replacement_yield": max(self._replacement_yield(values, biomass), 0.0),
-            "f_over_fmsy": float(self._fishing_mortality(biomass)[-1]) / fmsy,
             **self.series.quantities(self.data.indices, model.b0),
         }
 

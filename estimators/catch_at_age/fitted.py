@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from estimators.age_kernel.estimate import estimate_of
 from estimators.age_kernel.residuals import effective_size, index_residuals
 from estimators.catch_at_age import table
-from estimators.age_kernel.estimate import estimate_of
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, History, IndexProcess

@@ -61,6 +61,8 @@ class Model(ABC):
         """Reference points and status, the model's own quantities, and the named parameters."""
         estimate = self.estimate(values)
         status = {name: float(getattr(estimate, name)) for name in _REPORTED}
+        if estimate.f_over_fmsy is not None:
+            status["f_over_fmsy"] = estimate.f_over_fmsy
         return status | self.quantities(values) | self.named(values)
 
     def named(self, values: Floats) -> dict[str, float]:

@@ -213,7 +213,16 @@ class _MedianForecast:
     draws: Sequence[Estimate]
 
     def catch_at(self, f: float, /) -> float:
-        return float(np.median([each.catch_at(f) for each in self.draws]))
+        return self._median("catch_at", f)
 
     def f_at_spr(self, spr: float, /) -> float:
-        return float(np.median([each.f_at_spr(spr) for each in self.draws]))
+        return self._median("f_at_spr", spr)
+
+    def biomass_at_spr(self, spr: float, /) -> float:
+        return self._median("biomass_at_spr", spr)
+
+    def f_at_m(self) -> float:
+        return self._median("f_at_m")
+
+    def _median(self, method: str, *arguments: float) -> float:
+        return float(np.median([getattr(each.forecast, method)(*arguments) for each in self.draws]))

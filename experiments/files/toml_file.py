@@ -50,8 +50,9 @@ def problems_of(source: str | Path) -> Iterator[None]:
 
 
 def _line(error: ErrorDetails) -> str:
-    # A union adds the name of each type that it tried to the location.
-    field = ".".join(str(step) for step in error["loc"] if "[" not in str(step))
+    # A union adds the name of each type that it tried to the location; a grid's labels have a =.
+    steps = map(str, error["loc"])
+    field = ".".join(step for step in steps if "[" not in step or "=" in step)
     message = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if error["type"] == "missing":
         return f"{field} is missing"

@@ -70,7 +70,7 @@ class Estimate:
     @property
     def f_over_fmsy(self) -> float | None:
         """The last year's fishing rate over FMSY."""
-        return None if self.last_f is None else self.last_f / self.fmsy
+        return None if self.last_f is None or not self.fmsy else self.last_f / self.fmsy
 
     def catch_at(self, f: float) -> float:
         """The catch that a fishing rate would take in the advice year."""
