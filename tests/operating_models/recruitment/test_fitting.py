@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import operating_models as om
-from experiments import load_deviations
+from experiments import load_deviations, load_stock
 from mse import InputError
 from operating_models import fit_recruitment
 
@@ -211,3 +211,10 @@ def test_hake_is_best_fitted_by_negative_autocorrelation(external):
     assert (fits.best.name, fits.years) == ("autocorrelated", range(1966, 2023))
     moment = np.corrcoef(medians[1:], medians[:-1])[0, 1]
     assert fits.best.process.autocorrelation == pytest.approx(moment, abs=0.02)
+
+
+def test_yellowmouths_waits_are_those_between_its_published_year_classes(external):
+    stock = load_stock(external / "yellowmouth-2021" / "run75").conditioned("mode")
+    best = fit_recruitment(stock, years=(1950, 2012), among=["lognormal", "episodic_spaced"]).best
+    waits = np.diff([1952, 1961, 1982, 2006])
+    assert (best.name, best.process.spacing) == ("episodic_spaced", (waits.min(), waits.max()))
