@@ -22,6 +22,16 @@ def summarise(stock: Stock, *, posterior: bool) -> dict[str, Any]:
     return about | (_of_posterior(stock) if posterior else _of_mode(stock))
 
 
+def by_year(stock: Stock, *, posterior: bool) -> dict[str, Any]:
+    """Each series at the mode, or its median in each year."""
+    seen = stock.observations
+    years = {"year": np.append(seen.years, seen.advice_year)}
+    if not posterior:
+        return years | stock.fit.yearly
+    series = {name: np.ma.masked_invalid(each) for name, each in stock.posterior.yearly.items()}
+    return years | {name: np.ma.median(e, axis=0).filled(np.nan) for name, e in series.items()}
+
+
 def check_mode(
     stock: Stock, *, residuals: bool, peels: int, profiles: Sequence[str], starts: int
 ) -> dict[str, Any]:

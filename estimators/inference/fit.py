@@ -11,7 +11,7 @@ from estimators.inference.laplace import covariance_root, normal_draw
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
 from estimators.inference.parameters import on_bound
-from estimators.inference.posterior import Posterior
+from estimators.inference.posterior import Posterior, by_year
 from estimators.inference.residuals import Residuals
 from estimators.inference.sampling.methods import draw_sample
 from estimators.inference.sampling.metric import one_blas_thread
@@ -90,6 +90,11 @@ class Fit:
         except InputError:
             errors = {}
         return tuple(self._model.doubts(self._mode.values, errors))
+
+    @property
+    def yearly(self) -> dict[str, Floats]:
+        """[year] of biomass, recruitment, F and the like, up to the advice year."""
+        return by_year(self._model, self._mode.values)
 
     @property
     def residuals(self) -> list[Residuals]:

@@ -69,6 +69,14 @@ class Model(ABC):
         """The named parameters."""
         return {each.name: float(v) for each, v in zip(self.parameters, values, strict=False)}
 
+    def yearly(self, values: Floats) -> dict[str, Floats]:
+        """Series over the years of the data, beside biomass. Leaves `data` at these values."""
+        if (stock := self.stock(values)) is None:
+            return {}
+        names = ("recruitment", "recruitment_deviation", "fishing_mortality")
+        series = {name: getattr(stock.history, name) for name in names}
+        return {name: each for name, each in series.items() if not np.isnan(each).all()}
+
     def residuals(self, values: Floats) -> list[Residuals]:
         """The fit to each index series and each source of ages."""
         return []

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from estimators.inference.model import Model
 from estimators.inference.sampling.mixing import mixing
 from estimators.inference.sampling.sample import Sample
 from mse.arrays import Floats, Ints
@@ -113,13 +114,20 @@ class Posterior:
 
     @property
     def years(self) -> Ints:
-        """The years of `biomass`: those of the data, and the advice year."""
+        """The years of `biomass` and `yearly`: those of the data, and the advice year."""
         return np.append(self.observations.years, self.observations.advice_year)
 
     @cached_property
     def biomass(self) -> Floats:
         """[draw, year] of spawning biomass."""
-        return np.array([biomass_by_year(each, len(self.years)) for each in self.estimates])
+        return np.array([_biomass(each, len(self.years)) for each in self.estimates])
+
+    @cached_property
+    def yearly(self) -> dict[str, Floats]:
+        """[draw, year] of each series of `Fit.yearly`; NaN in a draw that has no `stock`."""
+        found = [by_year(model, values) for model, values in self._draws]
+        names, missing = max(found, key=len), np.full(len(self.years), np.nan)
+        return {name: np.array([each.get(name, missing) for each in found]) for name in names}
 
     @cached_property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -202,8 +210,14 @@ def require_alike(fits: Sequence[tuple[type, Observations]]) -> None:
             )
 
 
-def biomass_by_year(estimate: Estimate, years: int) -> Floats:
-    """Past and present spawning biomass together; the past is NaN if the model has none."""
+def by_year(model: Model, values: Floats) -> dict[str, Floats]:
+    """Only biomass is known in the advice year, so the others end in NaN."""
+    biomass = _biomass(model.estimate(values), len(model.observations.years) + 1)
+    others = {name: np.append(each, np.nan) for name, each in model.yearly(values).items()}
+    return {"spawning_biomass": biomass, **others}
+
+
+def _biomass(estimate: Estimate, years: int) -> Floats:
     past = np.full(years - 1, np.nan) if estimate.past_biomass is None else estimate.past_biomass
     return np.append(past, estimate.spawning_biomass)
 

@@ -49,23 +49,25 @@ def jitter(model: Model, mode: Mode, starts: int, seed: int) -> Searches:
     """Cold searches, each from its own scattering of the named parameters around the mode."""
     if starts < 1:
         raise InputError(f"give at least one start, not {starts}")
-    found = []
-    for start in range(starts):
-        generator = Streams(seed, start).generator("jitter")
-        values = model.starting_values()
-        for tries in range(_MOST_TRIES):
-            for place, each in enumerate(model.parameters):
-                if each.phase:
-                    low, high = each.scaled(each.lower), each.scaled(each.upper)
-                    shift = 0.97**tries * _JITTER * (high - low) * generator.standard_normal()
-                    moved = min(max(each.scaled(mode.values[place]) + shift, low), high)
-                    values[place] = math.exp(moved) if each.log else moved
-            space = model.space(values)
-            set_values(space, to_search(model.parameters, space))
-            if math.isfinite(model.run(space.values)):
-                break
-        found.append(search_from(model, values))
-    return _gather(model, mode, found)
+    generators = (Streams(seed, start).generator("jitter") for start in range(starts))
+    return _gather(model, mode, [jittered_search(model, mode, each) for each in generators])
+
+
+def jittered_search(model: Model, mode: Mode, generator: np.random.Generator) -> Mode:
+    """From the first scattering at which the model can be run; later ones are closer in."""
+    values = model.starting_values()
+    for tries in range(_MOST_TRIES):
+        for place, each in enumerate(model.parameters):
+            if each.phase:
+                low, high = each.scaled(each.lower), each.scaled(each.upper)
+                shift = 0.97**tries * _JITTER * (high - low) * generator.standard_normal()
+                moved = min(max(each.scaled(mode.values[place]) + shift, low), high)
+                values[place] = math.exp(moved) if each.log else moved
+        space = model.space(values)
+        set_values(space, to_search(model.parameters, space))
+        if math.isfinite(model.run(space.values)):
+            break
+    return search_from(model, values)
 
 
 def profile(model: Model, mode: Mode, name: str, values: Sequence[float] | None) -> Searches:

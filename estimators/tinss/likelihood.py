@@ -14,7 +14,7 @@ from estimators.tinss.leading import derive_stock_recruit, derive_stock_recruit_
 from mse.arrays import Floats
 from mse.kernels.jit import kernel
 
-MSY, FMSY, M, AGE_50, SCALE, RHO, PHI, DEVIATIONS = range(8)
+MSY, FMSY, M, AGE_50, SCALE, RHO, PHI, SURVEY_AGE_50, SURVEY_SCALE, DEVIATIONS = range(10)
 FISHERY, SURVEY = range(2)
 
 # T19.3 has no factor of one half, which gives the ages twice their usual weight.
@@ -38,16 +38,17 @@ class TinssData(NamedTuple):
 def tinss_likelihood(values: Floats, d_values: Floats, data: TinssData) -> float:
     """Forward through the model, the likelihoods, and the same steps in reverse."""
     known, p, d = data.known, data.p, data.d
-    msy, fmsy, m, age_50, scale, rho, phi = values[:DEVIATIONS]
+    msy, fmsy, m, age_50, scale, rho, phi, survey_age_50, survey_scale = values[:DEVIATIONS]
     sigma, tau = rho / phi, (1.0 - rho) / phi
     selectivity, d_selectivity = p.selectivity[0, FISHERY], d.selectivity[0, FISHERY]
 
     p.m[:] = m
     logistic(data.class_ages, age_50, scale, selectivity)
+    logistic(data.class_ages, survey_age_50, survey_scale, p.selectivity[0, SURVEY])
     total = derive_stock_recruit(known, p, msy, fmsy)
     if total == math.inf:
         return total
-    total += _deviations(values[DEVIATIONS:], tau, p.deviation[1:-1])
+    total += deviation_density(values[DEVIATIONS:], tau, p.deviation[1:-1])
     start_unfished(known, p)
     project(known, p)
 
@@ -58,10 +59,19 @@ def tinss_likelihood(values: Floats, d_values: Floats, data: TinssData) -> float
 
     project_adjoint(known, p, d, data.jacobian)
     start_unfished_adjoint(known, p, d)
-    d_tau = _deviations_adjoint(values[DEVIATIONS:], tau, d.deviation[1:-1], d_values[DEVIATIONS:])
+    d_tau = _deviation_density_adjoint(
+        values[DEVIATIONS:], tau, d.deviation[1:-1], d_values[DEVIATIONS:]
+    )
     d_values[MSY], d_values[FMSY] = derive_stock_recruit_adjoint(known, p, d, msy, fmsy)
     d_values[AGE_50], d_values[SCALE] = logistic_adjoint(
         data.class_ages, age_50, scale, selectivity, d_selectivity
+    )
+    d_values[SURVEY_AGE_50], d_values[SURVEY_SCALE] = logistic_adjoint(
+        data.class_ages,
+        survey_age_50,
+        survey_scale,
+        p.selectivity[0, SURVEY],
+        d.selectivity[0, SURVEY],
     )
     d_values[M] = d.m.sum()
     d_values[RHO] = (d_sigma - d_tau) / phi
@@ -70,7 +80,7 @@ def tinss_likelihood(values: Floats, d_values: Floats, data: TinssData) -> float
 
 
 @kernel
-def _deviations(raw: Floats, tau: float, deviation: Floats) -> float:
+def deviation_density(raw: Floats, tau: float, deviation: Floats) -> float:
     """Fill in ω − τ²/2, where ω is raw less its mean, and return Σ ln τ + ω² / 2τ².
 
     The paper prints the bias correction in T18.11 and again in T19.1; it belongs in only one.
@@ -85,7 +95,9 @@ def _deviations(raw: Floats, tau: float, deviation: Floats) -> float:
 
 
 @kernel
-def _deviations_adjoint(raw: Floats, tau: float, d_deviation: Floats, d_raw: Floats) -> float:
+def _deviation_density_adjoint(
+    raw: Floats, tau: float, d_deviation: Floats, d_raw: Floats
+) -> float:
     """Fills d_raw and returns d_tau."""
     mean, d_mean = raw.mean(), d_deviation.mean()
     d_tau = len(raw) * (1.0 / tau - d_mean * tau)

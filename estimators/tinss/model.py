@@ -13,6 +13,7 @@ from estimators.age_kernel.indices import pack_indices
 from estimators.age_kernel.population import Conditions, empty_population
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter, parameter
+from estimators.tinss.catch_limits import catch_limits
 from estimators.tinss.leading import STEEPEST
 from estimators.tinss.likelihood import (
     DEVIATIONS,
@@ -23,6 +24,7 @@ from estimators.tinss.likelihood import (
     RHO,
     SURVEY,
     TinssData,
+    deviation_density,
     tinss_likelihood,
 )
 from mse.arrays import Floats
@@ -32,7 +34,7 @@ from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.kernels.stock_recruit import BEVERTON_HOLT
 from mse.population.equilibrium import Equilibrium
-from mse.population.life_history import Biology, logistic
+from mse.population.life_history import Biology
 from mse.population.stock_recruit import BevertonHolt
 
 if TYPE_CHECKING:
@@ -51,6 +53,8 @@ class TinssModel(Model):
         self._settings = settings
         self._biology = biology = _require_what_it_fits(observations)
         self._sampled = [name for name in observations.fleets if name in observations.ages]
+        fished = len(self._sampled)
+        self._sampled += [name for name in observations.ages if name not in observations.fleets]
         self.parameters = _parameters(settings, observations, biology)
         self.deviations = len(observations.years) - 1
 
@@ -67,12 +71,14 @@ class TinssModel(Model):
         )
         series = list(observations.indices.values())
         samples = [observations.ages[name] for name in self._sampled]
+        surveyed = len(samples) - fished
         class_ages = np.concatenate([biology.ages] * biology.sexes, dtype=float)
         self.data = TinssData(
             known=known,
             indices=pack_indices(series, [SURVEY] * len(series), [0.0] * len(series), first_year),
             ages=pack_compositions(
-                samples, [FISHERY] * len(samples), [ALL_YEAR] * len(samples),
+                samples, [FISHERY] * fished + [SURVEY] * surveyed,
+                [ALL_YEAR] * fished + [0.0] * surveyed,
                 biology, first_year, settings.pool_below,
             ),
             class_ages=class_ages,
@@ -81,9 +87,6 @@ class TinssModel(Model):
             seen=np.zeros(len(class_ages)),
             jacobian=np.zeros((1, 1)),
         )  # fmt: skip
-        self.data.p.selectivity[0, SURVEY] = logistic(
-            class_ages, age_50=settings.survey_age_50, scale=settings.survey_scale
-        )
 
     def new_deviation(self, values: Floats) -> tuple[float, float]:
         """At the others' mean, so that the past stays as it was."""
@@ -118,18 +121,29 @@ class TinssModel(Model):
         )
 
     def quantities(self, values: Floats) -> dict[str, float]:
-        """What the leading parameters imply, each series' q, and each fleet's age residuals."""
-        self.run(values)
+        """What the leading parameters imply, the catch limits, each q, and each SD of ages."""
+        estimate, recent = self.estimate(values), self._equilibrium(row=-1)
         r0, _, steepness = self.data.p.stock_recruit.tolist()
         index_sd, recruitment_sd = _sds(values)
         return {
             "steepness": steepness,
             "r0": r0,
+            **catch_limits(estimate, recent),
             "index_sd": index_sd,
             "recruitment_sd": recruitment_sd,
             **{f"q.{name}": q for name, q in self._catchability().items()},
             **{f"age_sd.{name}": sd for name, sd in self._age_sd().items()},
         }
+
+    def yearly(self, values: Floats) -> dict[str, Floats]:
+        """The spawning potential ratio too, at each year's F and weights."""
+        found, rates = super().yearly(values), self.data.p.f[:, FISHERY]
+        return found | {"spr": np.array([self._equilibrium(y).spr(f) for y, f in enumerate(rates)])}
+
+    def deviance(self, values: Floats) -> float:
+        """Less its constants, so that only fits to the same data can be compared."""
+        raw = values[DEVIATIONS:]
+        return 2 * (self.run(values) - deviation_density(raw, _sds(values)[1], np.empty(len(raw))))
 
     def stock(self, values: Floats) -> AgeStructuredStock | None:
         """Every fleet has the one selectivity."""
@@ -139,11 +153,12 @@ class TinssModel(Model):
         shape = self._biology.weight.shape[1:]
         fishery, survey = p.selectivity[0].reshape(2, *shape).copy()
         index_sd, recruitment_sd = _sds(values)
+        fleets = self.observations.fleets
         last_catch = self.observations.catch[self.observations.total_catch > 0][-1]
         return AgeStructuredStock(
             biology=self._biology,
             natural_mortality=p.m.reshape(shape).copy(),
-            selectivity=np.array([fishery] * len(self.observations.fleets)),
+            selectivity=np.array([fishery] * len(fleets)),
             f_share=last_catch / last_catch.sum(),
             stock_recruit=self._stock_recruit(),
             initial_numbers=p.numbers[0].reshape(shape).copy(),
@@ -161,7 +176,10 @@ class TinssModel(Model):
                 name: IndexProcess(catchability=q, sd=index_sd, selectivity=survey)
                 for name, q in self._catchability().items()
             },
-            ages={name: AgeProcess(sd=sd) for name, sd in self._age_sd().items()},
+            ages={
+                name: AgeProcess(sd=sd, selectivity=None if name in fleets else survey)
+                for name, sd in self._age_sd().items()
+            },
         )
 
     def _catchability(self) -> dict[str, float]:
@@ -207,6 +225,7 @@ def _parameters(s: "Tinss", observations: Observations, biology: Biology) -> lis
     # About 5% of a cohort reaches a well-chosen plus group, and fishing begins near maturity.
     m = min(3 / oldest, 1.0)
     mature = float(biology.ages[np.argmax(biology.maturity >= 0.5 * biology.maturity.max())])
+    scale, widest = max(mature / 6, 0.5), max(oldest / 3, 5)
     # Phase 1 finds the scale alone. Selectivity that is freed before the deviations takes up their
     # work, and ends as a knife edge in a poorer local mode.
     return [
@@ -219,8 +238,13 @@ def _parameters(s: "Tinss", observations: Observations, biology: Biology) -> lis
         ),
         parameter(
             "selectivity_scale", s.selectivity_scale,
-            start=max(mature / 6, 0.5), lower=0.05, upper=max(oldest / 3, 5), phase=2,
+            start=scale, lower=0.05, upper=widest, phase=2,
         ),
         parameter("rho", s.rho, start=0.2, lower=0.01, upper=0.99, log=False, phase=3),
         parameter("phi", s.phi, start=1.25, lower=0.02, upper=100, phase=3),
+        parameter(
+            "survey_age_50", s.survey_age_50,
+            start=mature, lower=0, upper=oldest, log=False, phase=2,
+        ),
+        parameter("survey_scale", s.survey_scale, start=scale, lower=0.05, upper=widest, phase=2),
     ]  # fmt: skip

@@ -9,13 +9,13 @@ from estimators.inference.model import Model
 from estimators.inference.priors import Beta, Estimable, Gamma, within
 from estimators.tinss.model import TinssModel
 from mse.contracts.observations import Observations
-from mse.settings import NonNegative, Number, Positive
+from mse.settings import Number
 
 
 class Tinss(LikelihoodEstimator):
     """Martell's (2010) age-structured model, in which B0 and steepness follow from MSY and FMSY.
 
-    It pools all fleets into one, starts unfished, and fits the indices and the fleets' ages.
+    It pools all fleets into one, starts unfished, and fits the indices and all the ages given.
     """
 
     msy: Annotated[Estimable, within(0)] = None
@@ -30,9 +30,9 @@ class Tinss(LikelihoodEstimator):
     """The index's share of the error: its SD is ρ/φ, and recruitment's is (1 − ρ)/φ."""
     phi: Annotated[Estimable, within(0)] = Gamma(shape=7.5, rate=5.78)
     """One over the sum of those two SDs."""
-    survey_age_50: NonNegative = 2.0
-    """The logistic selectivity of every index, which is not estimated."""
-    survey_scale: Positive = 0.45
+    survey_age_50: Annotated[Estimable, within(0, 200, open_ends=False)] = 2.0
+    """The logistic selectivity of every index. With survey ages, a prior can estimate it."""
+    survey_scale: Annotated[Estimable, within(0, 200)] = 0.45
     pool_below: Annotated[Number, Field(ge=0, le=0.2)] = 0.01
     """An age with no more than this share of a sample is pooled with its neighbour."""
     reference_weights: Literal["first", "last"] = "first"

@@ -23,6 +23,9 @@ def fit(
     seed: Annotated[
         int | None, typer.Option(min=0, help="For the posterior and for jittered starts.")
     ] = None,
+    yearly: Annotated[
+        bool, typer.Option("--yearly", help="Show biomass, recruitment and F in each year.")
+    ] = False,
     residuals: Annotated[
         bool, typer.Option("--residuals", help="Show the fit to the indices and the ages.")
     ] = False,
@@ -48,14 +51,14 @@ def fit(
         from experiments.cli.fit_tables import print_fit, warnings_of
         from experiments.files.stock_file import load_stock
         from experiments.files.toml_file import problems_of
-        from experiments.fit_summary import check_mode, strict, summarise
+        from experiments.fit_summary import by_year, check_mode, strict, summarise
         from experiments.stock import Stock
         from mse.errors import InputError
 
         given = {"method": method, "draws": draws, "seed": seed}
         changes = {name: value for name, value in given.items() if value is not None}
         if variants:
-            if len(stocks) > 1 or out or residuals or retrospective or profile or jitter:
+            if len(stocks) > 1 or out or yearly or residuals or retrospective or profile or jitter:
                 raise InputError("--variants takes one stock; to check or save one, fit STOCK@NAME")
             raise typer.Exit(_fit_variants(stocks[0], changes, as_json=as_json))
         if len(stocks) > 1 and not posterior:
@@ -74,6 +77,8 @@ def fit(
             stock, residuals=residuals, peels=retrospective, profiles=profile or (), starts=jitter
         )
         summary = summarise(stock, posterior=posterior) | checks
+        if yearly:
+            summary["yearly"] = by_year(stock, posterior=posterior)
         if as_json:
             print(json.dumps(strict(summary), indent=2, allow_nan=False))
         else:

@@ -46,6 +46,10 @@ def print_fit(summary: dict[str, Any]) -> None:
     measured = {k: v for k, v in summary["diagnostics"].items() if not math.isnan(v)}
     said = "; ".join(form.format(measured[k]) for k, form in _DIAGNOSTICS.items() if k in measured)
     print(f"{'Converged' if summary['converged'] else 'NOT CONVERGED'}: {said}.")
+    if series := dict(summary.get("yearly", {})):
+        years = [str(year) for year in series.pop("year")]
+        print()
+        print_table("year", years, {name: _numbers(each) for name, each in series.items()})
     if "residuals" in summary:
         _print_residuals(summary["residuals"])
     if "retrospective" in summary:

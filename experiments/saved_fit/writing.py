@@ -12,7 +12,6 @@ import zarr
 from numpy.typing import ArrayLike
 
 from estimators import KINDS
-from estimators.inference.posterior import biomass_by_year
 from estimators.inference.snapshot import Snapshot, samples_of, take_snapshot
 from experiments.fit_summary import strict, summarise
 from experiments.saved_fit.layout import FORMAT, FORMAT_VERSION, meaning, variable_name
@@ -91,7 +90,7 @@ def _write(path: Path, stock: Stock, summary: dict[str, Any], posterior: bool) -
     quantities: dict[str, Any]
     if posterior:
         samples, by = samples_of(stock.posterior), ("draw",)
-        quantities, biomass = dict(stock.posterior.draws), stock.posterior.biomass
+        quantities, yearly = dict(stock.posterior.draws), stock.posterior.yearly
         counts = [len(each.values) for each in samples]
         chains = [np.arange(n) * each.chains // n for n, each in zip(counts, samples, strict=True)]
         _put(root, "draw", np.arange(sum(counts)), by, units="1", long_name="posterior draw")
@@ -99,13 +98,11 @@ def _write(path: Path, stock: Stock, summary: dict[str, Any], posterior: bool) -
         fits = np.repeat(np.arange(len(counts)), counts)
         _put(root, "fit", fits, by, units="1", long_name="pooled fit that the draw is from")
     else:
-        quantities = dict(stock.fit.quantities)
-        biomass = biomass_by_year(stock.fit.estimate, len(years))
-    quantities["spawning_biomass"] = biomass
+        quantities, yearly = stock.fit.quantities, stock.fit.yearly
     taken: list[str] = []
-    for quantity, values in quantities.items():
+    for quantity, values in (quantities | yearly).items():
         taken.append(variable_name(quantity, taken))
-        dimensions = ("draw",) * posterior + ("year",) * (values is biomass)
+        dimensions = ("draw",) * posterior + ("year",) * (quantity in yearly)
         _put(root, taken[-1], values, dimensions, **meaning(quantity))
     for number, part in enumerate(parts):
         sample = samples_of(part.posterior)[0] if posterior else None

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -69,7 +71,9 @@ def test_the_model_and_its_likelihood_agree_with_the_plain_model(seed):
         plain, leading["msy"], omega - tau**2 / 2, noise=0.2
     )
     model = Tinss(pool_below=0)._model(observations)
-    values = np.array([*leading.values(), sigma / (sigma + tau), 1 / (sigma + tau), *omega])
+    values = np.array(
+        [*leading.values(), sigma / (sigma + tau), 1 / (sigma + tau), 2, 0.45, *omega]
+    )
 
     # The analytic step from C* and F* inverts the plain model's numerical search for MSY.
     found = model.report(values)
@@ -97,10 +101,14 @@ def test_the_model_and_its_likelihood_agree_with_the_plain_model(seed):
 def test_the_gradient_agrees_with_central_differences(seed, strain):
     plain, leading = tinss_stock(seed)
     observations, *_ = simulate(plain, leading["msy"], zero_sum(seed, 0.3), noise=0.5)
+    ages = dict.fromkeys(["fishery", "survey"], observations.ages["fishery"])
+    observations = replace(observations, ages=ages)
     priors = {"natural_mortality": {"kind": "lognormal", "median": 0.2, "sd": 0.3}}
-    model = Tinss(pool_below=0.03, **priors)._model(observations)
+    model = Tinss(pool_below=0.03, survey_age_50=None, survey_scale=None, **priors)._model(
+        observations
+    )
     named = [value * strain.get(name, 1) for name, value in leading.items()]
-    space = model.space(np.array([*named, 0.3, 1.5, *zero_sum(seed + 1, 0.3) + 0.1]))
+    space = model.space(np.array([*named, 0.3, 1.5, 2.2, 0.6, *zero_sum(seed + 1, 0.3) + 0.1]))
     x = to_search(model.parameters, space)
     gradient, unused = np.zeros((2, len(x)))
 

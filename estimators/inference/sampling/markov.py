@@ -8,7 +8,7 @@ from estimators.inference.sampling.chains import Chains, Run, Tuning
 from estimators.inference.sampling.mixing import mixing
 from estimators.inference.sampling.nuts import DIVERGENCES, GRADIENTS, WALLS
 from estimators.inference.sampling.settings import PosteriorSettings
-from estimators.inference.sampling.starts import around_mode, from_last_year
+from estimators.inference.sampling.starts import around_modes, from_last_year
 from mse.arrays import Floats
 from mse.streams import Streams
 
@@ -36,7 +36,7 @@ class Sampler:
         streams = Streams(settings.seed, 0)
         generators = [streams.generator(f"chain {each}") for each in range(settings.chains)]
         if last is None:
-            tuning = around_mode(model, mode, settings.chains, streams.generator("starts"))
+            tuning = around_modes(model, mode, settings.chains, streams.generator("starts"))
         else:
             tuning = from_last_year(model, mode, last)
         self._chains = Chains(model, mode.values, tuning, generators, threads)

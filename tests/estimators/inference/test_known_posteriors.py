@@ -126,7 +126,7 @@ def test_a_funnel_too_deep_to_sample_is_not_passed_off_as_an_answer(toy):
     posterior = fit.posterior(most_effort=1)
     assert not posterior.converged
     assert not posterior.estimate.converged
-    with pytest.raises(InputError, match="did not converge.*(effective sample|diverged|R-hat)"):
+    with pytest.raises(InputError, match=r"did not converge.*(effective sample|diverged|R-hat)"):
         posterior.draw(np.random.default_rng(0))
 
 
@@ -136,6 +136,12 @@ def test_a_second_mode_gets_its_fifth_of_the_mass(toy, method):
     posterior = fit.posterior(method=method, effective_draws=800, most_effort=128)
     assert posterior.converged
     assert (posterior.draws["v0"] > 3).mean() == pytest.approx(0.2, abs=0.055)
+
+
+def test_modes_too_far_apart_to_cross_are_found_and_reported(toy):
+    posterior = toy(np.eye(4), priors=[None], shape="two modes", size=14).posterior(most_effort=1)
+    assert 0 < (posterior.draws["v0"] > 7).mean() < 1
+    assert "the chains disagree" in posterior.problems[0]
 
 
 def test_a_short_run_lengthens_until_it_has_the_effective_sample_or_says_that_it_has_not(toy):
