@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -28,8 +29,8 @@ def by_year(stock: Stock, *, posterior: bool) -> dict[str, Any]:
     years = {"year": np.append(seen.years, seen.advice_year)}
     if not posterior:
         return years | stock.fit.yearly
-    series = {name: np.ma.masked_invalid(each) for name, each in stock.posterior.yearly.items()}
-    return years | {name: np.ma.median(e, axis=0).filled(np.nan) for name, e in series.items()}
+    with warnings.catch_warnings(action="ignore"):  # The advice year of most series is all NaN.
+        return years | {name: np.nanmedian(e, axis=0) for name, e in stock.posterior.yearly.items()}
 
 
 def check_mode(

@@ -72,8 +72,7 @@ class Stock:
         if self.pooled:
             return self.pool([each.sampled(**changes) for each in self.pooled])
         other = copy(self)
-        stated = dict(self.posterior_settings) | changes
-        other.posterior_settings = PosteriorSettings.model_validate(stated)
+        other.posterior_settings = self.posterior_settings.changed(**changes)
         if other.posterior_settings != self.posterior_settings:
             vars(other).pop("posterior", None)
             other.saved_as = None

@@ -121,7 +121,7 @@ class Fit:
 
         The keywords are those of `PosteriorSettings`. The draws do not depend on `threads`.
         """
-        settings = PosteriorSettings.model_validate(dict(settings or {}) | changes)
+        settings = (settings or PosteriorSettings()).changed(**changes)
         return Posterior([draw_sample(self._model, self._mode, settings, threads)[0]])
 
     def stock(self) -> DrawnStock | None:

@@ -30,6 +30,8 @@ class Snapshot:
     """In the advice year, at the mode. It shows whether the values still mean what they did."""
     draws: Floats | None = None
     """[draw, value]"""
+    adjusted: bool = False
+    """Whether the draws are of `Model.for_sampling`, and not of the mode's own model."""
     chains: int = 1
     diagnostics: dict[str, float]
     problems: tuple[str, ...] = ()
@@ -52,6 +54,7 @@ def take_snapshot(fit: Fit, sample: Sample | None) -> Snapshot:
     return replace(
         snapshot,
         draws=sample.values,
+        adjusted=sample.model is not fit._model,
         chains=sample.chains,
         diagnostics=dict(sample.diagnostics),
         problems=sample.problems,
@@ -87,7 +90,7 @@ def restore(fresh: Fit, snapshot: Snapshot) -> tuple[Fit, Posterior | None]:
     if snapshot.draws is None:
         return Fit(model, mode), None
     sample = Sample(
-        model=model,
+        model=model.for_sampling() if snapshot.adjusted else model,
         values=snapshot.draws,
         chains=snapshot.chains,
         diagnostics=snapshot.diagnostics,

@@ -11,8 +11,10 @@ from estimators.age_kernel.estimate import estimate_of
 from estimators.age_kernel.exposure import ALL_YEAR
 from estimators.age_kernel.indices import pack_indices
 from estimators.age_kernel.population import Conditions, empty_population
+from estimators.age_kernel.residuals import age_residuals, index_residuals
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter, parameter
+from estimators.inference.residuals import Residuals
 from estimators.tinss.catch_limits import catch_limits
 from estimators.tinss.leading import STEEPEST
 from estimators.tinss.likelihood import (
@@ -139,6 +141,16 @@ class TinssModel(Model):
         """The spawning potential ratio too, at each year's F and weights."""
         found, rates = super().yearly(values), self.data.p.f[:, FISHERY]
         return found | {"spr": np.array([self._equilibrium(y).spr(f) for y, f in enumerate(rates)])}
+
+    def residuals(self, values: Floats) -> list[Residuals]:
+        """Those of the ages are multivariate logistic."""
+        self.run(values)
+        seen, data = self.observations, self.data
+        first, series, sampled = int(seen.years[0]), seen.indices, self._sampled
+        return [index_residuals(data.indices, s, name, first) for s, name in enumerate(series)] + [
+            age_residuals(data.ages, s, name, first, self._biology)
+            for s, name in enumerate(sampled)
+        ]
 
     def deviance(self, values: Floats) -> float:
         """Less its constants, so that only fits to the same data can be compared."""

@@ -22,12 +22,31 @@ _MEANINGS = {
     "r": ("year-1", "intrinsic rate of increase"),
     "K": ("t", "carrying capacity"),
     "natural_mortality": ("year-1", "natural mortality"),
+    "male_natural_mortality": ("year-1", "natural mortality of males"),
+    "start.f": ("year-1", "fishing rate before the first year"),
+    "age_50": ("year", "age at half selection"),
+    "scale": ("year", "scale of the selectivity ogive"),
+    "peak": ("year", "age at full selection"),
+    "male_offset": ("year", "shift of the males' selectivity"),
     "selectivity_age_50": ("year", "age at half selection"),
     "selectivity_scale": ("year", "scale of the selectivity ogive"),
     "index_sd": ("1", "standard deviation of the log of an index"),
     "recruitment_sd": ("1", "standard deviation of the log of recruitment"),
     "age_sd": ("1", "standard deviation of the age residuals"),
     "q": ("1", "catchability, in the index's units a tonne"),
+    "recruitment": ("1000", "recruits"),
+    "recruitment_deviation": ("1", "log of the factor on recruitment, or of the process error"),
+    "fishing_mortality": ("year-1", "fishing rate, in the model's own terms"),
+    "last_f": ("year-1", "fishing rate in the last year"),
+    "f_over_fmsy": ("1", "fishing rate in the last year over FMSY"),
+    "f_spr40": ("year-1", "fishing rate that gives an SPR of 40%"),
+    "spr": ("1", "spawning potential ratio"),
+    "spr_at_fmsy": ("1", "spawning potential ratio at FMSY"),
+    "abc": ("t", "catch at the target rate"),
+    "oy": ("t", "catch at the target rate, after the 40:10 cut"),
+    "replacement_yield": ("t", "catch that would leave the biomass unchanged"),
+    "survey_age_50": ("year", "age at half selection by the surveys"),
+    "survey_scale": ("year", "scale of the surveys' selectivity ogive"),
     "rho": ("1", "the index's share of the error"),
     "phi": ("1", "one over the sum of the index and recruitment standard deviations"),
 }
@@ -35,7 +54,7 @@ _MEANINGS = {
 
 def meaning(quantity: str) -> dict[str, str]:
     """The CF attributes of a quantity such as "q.survey", and its name in full."""
-    stem, _, of = quantity.partition(".")
+    stem, _, of = (quantity, "", "") if quantity in _MEANINGS else quantity.partition(".")
     units, long_name = _MEANINGS.get(stem, ("1", stem.replace("_", " ")))
     long_name += f": {of}" if of else ""
     return {"units": units, "long_name": long_name, "quantity": quantity}

@@ -116,7 +116,7 @@ def _write(path: Path, stock: Stock, summary: dict[str, Any], posterior: bool) -
 
 def _write_part(group: zarr.Group, stock: Stock, snapshot: Snapshot) -> None:
     facts: tuple[str, ...] = ("names", "objective", "largest_gradient", "biomass")
-    facts += ("chains", "diagnostics", "problems", "on_bound")
+    facts += ("adjusted", "chains", "diagnostics", "problems", "on_bound")
     estimator = stock.estimator.model_dump(mode="json")
     group.update_attributes(
         {

@@ -17,7 +17,8 @@ _WINDOWS = (0.1, 0.15, 0.25, 0.3)
 _LAST_WINDOW = 0.2
 _WARM_START = 0.1
 
-_MOST_DIVERGENT = 0.002
+# A share of the transitions, and a count beside it so that chance does not fail a short run.
+_MOST_DIVERGENT, _EXCUSED = 0.002, 2
 _HIGHEST_ACCEPTANCE = 0.99
 _FAR_APART = 1.2
 
@@ -92,7 +93,7 @@ class Sampler:
         bulk, tail = np.nan_to_num(mixed.bulk_ess), np.nan_to_num(mixed.tail_ess)
         transitions = self._length * self._thinning * self._settings.chains
         divergences = int(run.record[..., DIVERGENCES].sum())
-        self.run, self._divergent = run, divergences > _MOST_DIVERGENT * transitions
+        self.run, self._divergent = run, divergences > max(_MOST_DIVERGENT * transitions, _EXCUSED)
         self.diagnostics = {
             "r_hat": float(r_hat.max()),
             "bulk_ess": float(bulk.min()),

@@ -1,6 +1,6 @@
 """How a posterior is drawn, as users state it."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -42,6 +42,13 @@ class PosteriorSettings(Settings):
                 f"not {self.draws}"
             )
         return self
+
+    def changed(self, **changes: Any) -> Self:
+        """With some settings replaced. Fewer draws bring an `effective_draws` down with them."""
+        kept = dict(self)
+        if self.effective_draws and isinstance(draws := changes.get("draws"), int):
+            kept["effective_draws"] = min(self.effective_draws, max(draws, _SHORTEST_CHAIN) // 2)
+        return self.model_validate(kept | changes)
 
     @property
     def wanted(self) -> int:
