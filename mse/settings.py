@@ -1,8 +1,15 @@
 """The base of everything that users configure, and the kinds of value that recur."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    model_validator,
+)
 from pydantic_core import InitErrorDetails, PydanticCustomError, ValidationError
 
 from mse.errors import choices
@@ -33,23 +40,27 @@ class Settings(BaseModel):
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
     )
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _offer_the_nearest_key(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
+    def _offer_the_nearest_key(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """The known keys are checked all the same, so that all problems are told at once."""
         known = cls.model_fields
-        unknown = [
-            InitErrorDetails(
-                type=PydanticCustomError(
-                    "unknown_key", "unknown key. {advice}", {"advice": choices(str(key), known)}
-                ),
-                loc=(key,),
-                input=given[key],
-            )
+        if not isinstance(given, dict) or given.keys() <= known.keys():
+            return validate(given)
+        problems = [
+            _problem("unknown_key", f"unknown key. {choices(str(key), known)}", (key,), given[key])
             for key in given
             if key not in known
         ]
-        if unknown:
-            raise ValidationError.from_exception_data(cls.__name__, unknown)
-        return given
+        try:
+            validate({key: value for key, value in given.items() if key in known})
+        except ValidationError as error:
+            problems += [
+                _problem(e["type"], e["msg"], e["loc"], e["input"]) for e in error.errors()
+            ]
+        raise ValidationError.from_exception_data(cls.__name__, problems)
+
+
+def _problem(kind: str, message: str, where: tuple[Any, ...], given: Any) -> InitErrorDetails:
+    error = PydanticCustomError(kind, "{message}", {"message": message})
+    return InitErrorDetails(type=error, loc=where, input=given)

@@ -40,4 +40,6 @@ def _is_experiment(file: str) -> bool:
     if path.is_dir() or path.suffix.lower() in (".sso", ".zarr"):
         return False
     keys = read_toml(path).keys()
-    return len(keys & Experiment.model_fields) >= len(keys & StockFile.model_fields)
+    return "stated" not in keys and len(keys & Experiment.model_fields) >= len(
+        keys & StockFile.model_fields
+    )

@@ -60,7 +60,7 @@ def experiment_lines(experiment: Experiment) -> Iterator[str]:
         stock_name = {"stock": getattr(model.stock, "name", type(model.stock).__name__)}
         yield from _setting(f"Operating model {name}", describe(model) | stock_name, "")
     for name, procedure in experiment.procedures.items():
-        stated = {key: _stated(value) for key, value in describe(procedure).items()}
+        stated = describe(procedure) | {"estimator": _stated(describe(procedure.estimator))}
         yield from _setting(f"Procedure {name}", stated, "")
     yield from _size(experiment)
 
@@ -95,7 +95,7 @@ def _setting(name: str, described: Any, indent: str) -> Iterator[str]:
         return
     yield f"{indent}{name}:"
     for key, value in described.items():
-        if value not in (None, {}, []):
+        if value not in (None, {}, []) and _inline(value) != "{}":
             yield f"{indent}  {key} = {_inline(value)}"
 
 
@@ -105,8 +105,9 @@ def _inline(value: Any) -> str:
         return f"[{', '.join(map(_inline, value))}]"
     if not isinstance(value, dict):
         return json.dumps(value, ensure_ascii=False)
-    shown = {k: v for k, v in value.items() if v is not None and not k.endswith("sha256")}
-    return "{ " + ", ".join(f"{key} = {_inline(each)}" for key, each in shown.items()) + " }"
+    shown = {k: v for k, v in value.items() if v not in (None, [], {}) and "sha256" not in k}
+    pairs = [f"{key} = {_inline(shown[key])}" for key in sorted(shown, key=lambda k: k != "kind")]
+    return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
 
 
 def _span(years: Ints) -> str:

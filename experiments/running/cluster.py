@@ -4,7 +4,7 @@ import logging
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import dask
@@ -29,9 +29,10 @@ class Cluster:
 
     def threads(self) -> int:
         """How many tasks can run at this moment."""
-        if self.client.status != "running":
-            raise UnfinishedRunError("the connection to the scheduler was lost")
-        return sum(self.client.nthreads().values())
+        if self.client.status == "running":
+            with suppress(OSError):
+                return sum(self.client.nthreads().values())
+        raise UnfinishedRunError("the connection to the scheduler was lost")
 
     def admit(self, terms: Terms, tell: Callable[[str], None]) -> None:
         """Wait for a worker, and refuse the cluster if any is unfit. Tasks check later ones."""

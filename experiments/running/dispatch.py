@@ -10,12 +10,13 @@ from contextlib import suppress
 from distributed import Future, KilledWorker
 
 from experiments.running.cluster import Cluster
-from experiments.running.errors import UnfinishedRunError
+from experiments.running.errors import BlockLostError, UnfinishedRunError
 from experiments.running.job import Job, Task, perform
 
 _SECONDS_BETWEEN_LOOKS = 0.5
 # With more waiting than running, no worker idles and an adaptive cluster sees a reason to grow.
 _TASKS_PER_THREAD, _SPARE_TASKS = 2, 4
+_KILLS_ALLOWED = 10
 
 
 def dispatch(
@@ -27,8 +28,8 @@ def dispatch(
 ) -> None:
     """Run every task, and report the procedures that each lost. An error in one ends them all."""
     client = cluster.client
-    pending: dict[Future[dict[str, str]], Task] = {}
-    ended: queue.SimpleQueue[Future[dict[str, str]]] = queue.SimpleQueue()
+    pending: dict[Future[None], Task] = {}
+    ended: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
     given_up: Counter[Task] = Counter()
 
     def submit(task: Task) -> None:
@@ -37,7 +38,8 @@ def dispatch(
         pending[future] = task
         future.add_done_callback(ended.put)
 
-    client.register_plugin(job, name=name)
+    with suppress(OSError):  # A worker left just then. The scheduler has the job all the same.
+        client.register_plugin(job, name=name)
     try:
         threads, next_look = 0, 0.0
         while True:
@@ -56,17 +58,19 @@ def dispatch(
             task = pending.pop(future)
             if future.cancelled():
                 raise UnfinishedRunError("the scheduler stopped, or cancelled the run's tasks")
-            try:
-                on_end(task, future.result())
-            except KilledWorker:
+            # No result is fetched, for its worker may by now be stuck in the next task, or dead.
+            error = future.exception() if future.status == "error" else None
+            future.release()
+            if error is None or isinstance(error, BlockLostError):
+                on_end(task, error.args[0] if error else {})
+            elif not isinstance(error, KilledWorker):
+                raise error
+            elif given_up[task] < _KILLS_ALLOWED + len(task.procedures):
                 # dask blames every task that a dead worker held. The task itself knows better.
                 given_up[task] += 1
-                if given_up[task] > 10 + len(task.procedures):
-                    on_end(task, dict.fromkeys(task.procedures, "its workers kept dying"))
-                else:
-                    submit(task)
-            finally:
-                future.release()
+                submit(task)
+            else:
+                on_end(task, dict.fromkeys(task.procedures, "its workers kept dying"))
     finally:
         for future in pending:
             future.release()

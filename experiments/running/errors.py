@@ -5,6 +5,10 @@ class UnfinishedRunError(RuntimeError):
     """The message says what is missing, and why. All that did finish is in the store."""
 
 
+class BlockLostError(Exception):
+    """A task could not finish some procedures. Its argument gives the cause for each."""
+
+
 class HopelessError(Exception):
     """A procedure failed in every one of its first fits."""
 

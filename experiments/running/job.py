@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from distributed import WorkerPlugin, get_worker
 
 from experiments.packages import PACKAGES, ROOT
-from experiments.running.errors import UnfitWorkerError
+from experiments.running.errors import BlockLostError, UnfitWorkerError
 
 if TYPE_CHECKING:
     from experiments.running.task import Work
@@ -79,11 +79,12 @@ class Job(WorkerPlugin):
             return self._work
 
 
-def perform(job: str, task: Task) -> dict[str, str]:
+def perform(job: str, task: Task) -> None:
     """The function of every dask task."""
     plugins: Any = get_worker().plugins
     work = plugins[job].work()
-    return import_module("experiments.running.task").perform(work, task)
+    if lost := import_module("experiments.running.task").perform(work, task):
+        raise BlockLostError(lost)
 
 
 @cache

@@ -1,12 +1,23 @@
 """Pickling an experiment so that users' code reaches workers that lack their files."""
 
+import io
+import marshal
 import sys
+from types import CodeType
 from typing import Any
 
 import cloudpickle
 
 from experiments.files.plug_ins import is_users_module
 from mse.errors import InputError
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """cloudpickle drops the name of the code's file, which a worker's traceback should show."""
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
 
 
 def pack(work: Any) -> bytes:
@@ -20,7 +31,9 @@ def pack(work: Any) -> bytes:
     for module in users:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return cloudpickle.dumps(work)
+        packed = io.BytesIO()
+        _Pickler(packed).dump(work)
+        return packed.getvalue()
     except Exception as error:
         raise InputError(
             f"a plug-in cannot be sent to the workers: {error}. Open any file, lock or connection "

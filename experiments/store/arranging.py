@@ -5,6 +5,7 @@ step. Before that step readers meet the old store whole, and after it the new on
 """
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,6 +32,7 @@ from mse.errors import InputError
 # Fixed, so that a longer axis leaves the labels of the shorter one where they were.
 _LABELS_IN_A_CHUNK = 2**14
 _FORMAT = {"format": FORMAT, "format_version": FORMAT_VERSION}
+_CUT_SHORT = re.compile(r"[0-9a-f]{32}\.partial")
 _LEFT_BY_SYSTEMS = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 
@@ -41,7 +43,7 @@ def existing(place: Place) -> Chunks | None:
     except NotADirectoryError:
         raise InputError(f"{place} is a file, or is within one; name another place") from None
     root = read_root(place)
-    if root is None and any(not name.endswith(".partial") for name in names):
+    if root is None and not all(map(_CUT_SHORT.fullmatch, names)):
         raise InputError(
             f"{place} exists and is not a store of results, so it is left alone; name another place"
         )
@@ -78,7 +80,7 @@ def _clear(place: Place) -> None:
     """Mark the place as ours and empty, and then remove our arrays, and no file of the user's."""
     place.write(ROOT, json.dumps(_group(_FORMAT)).encode())
     for name in place.names():
-        if name in LABELS | RESULTS or name.endswith(".partial"):
+        if name in LABELS | RESULTS or _CUT_SHORT.fullmatch(name):
             place.remove(name)
 
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from fsspec.implementations.asyn_wrapper import AsyncFileSystemWrapper
 from zarr.storage import FsspecStore, LocalStore
 
 from mse.errors import InputError
@@ -103,7 +104,9 @@ class Bucket:
 
     def zarr_store(self) -> FsspecStore:
         """The same files, for zarr."""
-        return FsspecStore.from_url(self.path, storage_options={"use_listings_cache": False})
+        # Over the one connection, which s3fs closes at exit. One that zarr opened would be left.
+        files = AsyncFileSystemWrapper(self._files, asynchronous=True)
+        return FsspecStore(files, path=self.path.removeprefix("s3://"))
 
     def names(self, key: str = "") -> list[str]:
         """What lies directly under a key."""

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+import mse
 from experiments.files.parts import KIND_OF
 from experiments.files.plug_ins import is_users_module, origin
 from experiments.packages import PACKAGES
@@ -100,10 +101,13 @@ def _state(value: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     if hasattr(value, "py_func"):  # A numba function, whose own state differs in every process.
         return {"function": value.py_func}, {}
     try:
-        _, arguments, state, *items = (*value.__reduce_ex__(2), None, None, None)[:5]
+        pickled: Any = (*value.__reduce_ex__(2), None, None, None)[:5]
     except Exception:
         return {}, {}  # It cannot be sent to a worker either, and is refused for that.
-    if isinstance(state, dict) and arguments == (type(value),) and not any(items):
+    _, arguments, state, *items = pickled
+    state = {} if state is None else state
+    made_bare = len(arguments) == 1 and arguments[0] is type(value)
+    if isinstance(state, dict) and made_bare and not any(items):
         members = {name: getattr(type(value), name, None) for name in state}
         kept = {k: v for k, v in state.items() if not isinstance(members[k], cached_property)}
         # None stands for a setting that is left out.
@@ -122,7 +126,9 @@ def _identity(code: Any, within: tuple[int, ...]) -> dict[str, str]:
     if code in KIND_OF:
         return {"kind": KIND_OF[code]}
     if _is_ours(code) and inspect.isclass(code):
-        return {}
+        # Only a public name is sure to last, and it may be all that tells two curves apart.
+        public = code.__name__ in mse.__all__ and not issubclass(code, BaseModel)
+        return {"class": code.__name__} if public else {}
     if file := origin(code):
         return {"kind": f"{file[0]}:{code.__qualname__}", "code_sha256": file[1]}
     name = getattr(code, "__qualname__", "")

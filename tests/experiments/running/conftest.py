@@ -8,7 +8,6 @@ from distributed import Client, LocalCluster
 from experiments import load_experiment, run
 
 RULE = """
-    import os, time
     from pathlib import Path
 
     class Rule:
@@ -24,7 +23,7 @@ RULE = """
                     log.write(f"{context.seed}\\n")
                 if (folder / "mischief.py").exists():
                     calls = len((folder / "calls").read_text().split())
-                    exec((folder / "mischief.py").read_text(), globals(), locals())
+                    exec((folder / "mischief.py").read_text(), locals())
             return self.rate * estimate.spawning_biomass
 """
 EXPERIMENT = """
@@ -64,7 +63,7 @@ class Study:
         self.file.write_text(self.file.read_text() + textwrap.dedent(text))
 
     def mischief(self, code):
-        (self.folder / "mischief.py").write_text(textwrap.dedent(code))
+        (self.folder / "mischief.py").write_text("import os, time\n" + textwrap.dedent(code))
 
     def run(self, out=None, replicates=None, **options):
         options = (

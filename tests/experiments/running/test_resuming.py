@@ -231,7 +231,7 @@ def test_a_setting_that_came_with_a_later_release_is_accepted_at_its_default_alo
     study.assert_as_if_run_at_once()
 
 
-@pytest.mark.parametrize("content", ["thesis.docx", "zarr.json", None])
+@pytest.mark.parametrize("content", ["thesis.docx", "film.partial", "zarr.json", None])
 def test_a_place_that_is_not_our_store_is_never_touched(study, content):
     path = study.out / content if content else study.out
     path.parent.mkdir(exist_ok=True)
