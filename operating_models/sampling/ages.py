@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -42,14 +43,21 @@ class AgeSampler:
             self._process, self._sexes = process, biology.sexes
             cells = real.cells(biology).ravel()
             self._counted, self._cells = cells >= 0, cells[cells >= 0]
-        self._due = set(years)
-        rows = slice(None if kept else 0)
-        self.history = Series(
-            real.years[rows], real.proportions[rows], real.sample_sizes[rows], len(years), plan.lag
-        )
-        for year in years:
-            if year < future.start:
-                self.sample(year, stock.past(year), self.history)
+        self._due, self._kept, self._lag = set(years), kept, plan.lag
+        self._stock, self._future = stock, future
+
+    @cached_property
+    def history(self) -> Series:
+        """The samples before the projection, which are drawn only if a procedure reads ages."""
+        real, rows = self._real, slice(None if self._kept else 0)
+        series = Series(
+            real.years[rows], real.proportions[rows], real.sample_sizes[rows],
+            len(self._due), self._lag,
+        )  # fmt: skip
+        for year in sorted(self._due):
+            if year < self._future.start:
+                self.sample(year, self._stock.past(year), series)
+        return series
 
     def sample(self, year: int, stock: FishedYear, series: Series) -> None:
         """Take a sample, if one is due and there are fish to take it from."""
