@@ -48,7 +48,7 @@ class GivenStock(Stock):
         if self._summary is None:
             raise self._nothing_to_fit()
         note = f"nothing was fitted just now: {self.name} is {self.origin}, and this is its record"
-        return {**self._summary, "stock": self.name, "stored": note}
+        return {"stock": self.name, **self._summary, "stored": note}
 
     def sampled(self, **changes: Any) -> Stock:
         """Itself, since its draws cannot be made in any other way."""

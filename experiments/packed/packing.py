@@ -40,6 +40,7 @@ def pack(stock: Stock, folder: str | Path, *, draws: int = 1000) -> Path:
         raise InputError(f"a fit by {type(stock.estimator).__name__} cannot be packed")
     drawn, real = _draws(stock, draws), stock.observations
     summary = strict(summarise(stock, posterior=stock.conditioning == "posterior"))
+    del summary["stock"]  # It may be a path, which says nothing to whoever is given the draws.
     parts: dict[str, list[Any]] = {
         "known": [replace(real, catch=np.full(real.catch.shape, np.nan), indices={}, ages={})],
         "calendars": [_calendars(real, drawn[0])],

@@ -9,6 +9,9 @@ from mse.settings import LogSd, NonNegative, Number, Positive, Proportion, Setti
 from operating_models.changes import Change
 from operating_models.selectivity import Selectivity
 
+# Otoliths are often read years after they were collected, so a short silence ends no series.
+_LATE = 5
+
 Year = Annotated[Whole, Field(le=10**6)]
 
 
@@ -17,7 +20,8 @@ class Plan(Settings):
 
     interval: Whole | None = None
     """Years from one observation to the next, counted from the last real one; 0 for no more.
-    By default it is the gap between the last two, unless the source has since missed two turns."""
+    By default it is the gap between the last two, unless the last is both two gaps and five
+    years past."""
     start: Year | None = None
     """The year of the first new observation. It may lie in the history, after any real ones."""
     years: tuple[Year, ...] | None = None
@@ -51,7 +55,7 @@ class Plan(Settings):
             return list(range(self.start, future.stop, self.interval or gap or 1))
         interval = self.interval
         if interval is None:
-            interval = gap if gap and observed[-1] + 2 * gap >= future.start else 0
+            interval = gap if gap and future.start - observed[-1] <= max(2 * gap, _LATE) else 0
         if interval == 0:
             return []
         wait = (observed[-1] - future.start) % interval
