@@ -15,6 +15,7 @@ from operating_models.recruitment.series import DeviationSeries
 from operating_models.recruitment.stress import Drought, Step, Trend
 from operating_models.recruitment.supplied import Supplied
 from operating_models.recruitment.tails import HeavyTailed, Skewed
+from operating_models.replicate import Replicate
 from operating_models.stated.age_structured import StatedAgeStructured
 from operating_models.stated.production import StatedProduction
 
@@ -37,6 +38,7 @@ __all__ = [
     "OperatingModel",
     "Recruitment",
     "Regimes",
+    "Replicate",
     "Resampled",
     "Skewed",
     "Step",

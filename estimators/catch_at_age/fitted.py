@@ -107,6 +107,7 @@ class FittedState:
             sd=math.sqrt(variance),
             selectivity=self._last_selectivity(indices.gear[s]),
             timing=float(indices.timing[s]) if indices.timing[s] >= 0 else 0.5,
+            as_caught=bool(indices.timing[s] < 0),
             in_numbers=not indices.by_weight[s],
             fleet=name if name in self._model.observations.fleets else None,
         )

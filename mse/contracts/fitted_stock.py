@@ -41,6 +41,8 @@ class IndexProcess:
     """[sex, age]; None for a stock without ages."""
     timing: float = 0.0
     """The fraction of the year's mortality that comes before the survey."""
+    as_caught: bool = False
+    """Whether it sees the fish through the year as a catch does, and not at `timing`."""
     creep: float = 0.0
     """Catchability goes on growing by this fraction a year, as the fit assumed that it had."""
     in_numbers: bool = False

@@ -176,6 +176,9 @@ class AgeYear:
         """The biomass that an index sees this year."""
         numbers, survival = self._state.numbers[self._row], self._state.survival[self._row]
         weight = np.ones(len(numbers)) if process.in_numbers else self._now(self._rates.weight)
+        if process.as_caught:
+            exposure = self._state.exposure[self._row]
+            return surveyed(numbers, exposure, self._gear(process), weight, 1.0)
         return surveyed(numbers, survival, self._gear(process), weight, float(process.timing))
 
     def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:

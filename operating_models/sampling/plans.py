@@ -68,7 +68,8 @@ class IndexPlan(Plan):
     selectivity: Selectivity | None = None
     """A curve, a list by age, "mature", or a fleet's name. A new index sees all ages by default."""
     timing: Proportion | None = None
-    """The fraction of the year's mortality that comes before it; 0 for a new index."""
+    """The fraction of the year's mortality that comes before it; 0 for a new index. Without it,
+    an index with a fleet's selectivity sees the fish through the year, as the catch does."""
     catchability: Positive | None = None
     """Only for a new index; by default 1."""
     autocorrelation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0

@@ -62,12 +62,16 @@ class Sources:
             )  # fmt: skip
 
     def _index_process(self, name: str, fitted: IndexProcess, plan: IndexPlan) -> IndexProcess:
-        altered: dict[str, Any] = {} if plan.timing is None else {"timing": plan.timing}
+        altered: dict[str, Any] = {}
+        if plan.timing is not None:
+            altered = {"timing": plan.timing, "as_caught": False}
         if (stated := plan.selectivity) is not None:
             field = f"indices.{name}.selectivity"
             biology = self._aged(field)
             if stated in self._fleets:
                 altered |= {"selectivity": None, "fleet": stated}
+                if plan.timing is None:
+                    altered |= {"timing": 0.5, "as_caught": True}
             elif isinstance(stated, str) and stated != "mature":
                 raise InputError(
                     f"{field}: there is no fleet {stated!r}. "

@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from experiments import load_stock
 from mse import Streams
 from operating_models import Lognormal, OperatingModel
+from operating_models.dynamics.replay import lived
 from operating_models.replicate import Replicate
 from tests.numpy_model import random_stock
 from tests.operating_models.stocks import (
@@ -246,6 +248,33 @@ def test_the_operating_model_replays_the_tinss_fit_that_it_came_from(hake, numbe
     assert replayed.f[:, 0] == pytest.approx(drawn.history.fishing_mortality, rel=1e-11)
     assert replayed.numbers[-1, 1:] == pytest.approx(drawn.numbers[0, 1:], rel=1e-11)
     assert numbers_of(replicate.start())[1:].tolist() == drawn.numbers[0, 1:].tolist()
+
+
+@pytest.mark.parametrize(
+    ("files", "settings"),
+    [
+        ("yellowmouth-2021/run75", {}),
+        ("pop-3cd-2012/pop-3CD-20.txt", {"process_cv": 0.2, "reweight": "francis"}),
+    ],
+)
+def test_the_operating_model_replays_its_catch_at_age_fit(external, files, settings):
+    tables = {"imported": str(external / files), "estimator": settings, "conditioning": "mode"}
+    stock = load_stock(tables)
+    drawn, fitted = stock.fit.stock(), stock.fit.estimate
+    replayed = lived(drawn, stock.observations.catch)
+    for name in ("spawning_biomass", "recruitment", "fishing_mortality"):
+        expected = getattr(drawn.history, name)
+        assert getattr(replayed.history, name) == pytest.approx(expected, rel=1e-11)
+    assert replayed.numbers[:, 1:] == pytest.approx(drawn.numbers[:, 1:], rel=1e-11)
+    truth = replicate_of(stock, 1).start().truth()
+    for name in ("spawning_biomass", "b0", "bmsy", "fmsy", "msy"):
+        assert getattr(truth, name) == pytest.approx(getattr(fitted, name), rel=1e-9)
+
+    exact = {name: {"sd": 0} for name in stock.observations.indices}
+    simulated = replicate_of(stock, 1, history="simulated", indices=exact).start().observe()
+    for residuals in stock.fit.residuals:
+        if residuals.kind == "index":
+            assert simulated.indices[residuals.series].values == pytest.approx(residuals.expected)
 
 
 def test_procedures_share_a_replicate_without_touching_one_another():

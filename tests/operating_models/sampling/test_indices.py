@@ -110,6 +110,11 @@ def test_a_new_survey_sees_what_it_says_in_the_past_and_the_future(selectivity, 
     assert index.values == pytest.approx(3 * seen(16, expected, 0.7))
 
 
+def test_cpue_is_the_catch_over_the_fishing_mortality():
+    index = index_after(4, name="cpue", start=FIRST, sd=0, selectivity="fishery")
+    assert index.values == pytest.approx(TAC / PLAIN.project([TAC] * 16, [0] * 16)[2])
+
+
 @pytest.mark.parametrize(("plan", "sd"), [({}, 0.3), ({"sd": 0.1}, 0.1)])
 def test_errors_have_a_median_of_one_and_the_sd_of_the_fit_unless_stated(plan, sd):
     exact, noisy = index_after(4000, interval=1, sd=0), index_after(4000, interval=1, **plan)
