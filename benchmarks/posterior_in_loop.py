@@ -14,7 +14,7 @@ from operating_models import Episodic, OperatingModel
 from operating_models.replicate import Replicate
 
 POSTERIOR = {"draws": 200, "chains": 2, "most_effort": 4}
-REPLICATES, YEARS = 2, 6
+REPLICATES, YEARS = 1, 5
 
 
 class Timed:
@@ -32,7 +32,7 @@ FITS = []
 hake = load_stock("hake")
 model = OperatingModel(stock=hake, recruitment=Episodic(frequency=0.1, size=8, sigma=0.6))
 print("estimator      start  fits  median s  longest s  converged")
-for kind in sys.argv[1:] or ("production", "catch_at_age", "tinss"):
+for kind in sys.argv[1:] or ("catch_at_age", "production"):
     estimator = hake.inform(KINDS[kind](posterior=POSTERIOR))
     estimator.fit(hake.observations).posterior(draws=20, chains=1, warm_up=50, most_effort=1)
     FITS.clear()
