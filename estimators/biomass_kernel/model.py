@@ -44,6 +44,7 @@ class BiomassDynamics(Model):
     series: IndexSeries
     bmsy_proxy: float | None = None
     _productivity_is_stated: bool
+    _future_autocorrelation = 0.0
 
     def __init__(self, kind: str, observations: Observations) -> None:
         self.observations, self._kind = observations, kind
@@ -198,6 +199,7 @@ class BiomassDynamics(Model):
                 catch=self._catch.copy(),
                 fishing_mortality=self._fishing_mortality(biomass),
                 deviation_sd=sd,
+                future_autocorrelation=self._future_autocorrelation,
             ),
             indices=self.series.processes(self.data.indices, model.b0),
             parameters={e.name: float(v) for e, v in zip(self.parameters, values, strict=False)},

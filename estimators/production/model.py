@@ -50,6 +50,7 @@ class _ProductionModel(BiomassDynamics):
     def __init__(self, settings: "Production", observations: Observations) -> None:
         super().__init__("production", observations)
         self._continuous = settings.catch_equation == "prager"
+        self._future_autocorrelation = settings.future_autocorrelation
         catch, weak = self._largest_catch, settings.process_sd != 0
         given = {name: getattr(settings, name) for name in _WEAK_PRIORS}
         given["shape"] = _SHAPES.get(settings.curve, settings.shape)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainValidator, SerializeAsAny, StrictBool, TypeAdapter, model_validator
+from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, TypeAdapter, model_validator
 
 from estimators.biomass_kernel.model import BiomassDynamics
 from estimators.biomass_kernel.settings import BiomassEstimator
@@ -15,6 +15,7 @@ from estimators.production.model import DeterministicModel, StateSpaceModel
 from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Observations
 from mse.contracts.parts import Context
+from mse.settings import Number
 
 _R: TypeAdapter[Any] = TypeAdapter(Annotated[Estimable, within(0, 3)])
 
@@ -49,6 +50,8 @@ class Production(BiomassEstimator):
     """Of the log error in each year's biomass; 0 for none."""
     bias_correction: StrictBool = True
     """Whether the process error's factor has a mean of one, and not a median of one."""
+    future_autocorrelation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    """Of the process error in projections and operating models. The fit assumes none."""
     catch_equation: Literal["direct", "prager"] = "direct"
     """"direct" subtracts the catch from the year's production. "prager" solves Schaefer's curve
     in continuous time at a constant, instantaneous F (Prager 1994)."""

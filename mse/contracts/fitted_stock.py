@@ -27,6 +27,8 @@ class History:
     fishing_mortality: Floats
     deviation_sd: float
     """The standard deviation of the process that the deviations came from."""
+    future_autocorrelation: float = 0.0
+    """What the stock's assessors take the autocorrelation of future deviations to be."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -17,12 +17,15 @@ class Lognormal(Settings):
 
     sigma: LogSd | None = None
     """The long-run SD of the log factor; by default the stock's own."""
-    autocorrelation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    autocorrelation: Annotated[Number, Field(gt=-1, lt=1)] | None = None
+    """By default the stock's own, which is 0 unless its estimator states one."""
 
     def deviations(self, years: range, history: History, streams: Streams, /) -> Floats:
         """The log of each year's factor."""
         sigma = history.deviation_sd if self.sigma is None else self.sigma
-        rho = self.autocorrelation
+        rho = (
+            history.future_autocorrelation if self.autocorrelation is None else self.autocorrelation
+        )
         shocks = sigma * math.sqrt(1 - rho**2) * streams.normal("recruitment", years)
         error = float(history.recruitment_deviation[-1]) + sigma**2 / 2
         errors = [error := rho * error + shock for shock in shocks.tolist()]
