@@ -1,7 +1,7 @@
 """A prior for r from life history (McAllister et al. 2001; Cuif et al. 2009)."""
 
 import math
-from functools import cached_property
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -52,18 +52,10 @@ class EulerLotka(Settings):
         _ = self.prior
         return self
 
-    @cached_property
+    @property
     def prior(self) -> Normal | Lognormal:
         """With the mean and SD of the draws, or of their logarithms."""
-        draws, bounds = self.draws(), {"lower": self.lower, "upper": self.upper}
-        if not np.ptp(draws) > 1e-9:
-            raise ValueError(
-                f"nothing in the life history is uncertain; give some priors, or r = {draws[0]:.4g}"
-            )
-        if self.fit == "normal":
-            return Normal(mean=float(draws.mean()), sd=float(draws.std()), **bounds)
-        logs = np.log(draws)
-        return Lognormal(median=math.exp(logs.mean()), sd=float(logs.std()), **bounds)
+        return _matched(self)
 
     def draws(self) -> Floats:
         """The same 10,000 values of r every time, less any below 0.005."""
@@ -102,3 +94,17 @@ class EulerLotka(Settings):
         except InputError as error:
             raise ValueError(f"{name}: {error}; it must be from {lowest} to {highest}") from None
         return distribution.quantiles(Streams(0, 0).generator(name).random((_DRAWS, 1)))
+
+
+# A loop asks for the prior in every year.
+@lru_cache(maxsize=32)
+def _matched(history: EulerLotka) -> Normal | Lognormal:
+    draws, bounds = history.draws(), {"lower": history.lower, "upper": history.upper}
+    if not np.ptp(draws) > 1e-9:
+        raise ValueError(
+            f"nothing in the life history is uncertain; give some priors, or r = {draws[0]:.4g}"
+        )
+    if history.fit == "normal":
+        return Normal(mean=float(draws.mean()), sd=float(draws.std()), **bounds)
+    logs = np.log(draws)
+    return Lognormal(median=math.exp(logs.mean()), sd=float(logs.std()), **bounds)

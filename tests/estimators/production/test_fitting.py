@@ -175,7 +175,7 @@ def test_a_last_catch_that_the_stock_can_only_just_supply_is_flagged(
     observed, schaefer, two_way_trip
 ):
     biomass, catch = schaefer(two_way_trip)
-    catch[-1] = 1.5 * biomass[-2]
+    catch[-1] = 0.95 * biomass[-2]
     fit = Production(K=1000).fit(observed(catch, cpue=(range(29), biomass[:29])))
     assert "fishing_mortality" in fit.estimate.on_bound
     assert 0 < fit.estimate.depletion < 0.4

@@ -122,7 +122,6 @@ def test_the_redfish_prior_for_r_has_the_published_mean():
         maturity_age=normal(8.99, 0.4495),
         maturity_sd=normal(0.5, 0.025),
     ).draws()  # fmt: skip
-    print("REDFISH R", draws.mean(), draws.std())
     assert draws.mean() == pytest.approx(0.145, rel=0.08)
 
 
