@@ -40,7 +40,7 @@ def population(*, recruit_age=1, curve=0, catch=1.0):
     rng = np.random.default_rng(1)
     weight = rng.uniform(1, 2, (YEARS + 1, CLASSES))
     known = Conditions(
-        catch=catch * np.array([[9.0, 4], [0, 6], [8, 0], [7, 5]]),
+        catch=np.array([[9.0, 4], [0, 6], [8, 0], [7 * catch, 5 * catch]]),
         weight=weight,
         fecundity=weight * [0, 0.4, 1, 1, 0, 0, 0, 0],
         period=np.array([0, 0, 1, 1, 1]),
@@ -56,7 +56,7 @@ def population(*, recruit_age=1, curve=0, catch=1.0):
     return known, p, d
 
 
-def assert_adjoint(run, pairs, step=1e-6):
+def assert_adjoint(run, pairs):
     """`run` returns the objective and fills the second array of each pair with its gradient."""
     run()
     for (values, _), gradient in zip(pairs, [d.copy() for _, d in pairs], strict=True):
@@ -66,7 +66,7 @@ def assert_adjoint(run, pairs, step=1e-6):
             values[:] = x
             return run()
 
-        assert gradient == pytest.approx(central_differences(at, start, step), rel=2e-5, abs=2e-6)
+        assert gradient == pytest.approx(central_differences(at, start), rel=2e-5, abs=2e-6)
         values[:] = start
 
 
@@ -127,7 +127,7 @@ def test_deviations_and_their_adjoint(centring):
 
 
 @pytest.mark.parametrize("recruit_age", [0, 1])
-@pytest.mark.parametrize("catch", [1, 3.6, 30], ids=["ordinary", "strained", "too much"])
+@pytest.mark.parametrize("catch", [1, 7, 30], ids=["ordinary", "strained", "too much"])
 @pytest.mark.parametrize("by_pope", [False, True])
 def test_projection_adjoint(by_pope, catch, recruit_age):
     known, p, d = population(recruit_age=recruit_age, curve=recruit_age, catch=catch)
@@ -147,8 +147,7 @@ def test_projection_adjoint(by_pope, catch, recruit_age):
         return total
 
     inputs = rates(p, d, "m", "selectivity", "stock_recruit", "deviation")
-    # A class that is all but wiped out magnifies rounding, which a longer step rides over.
-    assert_adjoint(run, [*inputs, (p.numbers[0], d.numbers[0])], step=3e-5)
+    assert_adjoint(run, [*inputs, (p.numbers[0], d.numbers[0])])
     if by_pope:
         highest = 1 - (p.survival / pope.half_survival**2).min()
         assert (highest > 0.5, pope.taken.min() < 1) == (catch > 1, catch > 10)

@@ -193,21 +193,24 @@ def test_francis_weight_by_hand():
     assert francis_weight(observed, np.full((3, 2), 0.5), np.full(3, 25.0)) == pytest.approx(1 / 4)
 
 
-@pytest.mark.parametrize(
-    ("ages", "tolerance"),
-    [
-        ({"reweight": "francis"}, 0.6),
-        ({"reweight": "harmonic_mean"}, 0.2),
-        ({"likelihood": "dirichlet_multinomial"}, 0.2),
-    ],
-)
-def test_overstated_sample_sizes_are_found_out(ages, tolerance):
+@pytest.mark.parametrize(("method", "tolerance"), [("francis", 0.6), ("harmonic_mean", 0.2)])
+def test_overstated_sample_sizes_are_found_out(method, tolerance):
     # The tolerances are about 2.5 standard errors for 40 samples: Francis's has one number each.
     data = simulate(year_classes(0.5), size=100, cv=0.2, rng=np.random.default_rng(0)).observations
-    found = settings_for({}, ages | {"sample_size": 1000}).fit(data).quantities
-    theta = np.exp(found.get("log_theta.trawl", np.nan))
-    share = found.get("age_weight.trawl", theta / (1 + theta))
-    assert np.log(share) == pytest.approx(np.log(0.1), abs=tolerance)
+    found = settings_for({}, {"reweight": method, "sample_size": 1000}).fit(data).quantities
+    assert np.log(found["age_weight.trawl"]) == pytest.approx(np.log(0.1), abs=tolerance)
+
+
+def test_the_dirichlet_multinomial_finds_its_overdispersion():
+    data, rng = simulate(size=1000, cv=0.2).observations, np.random.default_rng(0)
+    exact = data.ages["trawl"]
+    shares = [rng.dirichlet(0.1 * 1000 * each.ravel()) for each in exact.proportions]
+    drawn = rng.multinomial(1000, shares).reshape(exact.proportions.shape) / 1000
+    data = replace(data, ages=data.ages | {"trawl": replace(exact, proportions=drawn)})
+    trawl = GEARS["trawl"] | {"ages": {"likelihood": "dirichlet_multinomial"}}
+    fit = settings_for({}, recruitment_sd=0, gears=GEARS | {"trawl": trawl}).fit(data)
+    low, high = fit.intervals(0.99)["log_theta.trawl"]
+    assert np.log(0.07) < low < np.log(0.1) < high < np.log(0.14)
 
 
 def test_a_catch_that_the_stock_cannot_bear_is_reported():
