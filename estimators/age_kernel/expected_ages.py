@@ -85,13 +85,21 @@ def _to_proportions_adjoint(ages: Compositions, i: int, added: float, d_seen: Fl
 
 @kernel
 def _mix(matrix: Floats, fish: Floats, before: Floats) -> None:
-    """Replace each sex's fish by their product with the matrix."""
+    """Replace each sex's fish by their product with the matrix.
+
+    Rows are added four at a time, which saves most of the loads and stores.
+    """
     ages = len(matrix)
     for k in range(len(fish)):
         before[k], fish[k] = fish[k], 0.0
     for first in range(0, len(fish), ages):
         after = fish[first : first + ages]
-        for age in range(ages):
+        for age in range(0, ages - 3, 4):
+            a, b, c, d = matrix[age], matrix[age + 1], matrix[age + 2], matrix[age + 3]
+            na, nb, nc, nd = before[first + age : first + age + 4]
+            for read in range(ages):
+                after[read] += (na * a[read] + nb * b[read]) + (nc * c[read] + nd * d[read])
+        for age in range(ages - ages % 4, ages):
             row, number = matrix[age], before[first + age]
             for read in range(ages):
                 after[read] += number * row[read]

@@ -65,6 +65,8 @@ class CatchAtAgeData(NamedTuple):
     known: Conditions
     table: Table
     r0_is_log: bool
+    walled: bool
+    """Whether a fishing rate that would be penalised is ruled out instead."""
     curves: Curves
     deviations: Deviations
     indices: Indices
@@ -106,7 +108,8 @@ def catch_at_age_likelihood(values: Floats, d_values: Floats, data: CatchAtAgeDa
     total += _ages(data.ages, data.errors, table)
     expect_ages_adjoint(known, p, d, data.ages, data.misreading, data.seen)
 
-    total += _project_adjoint(known, p, d, data.baranov, data.pope)
+    penalty = _project_adjoint(known, p, d, data.baranov, data.pope)
+    total += math.inf if data.walled and penalty > 0.0 else penalty
     apply_factors_adjoint(known, p, d, deviations)
     total += _start_adjoint(known, p, d, data.earlier, stock, d_stock)
     d_stock[SD] = log_factors_adjoint(deviations, values[named:], stock[SD], d_values[named:])

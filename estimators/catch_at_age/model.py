@@ -99,6 +99,7 @@ class CatchAtAgeModel(Model):
             known=known,
             table=layout.table,
             r0_is_log=settings.r0 is None,
+            walled=sampling,
             curves=layout.curves,
             deviations=deviations,
             indices=indices,
@@ -125,10 +126,11 @@ class CatchAtAgeModel(Model):
         return tuple(part is None for part in self.data)
 
     def for_sampling(self) -> Model:
-        """With the full bias correction, since draws do not shrink as a mode does."""
-        stated = self.settings.deviations
-        if stated.centre == "mean_one" or isinstance(stated.bias_correction, float):
-            return self
+        """With the full bias correction, since draws do not shrink as a mode does.
+
+        A stock that could not have borne its catch has no density. The penalty that leads a search
+        away from such stocks is too steep for a sampler to follow.
+        """
         return type(self)(self.settings, self.observations, weights=self._weights, sampling=True)
 
     def new_deviation(self, values: Floats) -> tuple[float, float]:
