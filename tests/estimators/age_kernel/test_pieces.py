@@ -56,7 +56,7 @@ def population(*, recruit_age=1, curve=0, catch=1.0):
     return known, p, d
 
 
-def assert_adjoint(run, pairs):
+def assert_adjoint(run, pairs, step=1e-6):
     """`run` returns the objective and fills the second array of each pair with its gradient."""
     run()
     for (values, _), gradient in zip(pairs, [d.copy() for _, d in pairs], strict=True):
@@ -66,7 +66,7 @@ def assert_adjoint(run, pairs):
             values[:] = x
             return run()
 
-        assert gradient == pytest.approx(central_differences(at, start), rel=2e-5, abs=2e-6)
+        assert gradient == pytest.approx(central_differences(at, start, step), rel=2e-5, abs=2e-6)
         values[:] = start
 
 
@@ -147,7 +147,8 @@ def test_projection_adjoint(by_pope, catch, recruit_age):
         return total
 
     inputs = rates(p, d, "m", "selectivity", "stock_recruit", "deviation")
-    assert_adjoint(run, [*inputs, (p.numbers[0], d.numbers[0])])
+    # A class that is all but wiped out magnifies rounding, which a longer step rides over.
+    assert_adjoint(run, [*inputs, (p.numbers[0], d.numbers[0])], 1e-4 if catch > 10 else 1e-6)
     if by_pope:
         highest = 1 - (p.survival / pope.half_survival**2).min()
         assert (highest > 0.5, pope.taken.min() < 1) == (catch > 1, catch > 10)
