@@ -28,7 +28,8 @@ def advice(
 ) -> None:
     """This year's TAC, from an experiment's procedures and real data. Exits with 1 if any fails."""
     with command():
-        from experiments.cli.printing import number, print_table
+        from experiments.cli.printing import print_table
+        from experiments.display.text import number
         from experiments.files.experiment_file import load_experiment
         from experiments.studies.advice import advise
 

@@ -48,7 +48,8 @@ def fit(
 ) -> None:
     """Assess a stock from its real data. Exits with 1 if the fit does not converge."""
     with command():
-        from experiments.cli.fit_tables import print_fit, warnings_of
+        from experiments.cli.fit_tables import print_fit
+        from experiments.display.fit_tables import warnings_of
         from experiments.files.stock_file import load_stock
         from experiments.files.toml_file import problems_of
         from experiments.fit_summary import by_year, check_mode, strict, summarise
@@ -95,8 +96,8 @@ def fit(
 
 
 def _fit_variants(stock: str, changes: dict[str, Any], *, as_json: bool) -> int:
-    from experiments.cli.fit_tables import warnings_of
     from experiments.cli.variants_table import print_variants
+    from experiments.display.fit_tables import warnings_of
     from experiments.files.stock_file import load_stock, variants_of
     from experiments.files.toml_file import problems_of
     from experiments.fit_summary import strict

@@ -1,23 +1,23 @@
 """Tables for the terminal."""
 
-import math
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich.cells import cell_len
 
 from experiments.cli.session import harmless
+from experiments.display.text import Grid
 
 _GAP = "  "
 
 
-def number(value: float, digits: int = 4) -> str:
-    """To some significant digits, with thousands separated and no exponent unless it is tiny."""
-    if value == 0 or not math.isfinite(value):
-        return "n/a" if math.isnan(value) else f"{value:g}"
-    if not 1e-4 <= abs(value) < 1e15:
-        return f"{value:.{digits - 1}e}"
-    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+def print_blocks(blocks: Iterable[Grid | str]) -> None:
+    """Tables, and the sentences between them."""
+    for block in blocks:
+        if isinstance(block, Grid):
+            print_table(*block)
+        else:
+            print(harmless(block), end="\n\n")
 
 
 def print_table(title: str, rows: Sequence[str], columns: Mapping[str, Sequence[str]]) -> None:

@@ -10,8 +10,6 @@ from experiments.cli.session import command, tell
 if TYPE_CHECKING:
     from experiments.studies.projection import Projection
 
-_MOST_COLUMNS = 11
-
 
 def project(
     stock: Annotated[
@@ -46,6 +44,8 @@ def project(
 ) -> None:
     """Decision tables: the chance of each outcome, by catch and year, over a stock's posterior."""
     with command():
+        from experiments.cli.printing import print_blocks
+        from experiments.display.decision_tables import decision_tables
         from experiments.files.csv_out import require_room, write_csv
         from experiments.studies import projection
         from mse.errors import InputError
@@ -65,7 +65,7 @@ def project(
             seed=seed,
             workers=workers,
         )
-        _print_tables(projected, years)
+        print_blocks(decision_tables(projected.table))
         if risk:
             _print_risks(projected, years)
         if csv:
@@ -103,25 +103,9 @@ def _policies(option: str, text: str) -> list[Any]:
     return policies
 
 
-def _print_tables(projected: "Projection", years: int) -> None:
-    from experiments.cli.printing import number, print_table
-
-    table = projected.table
-    step = next(s for s in (1, 2, 5, 10, 20, 50) if years // s < _MOST_COLUMNS)
-    shown = table[(table["years_ahead"] % step == 0) | (table["years_ahead"] == years)]
-    for name, rows in shown.groupby("statistic", sort=False):
-        text = "{:.2f}".format if str(name).startswith("P(") else lambda value: number(value, 3)
-        columns = {str(year): [*map(text, each["value"])] for year, each in rows.groupby("year")}
-        print_table(str(name), list(rows["policy"].unique()), columns)
-    worst = table.loc[table["statistic"].str.startswith("P("), "error"].max()
-    print(
-        "Rows are catches in tonnes, or rates. Biomass is at the start of the year.\n"
-        f"No probability has a Monte Carlo error above {worst:.3f}."
-    )
-
-
 def _print_risks(projected: "Projection", years: int) -> None:
-    from experiments.cli.printing import number, print_table
+    from experiments.cli.printing import print_table
+    from experiments.display.text import number
 
     catches = projected.catch_at_risk(years)
     print("\nThe catch, in tonnes, at each risk that an event fails; n/a beyond those projected.\n")

@@ -23,7 +23,8 @@ def replay(
 ) -> None:
     """Run one replicate in this process, and show each year and the traceback of each failure."""
     with command():
-        from experiments.cli.printing import number, print_table
+        from experiments.cli.printing import print_table
+        from experiments.display.text import number
         from experiments.files.experiment_file import load_experiment
         from experiments.running import replay as replaying
         from mse.errors import InputError, choices

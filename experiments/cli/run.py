@@ -48,7 +48,8 @@ def run(
     go_on = f"What was finished is kept. To resume, give the same command again{without}."
     try:
         with head_start(0 if scheduler else 1), command():
-            from experiments.cli.results_tables import print_results
+            from experiments.cli.printing import print_blocks
+            from experiments.display.study_tables import conclusions
             from experiments.files.experiment_file import load_experiment
             from experiments.results import Results
             from experiments.studies import study
@@ -71,10 +72,10 @@ def run(
                 )
             except UnfinishedRunError as error:
                 with suppress(InputError, OSError):
-                    print_results(Results(out))
+                    print_blocks(conclusions(Results(out)))
                 tell(f"The run is unfinished: {error}\n{go_on}")
                 raise typer.Exit(1) from None
-            print_results(results)
+            print_blocks(conclusions(results))
             tell(f"The results are in {out}.")
     except KeyboardInterrupt:
         tell(f"\nStopped. {go_on}")

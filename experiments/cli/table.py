@@ -21,7 +21,8 @@ def table(
 ) -> None:
     """Print the tables of stored results."""
     with command():
-        from experiments.cli.results_tables import PRINTERS, print_results
+        from experiments.cli.printing import print_blocks
+        from experiments.display import study_tables
         from experiments.files.csv_out import as_csv
         from experiments.results import Results
         from mse.errors import InputError, choices
@@ -33,6 +34,6 @@ def table(
             method = "table" if name in (None, "metrics") else str(name)
             print(as_csv(getattr(opened, method)()), end="")
         elif name is None:
-            print_results(opened)
+            print_blocks(study_tables.conclusions(opened))
         else:
-            PRINTERS[name](opened)
+            print_blocks(study_tables.TABLES[name](opened))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from dask.system import CPU_COUNT
 
-from experiments.cli.printing import number
+from experiments.display.text import number
 from experiments.experiment import Experiment
 from experiments.running.backlog import cells_of
 from experiments.running.packing import pack

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from experiments.cli.printing import number, print_table
+from experiments.cli.printing import print_table
+from experiments.display.text import number
 
 _SHOWN = (
     "r", "K", "steepness", "natural_mortality", "b0", "msy", "fmsy",

@@ -1,18 +1,18 @@
-"""The tables that end a study, for the terminal."""
+"""The tables that end a study, and the sentences that go with them."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
-from experiments.cli.printing import print_table
-from experiments.cli.session import harmless
+from experiments.display.text import Grid, with_error
 from experiments.results import Results
 from experiments.studies.questions import REFERENCE_SET
 from mse.errors import InputError
 from mse.metrics.named import LABELS
+
+Blocks = Iterator[Grid | str]
 
 _MOST_PROCEDURES_ACROSS = 6
 _LABELS = LABELS | {
@@ -40,50 +40,53 @@ _OUTCOMES = {
 }
 
 
-def print_results(results: Results) -> None:
+def conclusions(results: Results) -> Blocks:
     """The tables that answer the study's questions, and then any fits that went wrong."""
     asked = results.questions
-    if asked.study == "estimator_bias":
-        _errors(results)
-    else:
-        _metrics(results)
+    yield from _errors(results) if asked.study == "estimator_bias" else _metrics(results)
     if asked.baseline:
-        _differences(results)
+        yield from _differences(results)
     if asked.study == "reference_points":
-        _zones(results)
+        yield from _zones(results)
         with suppress(InputError):  # The run has said why there is none.
-            _stochastic_msy(results)
+            yield from _stochastic_msy(results)
     if asked.objectives:
-        _objectives(results)
+        yield from _objectives(results)
     if asked.objectives or asked.trade_off:
-        _front(results)
-    _tuning(results)
-    years = results.settings["years"]
-    print(f"Over {years} projected years, ± one Monte Carlo standard error.")
-    _fits(results)
+        yield from _front(results)
+    yield from _tuning(results)
+    yield f"Over {results.settings['years']} projected years, ± one Monte Carlo standard error."
+    yield from _fits(results)
 
 
-def _metrics(results: Results) -> None:
+def label(name: str) -> str:
+    """Of a metric or a statistic."""
+    return _LABELS.get(name, name)
+
+
+def _metrics(results: Results) -> Blocks:
     table = _with_text(results.table())
     counts = table.drop_duplicates(["operating_model", "procedure"]).assign(metric="Replicates")
-    _by_model(pd.concat([table, counts.assign(text=counts["replicates"].map("{:,}".format))]))
+    yield from _by_model(
+        pd.concat([table, counts.assign(text=counts["replicates"].map("{:,}".format))])
+    )
 
 
-def _differences(results: Results) -> None:
+def _differences(results: Results) -> Blocks:
     table = _with_text(results.differences(), sign="+")
     if len(table):
-        _say(f"Paired differences from {table['baseline'].iloc[0]}.")
-        _by_model(table)
+        yield (f"Paired differences from {table['baseline'].iloc[0]}.")
+        yield from _by_model(table)
 
 
-def _by_model(table: pd.DataFrame) -> None:
+def _by_model(table: pd.DataFrame) -> Blocks:
     across = table["procedure"].nunique() <= _MOST_PROCEDURES_ACROSS
-    _grids(
+    yield from _grids(
         table, "operating_model", *(("metric", "procedure") if across else ("procedure", "metric"))
     )
 
 
-def _objectives(results: Results) -> None:
+def _objectives(results: Results) -> Blocks:
     table = _with_text(results.objectives())
     table["text"] += " " + table["verdict"].str.rjust(len("too close"))
     limits = {
@@ -94,11 +97,11 @@ def _objectives(results: Results) -> None:
     robustness = table[table["set"] == "robustness"]
     robustness = robustness.assign(operating_model="robustness: " + robustness["operating_model"])
     shown = pd.concat([table[table["operating_model"] == REFERENCE_SET], robustness])
-    _say("Objectives. It is too close to call while the 95% interval spans the threshold.")
-    _grids(shown, "operating_model", "procedure", "objective")
+    yield ("Objectives. It is too close to call while the 95% interval spans the threshold.")
+    yield from _grids(shown, "operating_model", "procedure", "objective")
 
 
-def _front(results: Results) -> None:
+def _front(results: Results) -> Blocks:
     table = _with_text(results.front())
     each = table.drop_duplicates("procedure")
     notes = [
@@ -106,64 +109,68 @@ def _front(results: Results) -> None:
     ]
     if results.questions.objectives:
         notes.append(each.assign(metric="all objectives", text=each["verdict"]))
-    _grid("trade-off", pd.concat([table, *notes]), "procedure", "metric")
+    yield _grid("trade-off", pd.concat([table, *notes]), "procedure", "metric")
 
 
-def _tuning(results: Results) -> None:
+def _tuning(results: Results) -> Blocks:
     for row in _with_text(results.tuning()).to_dict("records"):
         found = _OUTCOMES[row["outcome"]].format_map(_named(row))
-        _say(f"{row['procedure']}: {found}. On fresh replicates: {row['text']}, {row['verdict']}.")
+        yield (
+            f"{row['procedure']}: {found}. On fresh replicates: {row['text']}, {row['verdict']}."
+        )
 
 
-def _zones(results: Results) -> None:
-    _say(
-        "Shares of assessed years, in each rule's own zones: the estimated zone is the true one,\n"
+def _zones(results: Results) -> Blocks:
+    yield (
+        "Shares of assessed years, in each rule's own zones: the estimated zone is the true one, "
         "or a better one; the stock is at or below the limit; it would be so with no fishing."
     )
-    _grids(_with_text(results.zones()), "operating_model", "procedure", "statistic")
+    yield from _grids(_with_text(results.zones()), "operating_model", "procedure", "statistic")
 
 
-def _confusion(results: Results) -> None:
-    _say("Shares of assessed years. The true zone is the row, and the estimated one the column.")
-    _grids(_with_cell(_with_text(results.confusion())), "cell", "true_zone", "estimated_zone")
+def _confusion(results: Results) -> Blocks:
+    yield ("Shares of assessed years. The true zone is the row, and the estimated one the column.")
+    yield from _grids(
+        _with_cell(_with_text(results.confusion())), "cell", "true_zone", "estimated_zone"
+    )
 
 
-def _stochastic_msy(results: Results) -> None:
-    _grid("constant F", _with_text(results.stochastic_msy()), "operating_model", "statistic")
+def _stochastic_msy(results: Results) -> Blocks:
+    yield _grid("constant F", _with_text(results.stochastic_msy()), "operating_model", "statistic")
 
 
-def _errors(results: Results) -> None:
+def _errors(results: Results) -> Blocks:
     table = _with_text(results.errors())
-    _say("Relative errors of the fits that converged: estimate over truth, less one.")
+    yield ("Relative errors of the fits that converged: estimate over truth, less one.")
     for model, rows in table.groupby("operating_model", sort=False):
         titled = rows.assign(quantity=f"{model}: " + rows["quantity"])
-        _grids(titled, "quantity", "procedure", "statistic")
+        yield from _grids(titled, "quantity", "procedure", "statistic")
 
 
-def _yearly_errors(results: Results) -> None:
-    _say("Median relative errors.")
-    _grids(_with_cell(_with_text(results.yearly_errors())), "cell", "year", "quantity")
+def _yearly_errors(results: Results) -> Blocks:
+    yield ("Median relative errors.")
+    yield from _grids(_with_cell(_with_text(results.yearly_errors())), "cell", "year", "quantity")
 
 
-def _shortcuts(results: Results) -> None:
+def _shortcuts(results: Results) -> Blocks:
     for cell, rows in _with_cell(results.shortcuts()).groupby("cell", sort=False):
         settings = ", ".join(
             f"{k} = {round(v, 3) + 0.0}" for k, v in rows[["setting", "value"]].values
         )
-        _say(f'# As {cell}\nestimator = {{ kind = "shortcut", {settings} }}')
+        yield (f'# As {cell}\nestimator = {{ kind = "shortcut", {settings} }}')
 
 
-def _fits(results: Results) -> None:
+def _fits(results: Results) -> Blocks:
     for row in _with_cell(results.fits()).to_dict("records"):
         if failed := row["not_converged"] + row["estimator_error"] + row["rule_error"]:
-            print(harmless(f"{row['cell']}: {failed:,} failed. First: {row['first_failure']}"))
+            yield f"{row['cell']}: {failed:,} failed. First: {row['first_failure']}"
         if row["on_bound"]:
-            print(
+            yield (
                 f"{row['cell']}: {row['on_bound']:,} of {row['converged']:,} fits rest on a bound."
             )
 
 
-PRINTERS: dict[str, Callable[[Results], None]] = {
+TABLES: dict[str, Callable[[Results], Blocks]] = {
     "metrics": _metrics,
     "differences": _differences,
     "objectives": _objectives,
@@ -179,31 +186,27 @@ PRINTERS: dict[str, Callable[[Results], None]] = {
 }
 
 
-def _say(text: str) -> None:
-    print(harmless(text), end="\n\n")
-
-
 def _named(row: Mapping[Any, Any]) -> dict[str, Any]:
     return {str(key): value for key, value in row.items()}
 
 
-def _grids(table: pd.DataFrame, title: str, down: str, across: str) -> None:
+def _grids(table: pd.DataFrame, title: str, down: str, across: str) -> Blocks:
     for name, rows in table.groupby(title, sort=False):
-        _grid(str(name), rows, down, across)
+        yield _grid(str(name), rows, down, across)
 
 
-def _grid(title: str, table: pd.DataFrame, down: str, across: str) -> None:
+def _grid(title: str, table: pd.DataFrame, down: str, across: str) -> Grid:
     cells = {(row, column): text for row, column, text in table[[down, across, "text"]].values}
     rows = list(table[down].unique())
     columns = {
         _label(across, column): [cells.get((row, column), "") for row in rows]
         for column in table[across].unique()
     }
-    print_table(title, [_label(down, row) for row in rows], columns)
+    return Grid(title, [_label(down, row) for row in rows], columns)
 
 
 def _label(column: str, name: Any) -> str:
-    return _LABELS.get(name, name) if column in ("metric", "statistic") else str(name)
+    return label(name) if column in ("metric", "statistic") else str(name)
 
 
 def _with_cell(table: pd.DataFrame) -> pd.DataFrame:
@@ -213,14 +216,5 @@ def _with_cell(table: pd.DataFrame) -> pd.DataFrame:
 
 def _with_text(table: pd.DataFrame, sign: str = "") -> pd.DataFrame:
     pairs = zip(table["value"], table["error"], strict=True)
-    text = [_with_error(value, error, sign) for value, error in pairs]
+    text = [with_error(value, error, sign) for value, error in pairs]
     return table.assign(text=pd.Series(text, index=table.index, dtype=str))
-
-
-def _with_error(value: float, error: float, sign: str) -> str:
-    if math.isnan(value):
-        return "n/a"
-    size = max(abs(value), 0 if math.isnan(error) else error)
-    decimals = 0 if size >= 100 else 1 if size >= 10 else 3
-    text = f"{round(value, decimals) + 0.0:{sign},.{decimals}f}"
-    return text if math.isnan(error) else f"{text} ± {error:,.{decimals}f}"

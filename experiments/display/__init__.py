@@ -1,0 +1,1 @@
+"""Labels, number formats and tables of text, which the terminal and the reports share."""

@@ -1,0 +1,27 @@
+"""A projection's statistics, by policy and year."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from experiments.display.text import Grid, number
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MOST_COLUMNS = 11
+
+
+def decision_tables(table: "DataFrame") -> Iterator[Grid | str]:
+    """One for each statistic of a projection's table, and then how to read them."""
+    years = table["years_ahead"].max()
+    step = next(s for s in (1, 2, 5, 10, 20, 50) if years // s < _MOST_COLUMNS)
+    shown = table[(table["years_ahead"] % step == 0) | (table["years_ahead"] == years)]
+    for name, rows in shown.groupby("statistic", sort=False):
+        text = "{:.2f}".format if str(name).startswith("P(") else lambda value: number(value, 3)
+        columns = {str(year): [*map(text, each["value"])] for year, each in rows.groupby("year")}
+        yield Grid(str(name), list(rows["policy"].unique()), columns)
+    worst = table.loc[table["statistic"].str.startswith("P("), "error"].max()
+    yield (
+        "Rows are catches in tonnes, or rates. Biomass is at the start of the year.\n"
+        f"No probability has a Monte Carlo error above {worst:.3f}."
+    )
