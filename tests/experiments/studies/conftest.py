@@ -9,6 +9,7 @@ def client():
     """A worker in this process, which spares each small run the start of another."""
     with Client(
         processes=False,
+        protocol="tcp://",
         n_workers=1,
         threads_per_worker=1,
         dashboard_address="127.0.0.1:0",

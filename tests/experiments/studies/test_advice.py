@@ -21,7 +21,9 @@ EXPERIMENT = """
 replicates = 6
 years = 3
 operating_models.hake.stock = "hake"
-procedures.mine.rule = { kind = "rule.py:Careless", advice = { grid = ["nan", "negative", "text", "sound"] } }
+[procedures.mine.rule]
+kind = "rule.py:Careless"
+advice = { grid = ["nan", "negative", "text", "sound"] }
 """
 
 
