@@ -51,7 +51,9 @@ def whole_example():
                 capture_output=True,
                 check=True,
             )
-            print(f"mse run hake, cache {cache}: {time.perf_counter() - start:.0f} s on two workers")
+            print(
+                f"mse run hake, cache {cache}: {time.perf_counter() - start:.0f} s on two workers"
+            )
 
 
 if __name__ == "__main__":

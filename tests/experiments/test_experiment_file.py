@@ -114,7 +114,7 @@ def test_a_file_saved_by_notepad_reads_like_a_clean_one(write):
 def test_lists_make_a_labelled_part_of_each_combination(write):
     experiment = load_experiment(
         write(
-            model='weight_years = [2000, 2009]\n'
+            model="weight_years = [2000, 2009]\n"
             'recruitment = { kind = "lognormal", sigma = [0, 1] }',
             procedure='rule = { kind = "dfo_zones", limit = [0.2, 0.4] }\ninterval = [1, 3]',
         )

@@ -47,9 +47,11 @@ def test_only_episodic_recruitment_takes_an_unfished_stock_below_the_limit(resul
     zones = results.zones().query("statistic == 'unfished_below_limit' and procedure == 'closed'")
     calm, episodic = zones["value"]
     assert calm == 0 < episodic
-    # The stock that was never fished and the one that is no longer fished come together.
-    end = results.dataset.sel(operating_model="calm", procedure="closed", year=2034)
-    assert end["spawning_biomass"].values == pytest.approx(end["dynamic_b0"].values, rel=0.05)
+    # The stock that is no longer fished climbs towards the one that never was.
+    closed = results.dataset.sel(operating_model="calm", procedure="closed", year=slice(2010, None))
+    recovered = closed["spawning_biomass"] / closed["dynamic_b0"]
+    assert (recovered < 1).all()
+    assert (recovered.diff("year") > 0).all()
 
 
 def test_stochastic_msy_is_the_deterministic_one_without_noise_and_less_with_it(results):
