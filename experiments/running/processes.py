@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from experiments.packages import ROOT
+
 MOST_WORKERS = 512
 
 _PROGRAM = Path(__file__).with_name("worker.py")
@@ -33,22 +35,18 @@ class WorkerProcess:
     """Started at once, and told later where to connect."""
 
     def __init__(self) -> None:
-        # -P keeps the program's folder off the path. Results alone go to standard output.
+        self.kernel_cache = os.environ.get("NUMBA_CACHE_DIR")
+        # It imports from where the run does. Results alone go to standard output.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", _PROGRAM],
+            [sys.executable, "-P", _PROGRAM, *map(str, sys.path), ROOT],
             stdin=subprocess.PIPE,
             stdout=2,
             env=os.environ | _ONE_THREAD | _SETTINGS,
         )
 
     def connect(self, scheduler: str, scratch: str) -> None:
-        """It imports from where the run does, and shares the run's cache of kernels."""
-        orders = {
-            "scheduler": scheduler,
-            "scratch": scratch,
-            "path": [*map(str, sys.path), str(_PROGRAM.parents[2])],
-            "environment": {k: v for k, v in os.environ.items() if k == "NUMBA_CACHE_DIR"},
-        }
+        """Send it to work."""
+        orders = {"scheduler": scheduler, "scratch": scratch}
         assert self._process.stdin
         with suppress(OSError):  # It has died already, which `alive` will tell.
             self._process.stdin.write(json.dumps(orders).encode() + b"\n")
@@ -67,7 +65,13 @@ class WorkerProcess:
 
 def start() -> WorkerProcess:
     """One that has had a head start, or a new one."""
-    return _early.pop(0) if _early else WorkerProcess()
+    while _early:
+        early = _early.pop(0)
+        # The run moves to a temporary cache where the usual one cannot be written.
+        if early.kernel_cache == os.environ.get("NUMBA_CACHE_DIR"):
+            return early
+        early.end()
+    return WorkerProcess()
 
 
 @contextmanager

@@ -14,9 +14,11 @@ MOST_CELLS = 100_000
 MOST_STORED_YEARS = 10**10
 """Operating models × procedures × replicates × years of history and projection."""
 
-_SIZES = (1, 2, 5, 10, 25, 50, 100, 250, 500, 1000)
+_SIZES = (1, 2, 5, 10, 15, 25, 35, 50, 75, 100, 150, 250, 350, 500, 750, 1000)
 # Writing a block of one cell costs the same whatever its size, and should be a small part of it.
 _SECONDS_IN_A_BLOCK, _SECONDS_WORTH_A_TASK = 1.5, 0.3
+# The scheduler needs about half of this for a task, and so keeps up with many workers.
+_SECONDS_PER_WORKER = 0.025
 _TASKS_PER_WORKER = 4
 _MOST_BLOCKS = 2000
 _VALUES_IN_A_CHUNK = 500_000
@@ -102,7 +104,8 @@ def _block_size(layout: Layout, seconds: Collection[float | None], workers: int)
     if known and len(known) == len(seconds):
         size = max(size, _SECONDS_WORTH_A_TASK * models / sum(known))
     if known:
-        size = min(size, _SECONDS_IN_A_BLOCK * len(known) / sum(known))
+        longest = max(_SECONDS_IN_A_BLOCK, _SECONDS_PER_WORKER * workers)
+        size = min(size, longest * len(known) / sum(known))
     size = max(size, replicates / _MOST_BLOCKS)
     size = min(size, _VALUES_IN_A_CHUNK / (len(layout.years) * max(len(layout.ages), 1)))
     return min(max((each for each in _SIZES if each <= math.ceil(size)), default=1), replicates)

@@ -20,16 +20,13 @@ def main() -> None:
     pipe = os.fdopen(os.dup(0), encoding="utf-8")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     gc.disable()
-    for library in ("distributed", "zarr", "pydantic"):
-        import_module(library)
+    sys.path[:] = sys.argv[1:]
+    import_module("experiments.running.task")
     import_module("numba.core.registry").cpu_target.target_context.refresh()
     if not (line := pipe.readline()):
         os._exit(0)
     threading.Thread(target=_end_with, args=(pipe,), daemon=True).start()
     orders = json.loads(line)
-    sys.path[:] = orders["path"]
-    os.environ.update(orders["environment"])
-    import_module("experiments.running.task")
     gc.freeze()
     gc.enable()
     asyncio.run(_serve(orders["scheduler"], orders["scratch"]))
