@@ -4,6 +4,9 @@ from pathlib import Path
 
 _HERE = Path(__file__).parent
 
+TEMPLATE = _HERE / "template"
+"""What `mse new` writes. Its data were simulated from Schaefer's model, with K 20,000 t, r 0.35."""
+
 
 def stocks() -> dict[str, Path]:
     """The file of each bundled stock, by name."""

@@ -7,6 +7,7 @@ from experiments.cli.check import check
 from experiments.cli.fit import fit
 from experiments.cli.list import list_bundled
 from experiments.cli.pack import pack
+from experiments.cli.new import new
 from experiments.cli.project import project
 from experiments.cli.recruitment import recruitment
 from experiments.cli.replay import replay
@@ -20,6 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command("new")(new)
 app.command("run")(run)
 app.command("table")(table)
 app.command("advice")(advice)

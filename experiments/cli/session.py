@@ -1,6 +1,7 @@
 """What every command does around its work."""
 
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -19,7 +20,7 @@ def harmless(text: str) -> str:
 
 @contextmanager
 def command() -> Iterator[None]:
-    """Say when kernels are compiled, and turn bad input into a message and exit code 2."""
+    """Say when kernels compile, word warnings plainly, and meet bad input with exit code 2."""
     from mse.errors import InputError
     from mse.kernels.jit import on_first_compilation
 
@@ -28,7 +29,8 @@ def command() -> Iterator[None]:
             stream.reconfigure(errors="replace")
     notice = "Compiling the models. This takes up to a minute, and later runs skip it."
     try:
-        with on_first_compilation(lambda: tell(notice)):
+        with on_first_compilation(lambda: tell(notice)), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: tell(f"Warning: {message}")  # type: ignore[assignment]
             yield
     except InputError as error:
         tell(f"Error: {error}")

@@ -27,7 +27,9 @@ TRUE = {
 }
 FLAT = {"kind": "uniform"}
 GEARS = {
-    "trawl": {"selectivity": {"male_offset": FLAT, "blocks": [{"first_year": CHANGE, "age_50": FLAT}]}},
+    "trawl": {
+        "selectivity": {"male_offset": FLAT, "blocks": [{"first_year": CHANGE, "age_50": FLAT}]}
+    },
     "line": {"selectivity": {"kind": "domed"}},
     "survey": {"selectivity": {"kind": "half_gaussian"}, "timing": 0.3, "units": "numbers"},
 }
@@ -84,7 +86,9 @@ def simulate(
         f = fsolve(surplus, [0.1, 0.1], xtol=1e-12, full_output=True)[0]
         at_age = np.tensordot(f, gear, 1)
         survival = np.exp(-m) * (1 - at_age if pope else np.exp(-at_age))
-        for name, vulnerable in zip(seen, [*exposed(f), survey * fish * survival**0.3], strict=True):
+        for name, vulnerable in zip(
+            seen, [*exposed(f), survey * fish * survival**0.3], strict=True
+        ):
             seen[name].append(vulnerable)
         left = fish * survival
         fish = np.column_stack([[0, 0], left[:, :-2], left[:, -2:].sum(axis=1)])
