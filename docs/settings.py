@@ -38,7 +38,7 @@ SECTIONS = {
         }.items()
     },
 }
-LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+LOWER, UPPER = {"gt": ">", "ge": "≥"}, {"lt": "<", "le": "≤"}
 
 
 def parts_of(annotation):
@@ -61,8 +61,9 @@ def accepted(field, inner):
             found += [f"`{json.dumps(each)}`" for each in get_args(part)]
         elif is_table(part) and part.__name__ in inner:
             found.append(f"[{part.__name__}](#{part.__name__.lower()})")
-    for each in constraints:
-        found += [f"{sign} {getattr(each, k):g}" for k, sign in LIMITS.items() if hasattr(each, k)]
+    for tightest, signs in ((max, LOWER), (min, UPPER)):
+        limits = [(getattr(c, k), signs[k]) for c in constraints for k in signs if hasattr(c, k)]
+        found += ["{1} {0:,}".format(*tightest(limits))] if limits else []
     return ", ".join(dict.fromkeys(found))
 
 
@@ -85,7 +86,8 @@ def table(heading, cls, inner):
     if fields:
         yield "\n| Setting | Default | Takes | Meaning |\n|---|---|---|---|"
     for name, field in fields.items():
-        meaning = one_line(field.description)
+        inherited = (getattr(base, "model_fields", {}).get(name) for base in cls.__mro__)
+        meaning = one_line(next((f.description for f in inherited if f and f.description), ""))
         yield f"| `{name}` | {default(field)} | {accepted(field, inner)} | {meaning} |"
 
 

@@ -25,6 +25,7 @@ class Shortcut(Settings):
     reference_bias: Positive = 1.0
     """The same as `bias`, for B0, BMSY, MSY and past biomass."""
     reference_sd: LogSd = 0.0
+    """The same as `sd`, for the reference points."""
     correlation: Correlation = 0.0
     """Between the errors in biomass and in the reference points."""
     rate_bias: Positive = 1.0

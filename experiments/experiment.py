@@ -66,13 +66,17 @@ class Experiment(Questions):
     """Each part is an object, or a dictionary that is written as in an experiment file."""
 
     seed: Annotated[Whole, Field(lt=2**63)] = 1
+    """All luck follows from it."""
     replicates: Annotated[Whole, Field(ge=1, le=MOST_REPLICATES)]
+    """Of each operating model under each procedure."""
     years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)]
     """How many years are projected after the history."""
     operating_models: dict[Name, Annotated[OperatingModel, _read_as(_OperatingModelTable)]] = Field(
         min_length=1
     )
+    """The versions of the truth, by name."""
     procedures: dict[Name, Annotated[Procedure, _read_as(_ProcedureTable)]] = Field(min_length=1)
+    """The ways to set the catch, by name."""
     keep: tuple[Literal["zones", "intervals", "numbers_at_age"], ...] = Field(
         (), validate_default=True
     )

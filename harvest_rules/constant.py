@@ -17,6 +17,7 @@ class ConstantF(EstimateRule):
     """The same fishing rate at any biomass."""
 
     target: Target = "fmsy"
+    """One of "fmsy", "m", an SPR such as "spr40", or a rate."""
     multiplier: NonNegative = 1.0
     """On the target rate, as in 0.75 FMSY."""
 
@@ -43,7 +44,9 @@ class Schedule(Settings):
     """A catch or a fishing rate for each projected year. The last holds from then on."""
 
     catches: tuple[NonNegative, ...] | None = Field(default=None, min_length=1)
+    """In tonnes."""
     rates: tuple[Target, ...] | None = Field(default=None, min_length=1)
+    """Each a rate, "fmsy", "m", or an SPR such as "spr40"."""
 
     reads_ages: ClassVar[bool] = False
 

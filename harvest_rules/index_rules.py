@@ -69,6 +69,7 @@ class IndexSlope(_Multiplier):
     observations: Annotated[Whole, Field(ge=2)] = 5
     """How many of the latest give the slope."""
     gain: NonNegative = 1.0
+    """How strongly the TAC follows the slope."""
 
     def _factor(self, index: Index, before: Index | None) -> float:
         logs = [math.log(value) for value in _latest(index, self.observations)]
@@ -80,7 +81,9 @@ class IndexRatio(_Multiplier):
     """The last TAC × the mean of the latest observations over that of the ones before."""
 
     recent: Count = 2
+    """How many of the latest observations are averaged."""
     earlier: Count = 3
+    """How many of those before them."""
 
     def _factor(self, index: Index, before: Index | None) -> float:
         values = _latest(index, self.recent + self.earlier)
@@ -104,7 +107,9 @@ class IndexTarget(_IndexRule):
     years: Span | None = None
     """The target and the catch are the means of these years, unless they are stated."""
     target: Positive | None = None
+    """In the index's own units."""
     catch: NonNegative | None = None
+    """In tonnes."""
     limit: Annotated[Proportion, Field(lt=1)] = 0.0
     """The catch falls to zero at this fraction of the target."""
     recent: Count = 3

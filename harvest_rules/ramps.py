@@ -21,7 +21,9 @@ class Ramp(EstimateRule):
     """What the two points are multiples of: "b0", "bmsy", "dynamic_b0", the equilibrium biomass at
     an SPR such as "spr40", or past biomass, { mean = [1980, 1990] } or { minimum = [...] }."""
     limit: NonNegative
+    """No fishing at or below this multiple of the reference."""
     upper: NonNegative
+    """The full rate from this multiple of the reference."""
     upper_reference: Reference | None = None
     """If the upper point has another. Should it fall below the limit, the rule is a step there."""
     target: Target = "fmsy"

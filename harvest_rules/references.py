@@ -15,7 +15,9 @@ class Historical(Settings):
     """The mean or the minimum of the estimated biomass over some years, [first, last]."""
 
     mean: Span | None = None
+    """The years to average."""
     minimum: Span | None = None
+    """The years whose lowest is taken."""
 
     @model_validator(mode="after")
     def _is_one_or_the_other(self) -> Self:

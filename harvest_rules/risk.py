@@ -49,7 +49,9 @@ class DecisionTable(EstimateRule):
     """The largest constant catch that leaves biomass above a point with a stated probability."""
 
     probability: Probability
+    """The least chance that biomass ends above the point."""
     reference: Reference = "bmsy"
+    """As for a ramp."""
     fraction: Positive = 0.4
     """The point is this multiple of the reference."""
     years: Annotated[Whole, Field(ge=1, le=200)] = 5

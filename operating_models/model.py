@@ -24,7 +24,9 @@ class OperatingModel(Settings):
     """A fitted stock, and what its future holds."""
 
     stock: InstanceOf[FittedStock]
+    """A bundled name, a stock file, a saved fit or a Stock Synthesis folder."""
     recruitment: InstanceOf[Recruitment] = Lognormal()
+    """The future's process; by default lognormal, with the stock's own SD."""
     depensation: Annotated[NonNegative, Field(le=0.5)] = 0.0
     """Below this fraction of B0, recruitment is also cut in proportion to spawning biomass."""
     changes: Changes = Changes()

@@ -51,6 +51,7 @@ class Block(Shape):
     """
 
     first_year: Whole
+    """The first year with this selectivity."""
     last_year: Whole | None = None
     """Left out, the block never ends. Where blocks overlap, the later in the list prevails."""
 

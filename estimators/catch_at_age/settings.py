@@ -44,6 +44,7 @@ class CatchAtAge(LikelihoodEstimator):
     r0: Annotated[Estimable, within(0)] = None
     """In place of log_r0, for a value or a prior on R0 itself."""
     stock_recruit: Literal["beverton_holt", "ricker"] = "beverton_holt"
+    """The curve."""
     steepness: Annotated[Estimable, within(0.2, 100)] = None
     """Left out, it has a beta prior on 0.2 to 1, with mean 0.72 and SD 0.15."""
     natural_mortality: Annotated[Estimable, within(0, 5)] = None
@@ -53,7 +54,9 @@ class CatchAtAge(LikelihoodEstimator):
     recruitment_sd: Annotated[Estimable, within(0, 5, open_ends=False)] = 0.75
     """σ, of the log deviations. At 0 there are none, and recruitment is on the curve."""
     deviations: DeviationSettings = DeviationSettings()
+    """Which years have recruitment deviations, and how they are corrected for bias."""
     catch_equation: CatchEquation = "baranov"
+    """Under Pope's approximation, fishing rates are exploitation rates."""
     max_exploitation_rate: Annotated[Number, Field(gt=0, le=0.99)] = 0.95
     """Under Pope's approximation, a higher rate at any age is penalised."""
     start: FishedStart | None = None

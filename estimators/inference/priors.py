@@ -14,7 +14,9 @@ class Prior(Settings):
     """A density, cut off at its bounds. A bound that is left out is the estimator's own."""
 
     lower: Number | None = None
+    """The least value."""
     upper: Number | None = None
+    """The greatest value."""
     start: Number | None = None
     """Where the search begins; by default the middle of the prior."""
 

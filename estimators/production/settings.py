@@ -36,6 +36,7 @@ class Production(BiomassEstimator):
     """
 
     curve: Literal["schaefer", "fox", "pella_tomlinson"] = "schaefer"
+    """The shape of surplus production."""
     r: Annotated[
         SerializeAsAny[float | Prior | EulerLotka | None], PlainValidator(_r_or_life_history)
     ] = None

@@ -6,8 +6,8 @@ from experiments.cli.advice import advice
 from experiments.cli.check import check
 from experiments.cli.fit import fit
 from experiments.cli.list import list_bundled
-from experiments.cli.pack import pack
 from experiments.cli.new import new
+from experiments.cli.pack import pack
 from experiments.cli.project import project
 from experiments.cli.recruitment import recruitment
 from experiments.cli.replay import replay

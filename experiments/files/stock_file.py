@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationError
 
 from estimators import PosteriorSettings
 from experiments import bundled
@@ -13,7 +13,7 @@ from experiments.files.parts import build_part
 from experiments.files.stated_stock import read_stated
 from experiments.files.stock_data import BiologySettings, DataSettings, read_observations
 from experiments.files.synthesis_report.stock import find_report, read_report
-from experiments.files.toml_file import locate, problems_of, read_toml
+from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
 from experiments.files.variants import Variant, merged, with_variant
 from experiments.packed.reading import read_packed
 from experiments.stock import Conditioning, Stock
@@ -26,7 +26,9 @@ class Assessed(Settings):
     """How a stock is assessed."""
 
     description: str = ""
+    """Shown in reports."""
     estimator: Annotated[Any, BeforeValidator(build_part)]
+    """The model, with its fixed values and priors."""
     posterior: PosteriorSettings | None = None
     """How `mse fit --posterior`, and an operating model, draw from the posterior."""
     conditioning: Conditioning | None = None
@@ -40,7 +42,9 @@ class StockFile(Assessed):
     """Data, biology, and how the stock is assessed."""
 
     data: DataSettings
+    """Where the tables are."""
     biology: BiologySettings | None = None
+    """For a model with ages."""
 
 
 class ImportedStockFile(Assessed):
@@ -101,8 +105,23 @@ def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
         return _assessed(
             name, observations, ImportedStockFile.model_validate(tables, context=context)
         )
-    file = StockFile.model_validate(tables, context=context)
+    try:
+        file = StockFile.model_validate(tables, context=context)
+    except ValidationError as error:
+        raise InputError("\n".join([*lines_of(error), *_faults_of_data(tables, folder)])) from None
     return _assessed(name, read_observations(file.data, file.biology, folder), file)
+
+
+def _faults_of_data(tables: Mapping[str, Any], folder: Path) -> list[str]:
+    """To report together with those of the settings."""
+    try:
+        biology = BiologySettings(**tables["biology"]) if "biology" in tables else None
+        read_observations(DataSettings(**tables["data"]), biology, folder)
+    except InputError as error:
+        return [str(error)]
+    except (ValidationError, KeyError, TypeError):
+        pass  # These settings are at fault themselves, and are reported as such.
+    return []
 
 
 def _assessed(name: str, observations: Observations, file: Assessed) -> Stock:

@@ -44,9 +44,14 @@ def problems_of(source: str | Path) -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        raise InputError("\n".join(f"{source}: {_line(each)}" for each in error.errors())) from None
+        raise InputError("\n".join(f"{source}: {line}" for line in lines_of(error))) from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def lines_of(error: ValidationError) -> list[str]:
+    """One for each field at fault."""
+    return [_line(each) for each in error.errors()]
 
 
 def _line(error: ErrorDetails) -> str:

@@ -12,6 +12,7 @@ class Variant(Settings):
     """Its tables are merged into those of the file. One whose `kind` differs replaces the old."""
 
     description: str = ""
+    """What it changes, and why."""
     unset: tuple[str, ...] = ()
     """Settings to leave out, such as "estimator.process_sd" to estimate what the file fixes."""
     data: dict[str, Any] | None = None

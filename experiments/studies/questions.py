@@ -61,6 +61,7 @@ class Tuning(Settings):
     setting: str
     """Its path within the procedure, such as "rule.multiplier"."""
     between: tuple[Number, Number]
+    """The lowest and the highest value to try."""
     objective: str
     """One of the experiment's, by name. It is judged on the reference set."""
 
@@ -75,6 +76,7 @@ class Questions(Settings):
     """They can be changed after a run, and nothing is simulated again."""
 
     description: str = ""
+    """Shown in reports."""
     study: Literal["procedures", "reference_points", "estimator_bias"] = "procedures"
     """Which tables end the run. The last two also keep the results that their tables need."""
     metrics: dict[Name, Annotated[InstanceOf[Metric], BeforeValidator(_metric)]] = Field(
@@ -84,6 +86,7 @@ class Questions(Settings):
     objectives: dict[Name, Annotated[Objective, BeforeValidator(_objective)]] = Field(
         default_factory=dict
     )
+    """By name: a sentence such as "P(B > 0.4 BMSY) at least 0.95", or a table."""
     reference_set: dict[str, Positive] | None = Field(default=None, min_length=1)
     """The operating models on which objectives are judged, with their weights; by default all,
     equally. The others are the robustness set. The members of a grid share its weight."""

@@ -65,6 +65,7 @@ class TimeToRebuild(_Cost):
     """The years that pass before an event first happens; the whole window if it never does."""
 
     event: Event = "B > BMSY"
+    """What counts as rebuilt."""
 
     def _measure(self, run: Trajectories) -> Floats:
         reached = happens(self.event, run)
@@ -90,6 +91,7 @@ class MeanBiomass(Metric):
     """Spawning biomass over a reference."""
 
     reference: Literal["b0", "bmsy", "bnow"] = "b0"
+    """Here "bnow" is the biomass at the start of the projection."""
 
     def _measure(self, run: Trajectories) -> Floats:
         return self._relative(run).mean(axis=1)
@@ -112,7 +114,9 @@ class Decline(_Cost):
     """
 
     more_than: Proportion = 0.3
+    """The fall, as a fraction of the earlier biomass."""
     generations: Positive = 3.0
+    """The length of the span."""
     generation_time: Positive | None = None
     """In years; by default each replicate's own. A stock without ages has none."""
 

@@ -17,8 +17,11 @@ class Objective(Settings):
     """A metric, and the value that it must reach or stay under."""
 
     metric: InstanceOf[Metric]
+    """A metric's name, "P(event)", or its table."""
     at_least: Number | None = None
+    """The value to reach."""
     at_most: Number | None = None
+    """The value to stay under."""
 
     @model_validator(mode="after")
     def _has_one_threshold(self) -> Self:

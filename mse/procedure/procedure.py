@@ -29,7 +29,9 @@ class Procedure(Settings):
     """How the TAC is set. It runs alike on simulated and on real data."""
 
     rule: InstanceOf[Rule]
+    """Turns the estimate, or the data, into a TAC."""
     estimator: InstanceOf[Estimator] | InstanceOf[TruthEstimator] | None = None
+    """Assesses the stock. A rule on the data alone needs none."""
     interval: Annotated[Whole, Field(ge=1)] = 1
     """Years from one assessment to the next."""
     interim: InstanceOf[Rule] | None = None

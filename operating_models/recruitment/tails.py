@@ -53,6 +53,7 @@ class HeavyTailed(_Reshaped):
     scale: Scale
     """Of the t. With many degrees of freedom it is the SD of the log factor."""
     degrees_of_freedom: Annotated[Number, Field(ge=1, le=1000)]
+    """Of Student's t. Fewer give heavier tails."""
     limit: Annotated[Number, Field(ge=2, le=1e9)] = 100.0
     """No year is more than this many times above or below the median year."""
 
@@ -77,7 +78,9 @@ class Skewed(_Reshaped):
     """A log factor that is normal with one SD below its mode and another above. The mean is one."""
 
     sigma_below: Scale
+    """The scale of the log deviations on the poor side."""
     sigma_above: Scale
+    """Their scale on the strong side."""
 
     def _cdf(self, x: float) -> float:
         if x < 0:
