@@ -30,7 +30,7 @@ def command() -> Iterator[None]:
     notice = "Compiling the models. This takes up to a minute, and later runs skip it."
     try:
         with on_first_compilation(lambda: tell(notice)), warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: tell(f"Warning: {message}")  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: tell(f"Warning: {message}")
             yield
     except InputError as error:
         tell(f"Error: {error}")
