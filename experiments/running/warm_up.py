@@ -19,6 +19,7 @@ from operating_models.replicate import Replicate
 
 # Drawing a replicate, and copying a procedure for it.
 _SECONDS_TO_SET_UP = 0.001
+_SECONDS_OF_CHEAP_YEAR = 0.05
 
 
 class Trial(NamedTuple):
@@ -52,6 +53,9 @@ def warm_up(
             raise InputError(f"operating_models.{cell.operating_model}: {error}") from None
         if plug_ins or sort not in timed:
             timed[sort], failure = _time(experiment, replicate, safe)
+            # Loading kernels swamps a cheap procedure's first years, so it is timed again.
+            if timed[sort] < _SECONDS_OF_CHEAP_YEAR * experiment.years:
+                timed[sort], _ = _time(experiment, replicate, safe)
             if failure:
                 trial.failures[cell] = failure
         trial.seconds[cell] = timed[sort] if safe is procedure else None
