@@ -52,6 +52,8 @@ class Ages(Settings):
     """By default as the estimator's own `reweight` says."""
     log_theta: Annotated[Estimable, within(-30, 30)] = None
     """Of the Dirichlet-multinomial, whose effective size is (1 + θ n) / (1 + θ)."""
+    variance_floor: Positive | None = None
+    """Added to the robust normal's o (1 − o). By default 0.1 / (sexes × ages)."""
     pool_below: _Sparse | None = None
     """An age with no more than this share of a sample is pooled with its neighbour. By default
     0.01 for the multivariate logistic, which cannot take a zero, and otherwise no age is."""
@@ -67,6 +69,8 @@ class Ages(Settings):
     def _suits_its_likelihood(self) -> Self:
         if self.log_theta is not None and self.likelihood != "dirichlet_multinomial":
             raise ValueError('log_theta needs likelihood = "dirichlet_multinomial"')
+        if self.variance_floor is not None and self.likelihood != "robust_normal":
+            raise ValueError('variance_floor needs likelihood = "robust_normal"')
         if self.sample_size is not None and self.likelihood == "multivariate_logistic":
             raise ValueError("the multivariate logistic likelihood takes no sample_size")
         return self

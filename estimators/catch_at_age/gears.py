@@ -71,6 +71,7 @@ class AgeSource(NamedTuple):
     sizes: Floats
     likelihood: AgeLikelihood
     weight: float
+    variance_floor: float
     reweight: Reweighting
     binning: Binning
     timing: float
@@ -117,6 +118,7 @@ def age_source(
         sizes=sizes,
         likelihood=likelihood,
         weight=stated.weight,
+        variance_floor=stated.variance_floor or 0.1 / samples.proportions[0].size,
         reweight=reweight,
         binning=Binning(
             pool_below=default_pool if stated.pool_below is None else stated.pool_below,

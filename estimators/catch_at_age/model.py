@@ -108,7 +108,7 @@ class CatchAtAgeModel(Model):
             errors=AgeErrors(
                 likelihood=np.array([_LIKELIHOODS[s.likelihood] for s in sources], dtype=np.int64),
                 weight=np.array([source.weight for source in sources], dtype=float),
-                floor=np.array([0.1 / len(s.samples.ages) for s in sources], dtype=float),
+                floor=np.array([source.variance_floor for source in sources], dtype=float),
             ),
             p=empty_population(known, len(gears.names)),
             d=empty_population(known, len(gears.names)),

@@ -50,9 +50,12 @@ def gaussian(ages, peak, log_left, log_right=np.inf):
 
 def simulate(
     log_factors=None, *, pope=False, ricker=False, recruit_age=1, earlier_f=0.0, misreading=None,
-    size=1e6, cv=1e-3, rng=None,
+    size=1e6, cv=1e-3, rng=None, by_effort=False,
 ):  # fmt: skip
-    """`log_factors` maps years to what multiplies their recruits. `rng` adds the stated noise."""
+    """`log_factors` maps years to what multiplies their recruits. `rng` adds the stated noise.
+
+    `by_effort` lets the catch follow the stock, so that no run of poor years can exhaust it.
+    """
     ages, log_factors = recruit_age + np.arange(14), log_factors or {}
     m = np.array([[0.18], [0.22]]) * np.ones(14)
     shift = np.array([[0], [0.6]])
@@ -83,7 +86,11 @@ def simulate(
         def surplus(f, wanted=wanted):
             return f * (exposed(f) * weight).sum(axis=(1, 2)) - wanted
 
-        f = fsolve(surplus, [0.1, 0.1], xtol=1e-12, full_output=True)[0]
+        if by_effort:
+            f = 2 * wanted / stock.b0
+            wanted += surplus(f)
+        else:
+            f = fsolve(surplus, [0.1, 0.1], xtol=1e-12, full_output=True)[0]
         at_age = np.tensordot(f, gear, 1)
         survival = np.exp(-m) * (1 - at_age if pope else np.exp(-at_age))
         for name, vulnerable in zip(

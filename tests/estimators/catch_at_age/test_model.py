@@ -9,6 +9,7 @@ from estimators.inference.retrospective import retrospective
 from mse import Context
 from operating_models.dynamics.replay import lived
 from tests.estimators.catch_at_age.plain import FLAT, GEARS, TRUE, YEARS, simulate
+from tests.estimators.catch_at_age.recovery import recover
 from tests.numpy_model import central_differences
 
 BLUR = 0.8 * np.eye(14) + 0.15 * np.eye(14, k=1) + 0.05 * np.eye(14, k=-1)
@@ -218,3 +219,12 @@ def test_a_catch_that_the_stock_cannot_bear_is_reported():
     fit = settings_for({"pope": True}, recruitment_sd=0, max_exploitation_rate=0.05).fit(data)
     assert "fishing_mortality" in fit.estimate.on_bound
     assert fit.stock() is None
+
+
+def test_noisy_data_give_little_bias_and_honest_intervals():
+    for rows in recover(60).values():
+        errors, covered = np.array(rows).T
+        assert len(rows) == 60
+        assert abs(np.median(errors)) < 0.05
+        # Of 60 true 90% intervals, fewer than 48 cover one time in 170.
+        assert 48 <= covered.sum() < 60
