@@ -19,7 +19,7 @@ from experiments.files.stock_file import load_stock
 from experiments.files.toml_file import problems_of
 from experiments.stock import Stock, check
 from experiments.studies.questions import REFERENCE_SET, Questions
-from experiments.studies.tuning import with_setting
+from experiments.studies.tuning import require_settings, with_setting
 from mse.errors import InputError, choices
 from mse.procedure import Procedure
 from mse.settings import Settings, Whole
@@ -89,6 +89,9 @@ class Experiment(Questions):
             return stated
         return stated.model_copy(update={"estimator": stock.inform(stated.estimator)})
 
+    def _is_current(self, operating_model: str) -> bool:
+        return operating_model in self.operating_models
+
     @field_validator("operating_models", "procedures", mode="before")
     @classmethod
     def _expand_grids(cls, given: Any, info: ValidationInfo) -> Any:
@@ -148,6 +151,8 @@ class Experiment(Questions):
                 raise InputError(f"operating_models.{model_name}: {error}") from None
             for name in self.procedures:
                 procedure = self.procedure_for(model_name, name)
+                with problems_of(f"procedures.{name}.true_values"):
+                    require_settings(procedure.estimator, procedure.true_values)
                 for part in ("estimator", "rule", "interim"):
                     with problems_of(f"procedures.{name}.{part}, on operating_models.{model_name}"):
                         check(getattr(procedure, part), data)

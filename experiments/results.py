@@ -11,7 +11,7 @@ import numpy as np
 from experiments.files.grids import label
 from experiments.store.reading import Store, beside
 from experiments.studies.questions import REFERENCE_SET, Questions
-from experiments.studies.stochastic_msy import stochastic_msy
+from experiments.studies.stochastic_msy import serves, stochastic_msy
 from experiments.studies.tuning import search
 from experiments.summaries import errors as estimation
 from experiments.summaries.calibration import shortcut_settings
@@ -40,6 +40,7 @@ class Results:
     def __init__(self, path: str | Path, experiment: Questions | None = None) -> None:
         self._store = Store(path)
         self.path = self._store.path
+        self._given = experiment is not None
         self.questions = experiment or Questions.from_description(self.settings)
 
     @cached_property
@@ -92,10 +93,13 @@ class Results:
             }
             for procedure in self._store.procedures
         }
+        # No verdict is given over all objectives if some rest on code that is not at hand.
+        whole = self._given or len(asked.objectives) == len(self.settings.get("objectives", {}))
+        objectives = asked.objectives if whole else {}
         signs = [1 if asked.all_metrics()[name].higher_is_better else -1 for name in names]
         scores = np.array([[each[name].value for name in names] for each in found.values()])
         rows = [
-            (procedure, name, *each[name], is_on_front, overall(asked.objectives, each))
+            (procedure, name, *each[name], is_on_front, overall(objectives, each))
             for (procedure, each), is_on_front in zip(
                 found.items(), on_front(scores * signs), strict=True
             )
@@ -114,7 +118,7 @@ class Results:
         return _frame(rows, *_CELL, *ENDINGS, "on_bound", "first_failure")
 
     def zones(self) -> "DataFrame":
-        """For rules with control points, shares of assessed years: in the right zone, in a better
+        """For rules with control points, shares of years: in the right zone, in a better
         one than the true, truly at or below the limit, and there with no fishing at all."""
         rows = [(*key, *summary) for key, summary in self._zones.items() if len(key) == 3]
         return _frame(rows, *_CELL, "statistic", *_SUMMARY)
@@ -133,7 +137,7 @@ class Results:
         rows = [
             (model, name, *summary)
             for model in self._store.operating_models
-            if model in runs.operating_models
+            if serves(runs, self._store, model)
             for name, summary in stochastic_msy(runs, model).items()
         ]
         return _frame(rows, "operating_model", "statistic", *_SUMMARY)

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Mapping
 from statistics import fmean, linear_regression
 from typing import Annotated, ClassVar
 
@@ -18,7 +19,7 @@ Count = Annotated[Whole, Field(ge=1)]
 
 class _IndexRule(Settings):
     series: str | None = None
-    """By default the one that runs on to the latest year, which must be a single one."""
+    """By default the one that runs to the latest year at the first decision, if there is only one."""
 
     reads_ages: ClassVar[bool] = False
 
@@ -36,7 +37,7 @@ class _IndexRule(Settings):
     ) -> float:
         """The TAC for the advice year."""
         indices = observations.indices
-        name = self.series or max(indices, key=lambda each: indices[each].years[-1])
+        name = self.series or _followed(indices, before=context.year - len(context.tacs))
         if name not in indices:
             raise InputError(f"the stock has no series {name!r}. {choices(name, indices)}")
         before = context.last_observations and context.last_observations.indices.get(name)
@@ -135,6 +136,15 @@ class IndexTarget(_IndexRule):
         if not within:
             raise InputError(f"years: there are no data from {first} to {last} for the {setting}")
         return fmean(within)
+
+
+def _followed(indices: Mapping[str, Index], before: int) -> str:
+    """The series that was the latest when the procedure began, whatever has been added since."""
+    if len(indices) == 1:
+        return next(iter(indices))
+    return max(
+        indices, key=lambda name: indices[name].years[indices[name].years < before].max(initial=0)
+    )
 
 
 def _latest(index: Index, count: int) -> list[float]:

@@ -61,7 +61,7 @@ ZONES = {
     "estimated_upper": Variable("t", "the upper point that the rule used"),
     "dynamic_b0": Variable("t", "true spawning biomass had there been no fishing"),
 }
-"""Kept on request, in years when a rule with control points acted."""
+"""Kept on request, for a rule with control points."""
 
 COVERAGE = 0.9
 _WITH_INTERVALS = {
@@ -92,8 +92,8 @@ class Record:
 
     def __init__(self, procedure: Procedure, world: World, wanted: Collection[str] = ()) -> None:
         self._world = world
-        self._control_points = getattr(procedure.rule, "control_points", None)
-        self._zones = self._control_points is not None and "limit" in wanted
+        self._procedure = procedure
+        self._zones = hasattr(procedure.rule, "control_points") and "limit" in wanted
         self._intervals = "depletion_low" in wanted
         self._true_type = world.truth().biomass_type if procedure.estimator else None
         self._rows: list[tuple[float, ...]] = []
@@ -111,6 +111,8 @@ class Record:
         self._decided = decision.tac, decision.status
         if decision.failure:
             self.failures[year] = decision
+        if self._zones:
+            self._note(self._control_points(decision))
         if (estimate := decision.estimate) is None:
             return
         noted = {f"estimated_{name}": getattr(estimate, name) for name in _ESTIMATED}
@@ -118,15 +120,9 @@ class Record:
         noted["fit_of_other_biomass"] = estimate.biomass_type != self._true_type
         if estimate.converged:
             self._last_fit = len(self._rows), estimate
-        if self._zones and decision.advice and self._control_points:
-            truth = self._world.truth()
-            points = self._control_points(truth, decision.observations)
-            used = decision.advice.limit, decision.advice.upper
-            noted |= dict(zip(ZONES, (*points, *used, truth.dynamic_b0), strict=True))
         if self._intervals and estimate.converged:
             noted |= _intervals(estimate)
-        for name, value in noted.items():
-            self._sparse[name][len(self._rows)] = value
+        self._note(noted)
 
     def add_outcome(self, outcome: Outcome) -> None:
         """End the year."""
@@ -145,6 +141,26 @@ class Record:
             if estimate.past_biomass is not None and 0 < row <= len(estimate.past_biomass):
                 columns["revised_spawning_biomass"][:row] = estimate.past_biomass[-row:]
         return columns
+
+    def _note(self, values: Mapping[str, float | None]) -> None:
+        for name, value in values.items():
+            self._sparse[name][len(self._rows)] = value
+
+    def _control_points(self, decision: Decision) -> dict[str, float | None]:
+        rule: Any = self._procedure.rule
+        truth, data = self._world.truth(), decision.observations or self._world.observe()
+        noted = {"dynamic_b0": truth.dynamic_b0}
+        # What makes this fail makes the rule fail too, and is counted there.
+        with suppress(Exception):
+            noted["limit"], noted["upper"] = rule.control_points(truth, data)
+            advice, estimate = decision.advice, decision.estimate
+            if estimate and self._procedure.feedback and advice and advice.limit is not None:
+                noted["estimated_limit"], noted["estimated_upper"] = advice.limit, advice.upper
+            elif estimate and estimate.converged:
+                noted["estimated_limit"], noted["estimated_upper"] = rule.control_points(
+                    estimate, data
+                )
+        return noted
 
 
 def _intervals(estimate: Estimate) -> dict[str, float]:

@@ -22,8 +22,11 @@ def advice(
         str | None, typer.Option(help="By default, every one that needs no truth.")
     ] = None,
     stock: Annotated[str | None, typer.Option(help="By default, the experiment's own.")] = None,
+    since: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="The procedure's first TAC; by default, now.")
+    ] = None,
     last_tac: Annotated[
-        float | None, typer.Option(help="In tonnes; by default, the last catch.")
+        float | None, typer.Option(help="In tonnes; by default its own, or the last catch.")
     ] = None,
 ) -> None:
     """This year's TAC, from an experiment's procedures and real data. Exits with 1 if any fails."""
@@ -33,7 +36,9 @@ def advice(
         from experiments.files.experiment_file import load_experiment
         from experiments.studies.advice import advise
 
-        table = advise(load_experiment(experiment), stock, procedure=procedure, last_tac=last_tac)
+        table = advise(
+            load_experiment(experiment), stock, procedure=procedure, since=since, last_tac=last_tac
+        )
         columns = {heading: [*map(number, table[name])] for name, heading in _COLUMNS.items()}
         print_table(f"Advice for {table['year'][0]}", list(table["procedure"]), columns)
         for row in table.to_dict("records"):

@@ -52,14 +52,17 @@ def project(
 
         if not catch and not rate:
             raise InputError("give --catch, such as 0,500,1000, or --rate, such as 0.05,fmsy")
+        catches, events = _policies("--catch", catch), event or projection.EVENTS
+        if risk:
+            projection.require_risks(catches, events)
         if csv:
             require_room(csv)
         projected = projection.project(
             stock,
             years=years,
-            catches=_policies("--catch", catch),
+            catches=catches,
             rates=_policies("--rate", rate),
-            events=event or projection.EVENTS,
+            events=events,
             replicates=replicates,
             conditioning=cast(Any, conditioning),
             seed=seed,

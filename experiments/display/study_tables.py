@@ -108,7 +108,7 @@ def _front(results: Results) -> Blocks:
         each.assign(metric="on the front", text=each["on_front"].map({True: "yes", False: "no"}))
     ]
     if results.questions.objectives:
-        notes.append(each.assign(metric="all objectives", text=each["verdict"]))
+        notes.append(each.assign(metric="all objectives", text=each["verdict"].fillna("n/a")))
     yield _grid("trade-off", pd.concat([table, *notes]), "procedure", "metric")
 
 
@@ -122,7 +122,7 @@ def _tuning(results: Results) -> Blocks:
 
 def _zones(results: Results) -> Blocks:
     yield (
-        "Shares of assessed years, in each rule's own zones: the estimated zone is the true one, "
+        "Shares of years, in each rule's own zones: the estimated zone is the true one, "
         "or a better one; the stock is at or below the limit; it would be so with no fishing."
     )
     yield from _grids(_with_text(results.zones()), "operating_model", "procedure", "statistic")

@@ -1,7 +1,7 @@
 """One replicate under one procedure: what runs, trials and replays all do."""
 
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, NoReturn
 
 from experiments.files.toml_file import problems_of
 from experiments.studies.tuning import with_setting
@@ -22,17 +22,35 @@ def manage(
     look: Callable[[World], None] | None = None,
 ) -> Record:
     """`look` is shown the world each year, after the decision and before the fishing."""
-    for name, multiple in procedure.true_values.items():
+    for name in procedure.true_values:
         if name not in replicate.true_values:
             accepted = choices(name, replicate.true_values)
             raise InputError(f"true_values: the true stock has no {name!r}. {accepted}")
-        with problems_of("true_values"):
-            value = multiple * replicate.true_values[name]
-            procedure = with_setting(procedure, f"estimator.{name}", value)
+    procedure = _told_true_values(procedure, replicate)
     world: Any = replicate.start(ages=procedure.reads_ages)
     if look is not None:
         world = _Watched(world, look)
     return run_loop(world, procedure, replicate.years, streams, wanted)
+
+
+def _told_true_values(procedure: Procedure, replicate: Replicate) -> Procedure:
+    """A value that the estimator refuses, such as a steepness over 1, fails its fits."""
+    try:
+        for name, multiple in procedure.true_values.items():
+            with problems_of("true_values"):
+                value = multiple * replicate.true_values[name]
+                procedure = with_setting(procedure, f"estimator.{name}", value)
+    except InputError as error:
+        return procedure.model_copy(update={"estimator": _Estimator(str(error))})
+    return procedure
+
+
+class _Estimator:
+    def __init__(self, refusal: str) -> None:
+        self._refusal = refusal
+
+    def estimate(self, *_: object) -> NoReturn:
+        raise InputError(self._refusal)
 
 
 class _Watched:

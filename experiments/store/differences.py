@@ -4,11 +4,12 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from experiments.studies.questions import Questions
+from experiments.studies.questions import RETIRED, Questions
 
 FREE_SETTINGS = {
     *((name,) for name in Questions.model_fields),
     ("replicates",),
+    (RETIRED,),
     ("operating_models", "*", "stock", "name"),
 }
 """The settings that change no simulated number. "*" stands for any name.
@@ -30,6 +31,8 @@ def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[tup
 def merged(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
     """The description of a store that holds both. A run never drops what another has left."""
     more = {"replicates": max(stored["replicates"], asked["replicates"])}
+    if retired := [name for name in stored[PARTS[0]] if name not in asked[PARTS[0]]]:
+        more[RETIRED] = retired
     return {**asked, **more, **{table: stored[table] | asked[table] for table in PARTS}}
 
 

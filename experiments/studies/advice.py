@@ -24,28 +24,38 @@ def advise(
     stock: Stock | str | Path | None = None,
     *,
     procedure: str | None = None,
+    since: int | None = None,
     last_tac: float | None = None,
 ) -> "DataFrame":
     """The TAC for the year after the data, from one procedure or from each that needs no truth.
 
-    The stock is by default the experiment's own, and the last TAC the last catch. Where the fit or
-    the rule failed, `failure` says why and `tac` is NaN: a fallback is not advice.
+    The stock is by default the experiment's own. A procedure that has set the TAC `since` some year
+    is run again from then, for its calendar and its memory; by default it begins now, with the last
+    catch for its last TAC. Where the fit or the rule failed, `failure` says why and `tac` is NaN.
     """
     import pandas as pd
 
     real = _real_stock(experiment, stock)
-    context = Context.at_first(real.observations, seed=experiment.seed)
-    if last_tac is not None:
-        if not 0 <= last_tac < math.inf:
-            raise InputError(f"the last TAC must be 0 or more, not {last_tac}")
-        context = replace(context, last_tac=last_tac)
+    data = real.observations
+    since = data.advice_year if since is None else since
+    if not data.years[0] < since <= data.advice_year:
+        raise InputError(
+            f"since = {since}: give a year from {data.years[0] + 1} to {data.advice_year}"
+        )
+    if last_tac is not None and not 0 <= last_tac < math.inf:
+        raise InputError(f"the last TAC must be 0 or more, not {last_tac}")
     rows = {}
     for name, stated in _usable(experiment, procedure).items():
         informed = stated.model_copy(update={"estimator": real.inform(stated.estimator)}, deep=True)
         for part in (informed.estimator, informed.rule):
             with problems_of(f"procedures.{name}, on {real.name}"):
                 check(part, real.observations)
-        decision = informed.decide(real.observations, context)
+        context = Context.at_first(data.through(since - 1), seed=experiment.seed)
+        while context.year < data.advice_year:
+            context = informed.decide(data.through(context.year - 1), context).next_context(context)
+        if last_tac is not None:
+            context = replace(context, last_tac=last_tac)
+        decision = informed.decide(data, context)
         estimate = None if decision.failure else decision.estimate
         rows[name] = {
             "year": context.year,

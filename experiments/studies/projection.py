@@ -1,7 +1,7 @@
 """Decision tables: a fit's draws, carried forward by the loop under catches or rates."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,6 +14,7 @@ from experiments.files.toml_file import problems_of
 from experiments.stock import Conditioning, Stock
 from experiments.store.reading import Store
 from experiments.studies.study import run
+from experiments.summaries.fits import count_fits
 from mse.arrays import Floats
 from mse.errors import InputError
 from mse.metrics.events import happens
@@ -48,19 +49,19 @@ class Projection(NamedTuple):
         """The constant catch at which the chance that each event fails reaches each risk.
 
         It is interpolated between the catches that were projected: 0 if no catch is that safe, and
-        NaN if the risk is not reached among them. F is that of the year before the biomass.
+        NaN if the risk is not reached among them. An event of F alone is in the year before.
         """
         import pandas as pd
 
         rows = self.table[self.table["statistic"].str.startswith("P(")].dropna(subset="catch")
-        year = np.where(rows["statistic"].str.startswith("P(F"), years_ahead - 1, years_ahead)
+        events = rows["statistic"].str[2:-1]
+        require_risks(rows["catch"].unique(), events.unique())
+        year = np.where(
+            events.str.upper().str.contains(r"(?:^|AND)\s*B"), years_ahead, years_ahead - 1
+        )
         chances = rows[rows["years_ahead"] == year].pivot(
             index="catch", columns="statistic", values="value"
         )
-        if len(chances) < 2:
-            raise InputError(
-                "the catch at a risk needs two or more constant catches, such as 0:500:20"
-            )
         levels = list(risks) or [each / 20 for each in range(1, 20)]
         found = {
             name: [
@@ -69,6 +70,18 @@ class Projection(NamedTuple):
             for name in rows["statistic"].unique()
         }
         return pd.DataFrame(found, index=pd.Index(levels, name="risk"))
+
+
+def require_risks(catches: Iterable[Policy], events: Iterable[str]) -> None:
+    """Refuse a projection from which the catch at a risk cannot be read."""
+    if len({_name(each) for each in catches if len(_steps(each)) == 1}) < 2:
+        raise InputError("the catch at a risk needs two or more constant catches, such as 0:500:20")
+    for event in events:
+        with problems_of("the projection"):
+            if not Probability(event=event).higher_is_better:
+                raise InputError(
+                    f'for the catch at a risk, state what is wanted, as in "B > 0.4 BMSY", not {event!r}'
+                )
 
 
 def project(
@@ -117,7 +130,9 @@ def project(
         )
     constant = {_name(each): float(_steps(each)[0]) for each in catches if len(_steps(each)) == 1}
     with tempfile.TemporaryDirectory(prefix="fishmse-") as folder:
-        store = Store(run(experiment, Path(folder, "projection.zarr"), **options).path)
+        store = Store(
+            run(experiment, Path(folder, "projection.zarr"), keep_going=True, **options).path
+        )
         rows = [
             (policy, constant.get(policy, np.nan), name, year, ahead, value, error)
             for policy in policies
@@ -133,6 +148,8 @@ def project(
 def _statistics(
     store: Store, policy: str, events: Sequence[str]
 ) -> dict[str, tuple[Floats, Floats]]:
+    if failure := count_fits(store, "stock", policy)[-1]:
+        raise InputError(f"the policy {policy} cannot be applied: {failure}")
     runs, found = list(store.finished("stock", policy)), {}
     for event in events:
         happened = np.concatenate([happens(event, each) for each in runs])

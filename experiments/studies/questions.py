@@ -4,7 +4,14 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, InstanceOf, ValidationInfo, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    InstanceOf,
+    PrivateAttr,
+    ValidationInfo,
+    model_validator,
+)
 
 from experiments.files.names import Name
 from experiments.files.parts import build_as, folder_of
@@ -17,6 +24,9 @@ from mse.settings import Number, Positive, Settings
 
 REFERENCE_SET = "reference set"
 """Stands in tables for the weighted operating models of the reference set."""
+
+RETIRED = "retired_operating_models"
+"""In a store's description, those that only earlier runs asked for. No verdict rests on them."""
 
 _PROBABILITY = re.compile(r"\s*P\s*\((.*)\)\s*", re.IGNORECASE)
 _SENTENCE = re.compile(r"(.*\S)\s+at (least|most)\s+(\S+)\s*")
@@ -98,6 +108,8 @@ class Questions(Settings):
     tuning: dict[str, Tuning] = Field(default_factory=dict)
     """By the name of the procedure."""
 
+    _retired: tuple[str, ...] = PrivateAttr(())
+
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
         for name, objective in self.objectives.items():
@@ -127,7 +139,7 @@ class Questions(Settings):
 
     def weights(self, operating_models: Iterable[str]) -> dict[str, float]:
         """Of the operating models in the reference set. They sum to one."""
-        names = list(operating_models)
+        names = [each for each in operating_models if self._is_current(each)]
         weights = dict.fromkeys(names if self.reference_set is None else (), 1.0)
         for stated, weight in (self.reference_set or {}).items():
             members = [each for each in names if stated in (each, each.partition("[")[0])]
@@ -135,6 +147,9 @@ class Questions(Settings):
                 raise InputError(f"reference_set: there is no {stated!r}. {choices(stated, names)}")
             weights |= dict.fromkeys(members, weight / len(members))
         return {name: weight / sum(weights.values()) for name, weight in weights.items()}
+
+    def _is_current(self, operating_model: str) -> bool:
+        return operating_model not in self._retired
 
     @classmethod
     def from_description(cls, described: Mapping[str, Any]) -> Self:
@@ -146,4 +161,6 @@ class Questions(Settings):
         tuning = {k: v for k, v in stored.get("tuning", {}).items() if v["objective"] in objectives}
         if not set(stored.get("trade_off") or ()) <= {*STANDARD, *metrics, *objectives}:
             del stored["trade_off"]
-        return cls(**stored | {"metrics": metrics, "objectives": objectives, "tuning": tuning})
+        asked = cls(**stored | {"metrics": metrics, "objectives": objectives, "tuning": tuning})
+        asked._retired = tuple(described.get(RETIRED, ()))
+        return asked

@@ -8,6 +8,7 @@ from scipy.interpolate import CubicSpline
 
 from estimators import Perfect
 from experiments.files.grids import label
+from experiments.store.differences import differences
 from experiments.store.reading import Store
 from harvest_rules import ConstantF
 from mse.arrays import Floats
@@ -28,6 +29,19 @@ def procedures() -> dict[str, Any]:
         )
         for each in _MULTIPLES
     }
+
+
+def serves(runs: Store, study: Store, model: str) -> bool:
+    """Whether the long runs are of this study's operating model, and not left from an older one."""
+    ours, theirs = (
+        {
+            "seed": each.settings["seed"],
+            "operating_models": {model: described | {"implementation": None}},
+        }
+        for each in (runs, study)
+        for described in [each.settings["operating_models"].get(model, {})]
+    )
+    return model in runs.operating_models and not differences(ours, theirs)
 
 
 def stochastic_msy(store: Store, model: str) -> dict[str, Summary]:

@@ -1,7 +1,7 @@
 """Finding the value of a setting at which a procedure just meets an objective."""
 
-from collections.abc import Callable, Sequence
-from copy import deepcopy
+import inspect
+from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
@@ -40,6 +40,8 @@ def search(
     found = dict(zip(values, trial(values), strict=True))
 
     def meets(value: float) -> bool:
+        if not found[value].replicates:
+            raise InputError(f"the trial of {tuning.setting} = {value:g} is unfinished; run again")
         return objective.margin(found[value].value) >= 0
 
     changes = [(a, b) for a, b in pairwise(values) if meets(a) != meets(b)]
@@ -57,17 +59,36 @@ def search(
 def with_setting(part: Any, path: str, value: float) -> Any:
     """A copy of a procedure, or of a part of one, with a setting changed and checked."""
     name, _, rest = path.partition(".")
-    known = dict(part) if isinstance(part, BaseModel | dict) else getattr(part, "__dict__", {})
-    if name not in known:
-        raise InputError(f"there is no setting {name!r}. {choices(name, known)}")
+    known = require_settings(part, [name])
     change = {name: with_setting(known[name], rest, value) if rest else value}
     if isinstance(part, dict):
         return part | change
     if isinstance(part, BaseModel):
         return type(part)(**{each: known[each] for each in part.model_fields_set} | change)
-    changed = deepcopy(part)
-    vars(changed).update(change)
-    return changed
+    return type(part)(**known | change)
+
+
+def require_settings(part: Any, names: Collection[str]) -> dict[str, Any]:
+    """All of a part's settings, if it has these."""
+    if not names:
+        return {}
+    known = dict(part) if isinstance(part, BaseModel | dict) else _arguments(part)
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no setting {name!r}. {choices(name, known)}")
+    return known
+
+
+def _arguments(part: Any) -> dict[str, Any]:
+    """A plug-in is built again, so that whatever it derives from its arguments follows them."""
+    plain = part is None or isinstance(part, int | float | str | tuple)
+    names = [] if plain else list(inspect.signature(type(part)).parameters)
+    if lost := [name for name in names if not hasattr(part, name)]:
+        raise InputError(
+            f"{type(part).__name__} must keep each argument as an attribute of the same name, so "
+            f"that it can be built again with one changed; it has no self.{lost[0]}"
+        )
+    return {name: getattr(part, name) for name in names}
 
 
 def _rounded(value: float) -> float:

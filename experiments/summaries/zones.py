@@ -18,29 +18,34 @@ PAIRS = list(itertools.product(ZONES, ZONES))
 
 
 def zone_shares(store: Store, model: str, procedure: str) -> dict[tuple[str, ...], Summary]:
-    """Shares of the years with a converged assessment; nothing for a rule with no control points.
+    """By (true zone, estimated zone), and by (statistic,); nothing without control points.
 
-    By (true zone, estimated zone), and by (statistic,).
+    Whatever involves an estimate is a share of the years with a converged one, and the rest of all.
     """
     moments: dict[tuple[str, ...], Moments] = defaultdict(Moments)
     for run in store.finished(model, procedure):
-        judged = (run["fit_status"] == FitStatus.CONVERGED) & np.isfinite(run["limit"])
+        known = np.isfinite(run["limit"])
+        assessed = known & (run["fit_status"] == FitStatus.CONVERGED)
+        assessed &= np.isfinite(run["estimated_limit"]) & np.isfinite(run["estimated_upper"])
         true = _zone(run["spawning_biomass"], run["limit"], run["upper"])
         seen = _zone(
             run["estimated_spawning_biomass"], run["estimated_limit"], run["estimated_upper"]
         )
-        unfished_below = judged & (run["dynamic_b0"] <= run["limit"])
-        yearly: dict[tuple[str, ...], NDArray[np.bool_]] = {
-            **{(t, e): (true == ZONES.index(t)) & (seen == ZONES.index(e)) for t, e in PAIRS},
-            ("right_zone",): true == seen,
-            ("too_hopeful",): seen > true,
-            ("below_limit",): true == 0,
-            ("unfished_below_limit",): unfished_below,
-            ("unfished_ever_below_limit",): unfished_below.any(axis=1, keepdims=True),
+        unfished_below = run["dynamic_b0"] <= run["limit"]
+        yearly: dict[tuple[str, ...], tuple[NDArray[np.bool_], NDArray[np.bool_]]] = {
+            **{
+                (t, e): ((true == ZONES.index(t)) & (seen == ZONES.index(e)), assessed)
+                for t, e in PAIRS
+            },
+            ("right_zone",): (true == seen, assessed),
+            ("too_hopeful",): (seen > true, assessed),
+            ("below_limit",): (true == 0, known),
+            ("unfished_below_limit",): (unfished_below, known),
+            ("unfished_ever_below_limit",): (unfished_below.any(axis=1, keepdims=True), known),
         }
-        some = judged.any(axis=1)
-        for name, happened in yearly.items():
-            shares = (happened & judged)[some].sum(axis=1) / judged[some].sum(axis=1)
+        for name, (happened, counted) in yearly.items():
+            some = counted.any(axis=1)
+            shares = (happened & counted)[some].sum(axis=1) / counted[some].sum(axis=1)
             moments[name].add(shares[:, None])
     return {name: each.summary() for name, each in moments.items() if each.count}
 

@@ -154,10 +154,13 @@ class Procedure(Settings):
             tac = min(tac, last_tac * (1 + self.max_increase))
         if self.max_decrease is not None:
             tac = max(tac, last_tac * (1 - self.max_decrease))
+        return self._within_range(tac)
+
+    def _within_range(self, tac: float) -> float:
         return min(max(tac, self.floor), math.inf if self.cap is None else self.cap)
 
     def _fallback(self, context: Context) -> float:
-        return context.last_tac if self.fallback == "last_tac" else 0.0
+        return self._within_range(context.last_tac) if self.fallback == "last_tac" else 0.0
 
 
 def _blame(part: object, error: BaseException, status: FitStatus, decision: Decision) -> None:

@@ -74,7 +74,7 @@ def write(tmp_path, monkeypatch):
             {"procedure": 'rule = { kind = "dfo_zones", reference = { mean = [1900, 1990] } }'},
             ["procedures.mp.rule", "not all within 1966 to 2009"],
         ),
-        ({"procedure": RULE + "true_values = { m = 1 }"}, ["true_values", "natural_mortality"]),
+        ({"procedure": RULE + "true_values = { m = 1 }"}, ["true_values", "no setting 'm'"]),
         ({"procedure": 'rule = { kind = "dfo_zones", limit = [0.2, -1] }'}, ["mp[limit=-1]"]),
         ({"procedure": 'rule = { kind = "dfo_zones", limit = [0.2, 0.2] }'}, ["all different"]),
         ({"model": "weight_years = [2009, 2000]"}, ["weight_years", "smaller one first"]),

@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from estimators import Perfect
-from harvest_rules import ConstantF, DfoZones, IndexChange, Schedule
+from harvest_rules import ConstantF, DfoZones, IndexChange, IndexTarget, Schedule
 from mse import FitStatus, Procedure
 from tests.mse.test_loop import LAST_CATCH, Scripted, guess, run, spy_on
 
@@ -61,6 +61,17 @@ def test_an_interim_tac_follows_the_index_from_the_last_assessment(hake):
 def test_limits_on_the_tac(hake, limits, tacs):
     record = run(hake, years=5, rule=Schedule(catches=[100, 1000, 0, 50, 200]), **limits)
     assert record.columns()["tac"] == pytest.approx(tacs)
+
+
+def test_a_fallback_keeps_under_the_cap(hake):
+    record = run(hake, years=1, estimator=Scripted(None), rule=ConstantF(), cap=1000)
+    assert record.columns()["tac"].tolist() == [1000]
+
+
+def test_an_index_rule_keeps_to_the_series_that_it_began_with(hake):
+    added = {"indices": {"new": {"start": 2010, "sd": 0.2}}}
+    tacs = [run(hake, 6, model, rule=IndexTarget(years=[1995, 2007])) for model in ({}, added)]
+    assert tacs[0].columns()["tac"].tolist() == tacs[1].columns()["tac"].tolist()
 
 
 def test_reference_points_can_stay_those_of_the_first_fit_that_converged(hake):

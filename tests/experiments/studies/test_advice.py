@@ -104,3 +104,16 @@ def test_the_command_advises_on_a_bundled_example():
     assert done.exit_code == 0
     assert "Advice for 2010" in done.stdout
     assert "perfect" not in done.stdout
+
+
+def test_a_procedure_in_force_does_not_act_twice_on_one_survey(hake):
+    rule = {"kind": "index_ratio", "recent": 1, "earlier": 1}
+    experiment = Experiment(
+        replicates=1,
+        years=1,
+        operating_models={"om": {"stock": hake}},
+        procedures={"p": {"rule": rule}},
+    )
+    # The last two surveys were 1,265,000 t in 2005 and 879,000 t in 2007.
+    assert advise(experiment, last_tac=1265)["tac"][0] == pytest.approx(879)
+    assert advise(experiment, last_tac=1265, since=2008)["tac"][0] == 1265

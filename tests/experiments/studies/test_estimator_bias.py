@@ -115,3 +115,11 @@ def test_m_fixed_too_high_inflates_biomass_and_yield(study, hake):
     # Total biomass is not set against female spawning biomass.
     compared = set(found["production"].index.get_level_values("quantity"))
     assert compared == {"depletion", "b_over_bmsy", "f_over_fmsy", "msy", "fit"}
+
+
+def test_a_true_value_that_cannot_be_is_a_counted_failure(study, hake):
+    impossible = watching("tinss", true_values={"rho": 100})
+    settings = {"operating_models": {"om": {"stock": hake}}, "procedures": {"p": impossible}}
+    fits = study(replicates=2, years=2, **settings).fits().iloc[0]
+    assert fits["estimator_error"] == 4
+    assert "true_values: rho" in fits["first_failure"]

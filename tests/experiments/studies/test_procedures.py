@@ -6,7 +6,9 @@ from typer.testing import CliRunner
 
 from experiments import Results
 from experiments.cli import app
+from experiments.studies.tuning import with_setting
 from experiments.summaries.performance import on_front
+from mse import Procedure
 
 
 def fishing(multiplier):
@@ -152,3 +154,36 @@ def test_tuning_finds_the_value_that_just_meets_an_objective(
     searched = Results(results.path.with_suffix(".tuning.zarr")).dataset
     assert not set(searched["b0"].values.ravel()) & set(results.dataset["b0"].values.ravel())
     assert "On fresh replicates" in CliRunner().invoke(app, ["table", str(results.path)]).stdout
+
+
+def test_an_operating_model_that_was_taken_out_decides_no_verdict(study, hake, tmp_path):
+    settings = {"replicates": 2, "years": 3, "procedures": {"f": fishing(1)}}
+    settings |= {"objectives": {"fed": "mean_catch at least 1"}, "out": tmp_path / "a.zarr"}
+    study(operating_models=models(hake, old=2), **settings)
+    ran = study(operating_models=models(hake, new=0), **settings)
+    for results in (ran, Results(ran.path)):
+        table = results.objectives().set_index("operating_model")
+        assert table.loc["reference set", "value"] == table.loc["new", "value"]
+        assert table.loc["old", "set"] == "robustness"
+
+
+class Doubling:
+    def __init__(self, half):
+        self.half, self._tac = half, 2 * half
+
+    def advise(self, estimate, observations, context):
+        return self._tac
+
+
+def test_a_plug_in_is_built_again_with_a_tuned_setting():
+    tuned = with_setting(Procedure(rule=Doubling(1)), "rule.half", 4)
+    assert tuned.rule.advise(None, None, None) == 8
+
+
+def test_no_overall_verdict_is_given_without_a_users_objective(study, hake):
+    objectives = {"easy": "aav at most 5", "hard": {"metric": FinalCatch(), "at_least": 1e9}}
+    settings = {"operating_models": models(hake, om=0), "procedures": {"f": fishing(1)}}
+    ran = study(replicates=3, years=2, objectives=objectives, **settings)
+    assert set(ran.front()["verdict"]) == {"fail"}
+    assert Results(ran.path).front()["verdict"].isna().all()
+    assert CliRunner().invoke(app, ["table", str(ran.path)]).exit_code == 0

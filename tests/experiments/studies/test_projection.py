@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 from experiments import load_stock, project
 from experiments.cli import app
+from mse import InputError
 
 SCHAEFER = """
 [stated]
@@ -36,6 +37,11 @@ def test_a_stock_with_no_noise_follows_its_equation(schaefer, client):
     assert table["P(B > BNOW)", "rate fmsy"].tolist() == [0, 1, 1]
     assert table["P(B > 0.4 BMSY)", "84/200"].tolist() == [1, 1, 0]
     assert table["P(F < FMSY)", "84/200"].tolist()[0] == 0
+
+
+def test_a_policy_that_cannot_be_applied_is_not_replaced_by_another(schaefer, client):
+    with pytest.raises(InputError, match=r"rate 0\.1/m cannot be applied"):
+        project(schaefer, years=2, rates=[[0.1, "m"]], replicates=2, client=client, progress=False)
 
 
 def test_the_hake_catch_at_each_risk_of_overfishing_is_near_table_7(hake, client):
@@ -80,6 +86,8 @@ def test_the_command_prints_tables_and_writes_every_year(schaefer, tmp_path):
         (["--rate", "fmsi"], 'give "fmsy"'),
         (["--catch", "1", "--years", "0"], "1 to 500 years"),
         (["--catch", "1", "--event", "B > lots"], "compare B with"),
+        (["--catch", "1", "--risk"], "two or more constant catches"),
+        (["--catch", "1,2", "--risk", "--event", "B < B0"], "state what is wanted"),
         (["--catch", "1", "--csv", "nowhere/a.csv"], "no folder"),
     ],
 )

@@ -20,6 +20,12 @@ def results(study, hake):
             "perfect": {"estimator": "perfect", "rule": ["dfo_zones", historical]},
             "blind": {"estimator": {"kind": "shortcut", "bias": 100}, "rule": "dfo_zones"},
             "closed": {"estimator": "perfect", "rule": {"kind": "dfo_zones", "multiplier": 0}},
+            "watching": {
+                "estimator": {"kind": "shortcut", "reference_bias": 2},
+                "rule": "dfo_zones",
+                "feedback": False,
+                "interval": 5,
+            },
             "flat": {"rule": {"kind": "constant_catch", "catch": 0}},
         },
     )
@@ -52,6 +58,16 @@ def test_only_episodic_recruitment_takes_an_unfished_stock_below_the_limit(resul
     recovered = closed["spawning_biomass"] / closed["dynamic_b0"]
     assert (recovered < 1).all()
     assert (recovered.diff("year") > 0).all()
+
+
+def test_an_estimator_that_looks_on_is_judged_by_its_own_control_points(results):
+    errors = results.errors().query("procedure == 'watching' and quantity == 'limit'")
+    assert errors.query("statistic == 'median_error'")["value"].tolist() == pytest.approx([1, 1])
+
+
+def test_the_unfished_risk_does_not_depend_on_when_the_stock_is_assessed(results):
+    zones = results.zones().query("statistic == 'unfished_below_limit'").set_index("procedure")
+    assert zones.loc["watching", "value"].tolist() == zones.loc["closed", "value"].tolist()
 
 
 def test_stochastic_msy_is_the_deterministic_one_without_noise_and_less_with_it(results):
