@@ -19,7 +19,7 @@ Count = Annotated[Whole, Field(ge=1)]
 
 class _IndexRule(Settings):
     series: str | None = None
-    """By default the one that runs to the latest year at the first decision, if there is only one."""
+    """By default the one that runs to the latest year at the first decision."""
 
     reads_ages: ClassVar[bool] = False
 

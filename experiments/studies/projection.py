@@ -80,7 +80,7 @@ def require_risks(catches: Iterable[Policy], events: Iterable[str]) -> None:
         with problems_of("the projection"):
             if not Probability(event=event).higher_is_better:
                 raise InputError(
-                    f'for the catch at a risk, state what is wanted, as in "B > 0.4 BMSY", not {event!r}'
+                    f'for a risk, state what is wanted, as in "B > 0.4 BMSY", not {event!r}'
                 )
 
 

@@ -41,7 +41,7 @@ def zone_shares(store: Store, model: str, procedure: str) -> dict[tuple[str, ...
             ("too_hopeful",): (seen > true, assessed),
             ("below_limit",): (true == 0, known),
             ("unfished_below_limit",): (unfished_below, known),
-            ("unfished_ever_below_limit",): (unfished_below.any(axis=1, keepdims=True), known),
+            ("unfished_ever_below_limit",): (unfished_below.max(axis=1, keepdims=True), known),
         }
         for name, (happened, counted) in yearly.items():
             some = counted.any(axis=1)
