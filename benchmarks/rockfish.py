@@ -43,14 +43,14 @@ def time_fits(name, stock):
     posterior = stock.posterior
     seconds, clock = time.process_time() - start, time.perf_counter() - clock
     print(f"{name}: posterior in {clock:.0f} s, {seconds:.0f} of CPU; {posterior.problems}")
-    print({each: round(posterior.mixing[each]["bulk_ess"]) for each in ("b0", "depletion")})
+    print({each: round(posterior.mixing["bulk_ess"][each]) for each in ("b0", "depletion")})
 
 
 def printed_tables(paper, tables, catches):
     """[table, catch, (catch, 11 years)], from the paper's first rows that have that form."""
     rows = []
     for line in paper.read_text(encoding="utf-8").splitlines():
-        cells = line.replace(">0.99", "0.995").replace("<0.01", "0.005").split()
+        cells = line.replace(">0.99", "0.995").replace("\t-\t", " 0 ").split()
         if len(cells) == 12 and all(cell.replace(".", "").isdigit() for cell in cells):
             rows += [row] if max((row := [float(cell) for cell in cells])[1:]) <= 1 else []
     return np.reshape(rows[: tables * catches], (tables, catches, 12))

@@ -11,7 +11,7 @@ from estimators.catch_at_age.defaults import Default, defaults, guess_mortality
 from estimators.catch_at_age.gears import Gears
 from estimators.catch_at_age.selectivity_settings import PARAMETERS_OF, Selectivity
 from estimators.inference.parameters import Parameter, parameter
-from estimators.inference.priors import Prior
+from estimators.inference.priors import Normal, Prior
 from mse.arrays import Floats
 from mse.contracts.observations import Observations
 from mse.errors import InputError
@@ -89,7 +89,9 @@ class Layout:
     def _add_stock(self, settings: "CatchAtAge", observations: Observations) -> None:
         place, log_r0 = self._place[0], self._guess_log_r0(settings, observations)
         if settings.r0 is None:
-            usual = Default(log_r0, log_r0 - 7, log_r0 + 7, False, 1)
+            # Data that show no effect of fishing would otherwise send R0 off without limit.
+            wide = Normal(mean=log_r0, sd=1.5)
+            usual = Default(log_r0, log_r0 - 7, log_r0 + 7, False, 1, wide)
             place[table.R0] = self._add("log_r0", settings.log_r0, usual=usual)
         else:
             r0 = math.exp(log_r0)

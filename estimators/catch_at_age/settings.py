@@ -40,7 +40,8 @@ class CatchAtAge(LikelihoodEstimator):
     """
 
     log_r0: Annotated[Estimable, within(-50, 50)] = None
-    """The log of unfished recruitment, in thousands. Left out, it is estimated with no prior."""
+    """The log of unfished recruitment, in thousands. Left out, it has a normal prior of SD 1.5,
+    about the stock whose mature fish would give the largest catch at F = M/2."""
     r0: Annotated[Estimable, within(0)] = None
     """In place of log_r0, for a value or a prior on R0 itself."""
     stock_recruit: Literal["beverton_holt", "ricker"] = "beverton_holt"
