@@ -31,7 +31,7 @@ class Counted:
 
 
 print("stock         fits  converged  on a bound  median gradients  ms a replicate-year")
-for name in sys.argv[2:] or ("hake", "yellowmouth"):
+for name in sys.argv[2:] or ("hake",):
     model = OperatingModel(
         stock=load_stock(name), recruitment=Episodic(frequency=0.1, size=8, sigma=0.6)
     )
