@@ -11,6 +11,7 @@ import numpy as np
 from estimators import Fit, Posterior, PosteriorSettings
 from estimators.biomass_kernel.settings import BiomassEstimator
 from estimators.inference.posterior import require_alike
+from estimators.inference.priors import Prior
 from estimators.inference.retrospective import Retrospective, retrospective
 from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
@@ -150,9 +151,22 @@ class Stock:
             own = self.estimator.index_settings
         else:
             return estimator
-        settings = cast(Settings, estimator)
-        stated = {name: getattr(settings, name) for name in settings.model_fields_set}
-        return kind.model_validate(own | stated)
+        return kind.model_validate(_laid_over(own, _stated(cast(Settings, estimator))))
+
+
+def _stated(settings: Settings) -> dict[str, Any]:
+    return {name: getattr(settings, name) for name in settings.model_fields_set}
+
+
+def _laid_over(old: Any, new: Any) -> Any:
+    """Key by key, at any depth. A prior, or a table of another kind, replaces the old one whole."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {key: _laid_over(old.get(key), value) for key, value in new.items()}
+    if not isinstance(new, Settings) or type(old) is not type(new) or isinstance(new, Prior):
+        return new
+    if "kind" in new.model_fields_set and getattr(new, "kind", None) != old.kind:
+        return new
+    return type(new).model_validate(_laid_over(_stated(old), _stated(new)))
 
 
 def _checked(conditioning: Conditioning) -> Conditioning:

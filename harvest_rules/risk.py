@@ -52,7 +52,7 @@ class DecisionTable(EstimateRule):
     """The least chance that biomass ends above the point."""
     reference: Reference = "bmsy"
     """As for a ramp."""
-    fraction: Positive = 0.4
+    limit: Positive = 0.4
     """The point is this multiple of the reference."""
     years: Annotated[Whole, Field(ge=1, le=200)] = 5
     """Biomass is judged after this many years of the catch."""
@@ -66,7 +66,7 @@ class DecisionTable(EstimateRule):
         normals = context.generator("decision table").standard_normal((len(draws), self.years))
         bearable = sorted(
             _largest_catch(
-                draw, self.fraction * reference_biomass(self.reference, draw, observations), luck
+                draw, self.limit * reference_biomass(self.reference, draw, observations), luck
             )
             for draw, luck in zip(draws, normals, strict=True)
         )

@@ -26,7 +26,9 @@ TRUE = {
     "recruitment": Variable("1000", "recruits of both sexes"),
     "recruitment_deviation": Variable("1", "log of the factor on the stock-recruit curve"),
     "catch": Variable("t", "catch taken"),
-    "fishing_mortality": Variable("year-1", "fishing mortality of fully selected fish"),
+    "fishing_mortality": Variable(
+        "year-1", "fishing rate on fully selected fish, summed over fleets"
+    ),
 }
 REFERENCE_POINTS = {
     "b0": Variable("t", "unfished spawning biomass"),

@@ -27,10 +27,10 @@ class EulerLotka(Settings):
     """
 
     kind: Literal["euler_lotka"] = "euler_lotka"
-    recruitment: Literal["beverton_holt", "ricker"] = "beverton_holt"
+    stock_recruit: Literal["beverton_holt", "ricker"] = "beverton_holt"
     steepness: Annotated[Estimable, within(0.2)]
     natural_mortality: Annotated[Estimable, within(0, 5)]
-    growth_rate: Annotated[Estimable, within(0, 10)]
+    k: Annotated[Estimable, within(0, 10)]
     """Von Bertalanffy's k."""
     t0: Annotated[Estimable, within(-50, 1)] = 0.0
     """The age at which length would be zero."""
@@ -60,12 +60,12 @@ class EulerLotka(Settings):
     def draws(self) -> Floats:
         """The same 10,000 values of r every time, less any below 0.005."""
         age = np.arange(1, self.oldest_age + 1)
-        steepness = self._draw("steepness", 0.2, 1 if self.recruitment != "ricker" else math.inf)
-        if self.recruitment == "ricker":
+        steepness = self._draw("steepness", 0.2, 1 if self.stock_recruit != "ricker" else math.inf)
+        if self.stock_recruit == "ricker":
             log_compensation = 1.25 * np.log(5 * steepness)
         else:
             log_compensation = np.log(4 * steepness / (1 - steepness))
-        length = -np.expm1(-self._draw("growth_rate") * (age - self._draw("t0", -math.inf, 1)))
+        length = -np.expm1(-self._draw("k") * (age - self._draw("t0", -math.inf, 1)))
         spread = np.log(age / self._draw("maturity_age")) / self._draw("maturity_sd")
         maturing = np.exp((spread**2).min(axis=1, keepdims=True) / 2 - spread**2 / 2) / age
         spawn = np.exp(-self._draw("natural_mortality") * (age - 1)) * maturing.cumsum(axis=1)

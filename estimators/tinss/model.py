@@ -192,6 +192,7 @@ class TinssModel(Model):
                 name: AgeProcess(sd=sd, selectivity=None if name in fleets else survey)
                 for name, sd in self._age_sd().items()
             },
+            parameters=self.named(values),
         )
 
     def _catchability(self) -> dict[str, float]:

@@ -33,11 +33,12 @@ def check(
 def _is_experiment(file: str) -> bool:
     """By the greater number of keys, so that a misspelt one gets the right file's advice."""
     from experiments.experiment import Experiment
+    from experiments.files.assessments import is_assessment
     from experiments.files.stock_file import StockFile
     from experiments.files.toml_file import locate, read_toml
 
     path = locate(file, bundled.stocks() | bundled.examples(), "example or stock", Path())
-    if path.is_dir() or path.suffix.lower() in (".sso", ".zarr"):
+    if path.is_dir() or path.suffix.lower() in (".sso", ".zarr") or is_assessment(path):
         return False
     keys = read_toml(path).keys()
     return "stated" not in keys and len(keys & Experiment.model_fields) >= len(

@@ -65,9 +65,6 @@ def fit(
         if len(stocks) > 1 and not posterior:
             raise InputError("only posteriors can be pooled: add --posterior, or give one stock")
         loaded = [load_stock(each, to_fit=True) for each in stocks]
-        for name, each in zip(stocks, loaded, strict=True):
-            if not isinstance(each, Stock):
-                raise InputError(f"{name} gives its stock's values, and has no [estimator] to fit")
         stock = loaded[0] if len(loaded) == 1 else Stock.pool(loaded)
         posterior = posterior or bool(stock.pooled) or method is not None or draws is not None
         with problems_of("the command line"):

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 import typer
 
+from experiments.running.errors import UnfinishedRunError
+
 
 def tell(message: str) -> None:
     """Write to standard error, with any control characters from users' text made harmless."""
@@ -35,3 +37,6 @@ def command() -> Iterator[None]:
     except InputError as error:
         tell(f"Error: {error}")
         raise typer.Exit(2) from None
+    except UnfinishedRunError as error:
+        tell(f"The run is unfinished: {error}")
+        raise typer.Exit(1) from None

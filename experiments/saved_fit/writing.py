@@ -11,8 +11,8 @@ import numpy as np
 import zarr
 from numpy.typing import ArrayLike
 
-from estimators import KINDS
 from estimators.inference.snapshot import Snapshot, samples_of, take_snapshot
+from experiments.files.parts import KIND_OF
 from experiments.fit_summary import strict, summarise
 from experiments.saved_fit.layout import FORMAT, FORMAT_VERSION, meaning, variable_name
 from experiments.saved_fit.plain import to_plain
@@ -20,12 +20,10 @@ from experiments.stock import Stock
 from experiments.store.provenance import versions
 from mse.errors import InputError
 
-_KIND_OF = {cls: kind for kind, cls in KINDS.items()}
-
 
 def require_room(stock: Stock, path: Path) -> None:
     """Refuse, before any work, a fit that cannot be saved or a path that holds something else."""
-    if type(stock.estimator) not in _KIND_OF:
+    if type(stock.estimator) not in KIND_OF:
         raise InputError(
             f"a fit by {type(stock.estimator).__name__} cannot be saved, because opening a saved "
             "fit never runs a user's code; give the stock file itself as the stock"
@@ -121,7 +119,7 @@ def _write_part(group: zarr.Group, stock: Stock, snapshot: Snapshot) -> None:
     group.update_attributes(
         {
             "name": stock.name,
-            "estimator": {**estimator, "kind": _KIND_OF[type(stock.estimator)]},
+            "estimator": {**estimator, "kind": KIND_OF[type(stock.estimator)]},
             "posterior": stock.posterior_settings.model_dump(mode="json"),
             "observations": to_plain(stock.observations),
             "facts": {name: to_plain(getattr(snapshot, name)) for name in facts},

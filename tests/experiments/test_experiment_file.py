@@ -5,7 +5,8 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from experiments import load_experiment
+from estimators import Production
+from experiments import load_experiment, load_stock
 from experiments.cli import app
 from mse import InputError
 
@@ -177,3 +178,12 @@ def test_an_installed_package_offers_kinds_by_entry_point(write, tmp_path, monke
     finally:
         sys.modules.pop("their_rules", None)
     assert rule.advise(None, None, None) == 7
+
+
+def test_a_setting_deep_in_an_estimator_keeps_the_stocks_others_beside_it():
+    stock = load_stock("lingcod-3c")
+    informed = stock.inform(Production(series={"cpue_early": {"sd": 0.123}}))
+    before = stock.estimator.series
+    assert informed.series["cpue_early"].sd == 0.123
+    assert informed.series["cpue_early"].creep == before["cpue_early"].creep is not None
+    assert informed.series | {"cpue_early": before["cpue_early"]} == before

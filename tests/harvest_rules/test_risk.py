@@ -38,7 +38,7 @@ def test_the_decision_table_gives_the_largest_catch_that_enough_draws_can_bear(
     probability, expected
 ):
     # To stay above 200 t for 5 years, these bear 0, 0, 20, 40, 60, 80, 100, 120, 140 and 160 t.
-    rule = DecisionTable(probability=probability, reference="bmsy", fraction=0.4, years=5)
+    rule = DecisionTable(probability=probability, reference="bmsy", limit=0.4, years=5)
     assert tac(rule, range(100, 1001, 100)) == pytest.approx(expected)
 
 

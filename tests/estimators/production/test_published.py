@@ -102,7 +102,7 @@ def test_the_lingcod_prior_for_r_has_the_published_mean_and_sd():
     assert ricker.prior.mean == pytest.approx(0.249, rel=0.08)
     assert ricker.prior.sd == pytest.approx(0.087, rel=0.08)
     steepness = {"kind": "beta", "a": 9, "b": 3, "over": [0.2, 1]}
-    other = EulerLotka(**dict(ricker) | {"recruitment": "beverton_holt", "steepness": steepness})
+    other = EulerLotka(**dict(ricker) | {"stock_recruit": "beverton_holt", "steepness": steepness})
     assert other.prior.mean == pytest.approx(0.374, rel=0.08)
     assert other.prior.sd == pytest.approx(0.117, rel=0.08)
 
@@ -116,7 +116,7 @@ def test_the_redfish_prior_for_r_has_the_published_mean():
         natural_mortality={
             "kind": "lognormal", "median": 0.125, "sd": 0.25, "lower": 0.075, "upper": 0.175
         },
-        growth_rate=normal(0.103, 0.0206),
+        k=normal(0.103, 0.0206),
         t0=normal(-1.19, 0.238),
         weight_exponent=normal(3.08, 0.0178),
         maturity_age=normal(8.99, 0.4495),

@@ -179,8 +179,10 @@ def test_weights_and_fecundity_are_those_that_stock_synthesis_wrote(external):
     rows = [line.partition("#")[0].split() for line in re.findall(r"(?m)^ *2011 1 1 .*", text)]
     written = {row[5]: np.array(row[6:], dtype=float) for row in rows}
     rules = GrowthRules(np.arange(10.0, 95, 2), 20, 0, 20, -999, 0, 0)
-    growth = Growth(22.769, 70.3116, 0.142165, 0.1, 0.1, 2.44e-06, 3.34694)
-    mature = 1 / (1 + np.exp(-0.25 * (rules.middles - 55)))
+    control = (external / "ss3/simple_small/control.ss").read_text()
+    females = [float(line.split()[2]) for line in re.findall(r"(?m)^.*_Fem_GP_1\s*$", control)]
+    growth, (length_50, slope) = Growth(*females[1:8]), females[8:10]
+    mature = 1 / (1 + np.exp(slope * (rules.middles - length_50)))
     (mid_year,), spawning = weights(rules, [growth], mature, by_age=False)
     assert mid_year == pytest.approx(written["-1"], rel=2e-3)
     assert spawning[1:] == pytest.approx(written["-2"][1:], rel=2e-3)
