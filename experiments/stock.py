@@ -164,7 +164,7 @@ def _laid_over(old: Any, new: Any) -> Any:
         return old | {key: _laid_over(old.get(key), value) for key, value in new.items()}
     if not isinstance(new, Settings) or type(old) is not type(new) or isinstance(new, Prior):
         return new
-    if "kind" in new.model_fields_set and getattr(new, "kind", None) != old.kind:
+    if "kind" in new.model_fields_set and dict(new)["kind"] != dict(old)["kind"]:
         return new
     return type(new).model_validate(_laid_over(_stated(old), _stated(new)))
 
