@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 from experiments.packages import keep_our_names as _keep_our_names
 
 if TYPE_CHECKING:
+    from experiments import figures
     from experiments.experiment import Experiment
     from experiments.files.experiment_file import load_experiment
     from experiments.files.stock_file import load_stock
     from experiments.files.tables.deviations import load_deviations
+    from experiments.reports.writing import report
     from experiments.results import Results
     from experiments.running.errors import UnfinishedRunError
     from experiments.running.replay import replay
@@ -24,11 +26,13 @@ __all__ = [
     "Stock",
     "UnfinishedRunError",
     "advise",
+    "figures",
     "load_deviations",
     "load_experiment",
     "load_stock",
     "project",
     "replay",
+    "report",
     "run",
 ]
 
@@ -44,6 +48,7 @@ _HOMES = {
     "load_experiment": "files.experiment_file",
     "load_stock": "files.stock_file",
     "replay": "running.replay",
+    "report": "reports.writing",
     "run": "studies.study",
     "advise": "studies.advice",
     "project": "studies.projection",
@@ -51,6 +56,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return import_module(f"{__name__}.figures")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,6 +1,6 @@
 """The results of a study, as tidy tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from experiments.display.text import size_of
 from experiments.files.grids import label
 from experiments.store.reading import Store, beside
 from experiments.studies.questions import REFERENCE_SET, Questions
@@ -114,8 +115,7 @@ class Results:
 
     def fits(self) -> "DataFrame":
         """How many fits ended in each way or on a bound, and the first failure's message."""
-        rows = [(*cell, *count_fits(self._store, *cell)) for cell in self._cells()]
-        return _frame(rows, *_CELL, *ENDINGS, "on_bound", "first_failure")
+        return self._fit_counts.copy()
 
     def zones(self) -> "DataFrame":
         """For rules with control points, shares of years: in the right zone, in a better
@@ -147,6 +147,34 @@ class Results:
 
         A model of total biomass is compared with a truth of spawning biomass on ratios and MSY.
         """
+        return self._errors.copy()
+
+    def yearly_errors(self) -> "DataFrame":
+        """The median relative error of each year's estimates, and their 5% and 95% quantiles."""
+        return self._yearly_errors.copy()
+
+    def shortcuts(self) -> "DataFrame":
+        """The settings with which the shortcut estimator would err as each real one did."""
+        found = {cell: shortcut_settings(self._store, *cell) or {} for cell in self._cells()}
+        rows = [(*cell, *setting) for cell, each in found.items() for setting in each.items()]
+        return _frame(rows, *_CELL, "setting", "value")
+
+    def export(self, path: str | Path, variables: Sequence[str] | None = None) -> None:
+        """Write the complete replicates' trajectories to a new .csv or .nc file."""
+        from experiments.store.export import export
+
+        export(self._store, Path(path).expanduser(), variables)
+
+    def __repr__(self) -> str:
+        return f"<Results at {self.path}: {size_of(self.settings)}>"
+
+    def _repr_html_(self) -> str:
+        from experiments.reports.notebook import of_results
+
+        return of_results(self)
+
+    @cached_property
+    def _errors(self) -> "DataFrame":
         rows = []
         for cell in self._cells():
             found = {name: estimation.error_statistics(fits) for name, fits in self._fits(cell)}
@@ -154,8 +182,8 @@ class Results:
             rows += [(*cell, q, name, *s) for q, each in found.items() for name, s in each.items()]
         return _frame(rows, *_CELL, "quantity", "statistic", *_SUMMARY)
 
-    def yearly_errors(self) -> "DataFrame":
-        """The median relative error of each year's estimates, and their 5% and 95% quantiles."""
+    @cached_property
+    def _yearly_errors(self) -> "DataFrame":
         rows = [
             (*cell, name, self._store.projection(cell[0])[year], *median, *spread)
             for cell in self._cells()
@@ -164,11 +192,10 @@ class Results:
         ]
         return _frame(rows, *_CELL, "quantity", "year", *_SUMMARY, "low", "high")
 
-    def shortcuts(self) -> "DataFrame":
-        """The settings with which the shortcut estimator would err as each real one did."""
-        found = {cell: shortcut_settings(self._store, *cell) or {} for cell in self._cells()}
-        rows = [(*cell, *setting) for cell, each in found.items() for setting in each.items()]
-        return _frame(rows, *_CELL, "setting", "value")
+    @cached_property
+    def _fit_counts(self) -> "DataFrame":
+        rows = [(*cell, *count_fits(self._store, *cell)) for cell in self._cells()]
+        return _frame(rows, *_CELL, *ENDINGS, "on_bound", "first_failure")
 
     @cached_property
     def _performance(self) -> dict[Key, Summary]:

@@ -168,6 +168,16 @@ def _laid_over(old: Any, new: Any) -> Any:
         return new
     return type(new).model_validate(_laid_over(_stated(old), _stated(new)))
 
+    def __repr__(self) -> str:
+        years = self.observations.years
+        by = f", with {type(self.estimator).__name__}" if self.estimator else ""
+        return f"<Stock {self.name}: {years[0]} to {years[-1]}{by}>"
+
+    def _repr_html_(self) -> str:
+        from experiments.reports.notebook import of_stock
+
+        return of_stock(self)
+
 
 def _checked(conditioning: Conditioning) -> Conditioning:
     if conditioning not in get_args(Conditioning):

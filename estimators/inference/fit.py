@@ -10,6 +10,7 @@ import numpy as np
 from estimators.inference.laplace import covariance_root, normal_draw
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
+from estimators.inference.notebook import html_table
 from estimators.inference.parameters import on_bound
 from estimators.inference.posterior import Posterior, by_year
 from estimators.inference.residuals import Residuals
@@ -131,6 +132,14 @@ class Fit:
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """A stock from the normal approximation, among those that could give the real catch."""
         return normal_draw(self._model, self._mode, self._covariance_root, generator)[1]
+
+    def __repr__(self) -> str:
+        verdict = "converged" if self.converged else "NOT CONVERGED"
+        bounds = f", on a bound of {', '.join(names)}" if (names := self.estimate.on_bound) else ""
+        return f"<Fit to {self.observations.years[-1]}: {verdict}{bounds}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("; ".join([repr(self)[1:-1], *self.doubts]), {"mode": self.quantities})
 
     @cached_property
     def _covariance_root(self) -> Floats:

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from estimators.inference.model import Model
+from estimators.inference.notebook import html_table
 from estimators.inference.sampling.mixing import mixing
 from estimators.inference.sampling.sample import Sample
 from mse.arrays import Floats, Ints
@@ -47,6 +48,14 @@ class Posterior:
 
     def __len__(self) -> int:
         return len(self._draws)
+
+    def __repr__(self) -> str:
+        verdict = "converged" if self.converged else "NOT CONVERGED"
+        return f"<Posterior of {len(self):,} draws: {verdict}>"
+
+    def _repr_html_(self) -> str:
+        columns = {"median": self.quantities, "5%": self.quantile(0.05), "95%": self.quantile(0.95)}
+        return html_table("; ".join([repr(self)[1:-1], *self.problems]), columns)
 
     @property
     def observations(self) -> Observations:

@@ -4,6 +4,7 @@ import typer
 
 from experiments.cli.advice import advice
 from experiments.cli.check import check
+from experiments.cli.export import export
 from experiments.cli.fit import fit
 from experiments.cli.list import list_bundled
 from experiments.cli.new import new
@@ -11,6 +12,7 @@ from experiments.cli.pack import pack
 from experiments.cli.project import project
 from experiments.cli.recruitment import recruitment
 from experiments.cli.replay import replay
+from experiments.cli.report import report
 from experiments.cli.run import run
 from experiments.cli.table import table
 
@@ -24,6 +26,8 @@ app = typer.Typer(
 app.command("new")(new)
 app.command("run")(run)
 app.command("table")(table)
+app.command("report")(report)
+app.command("export")(export)
 app.command("advice")(advice)
 app.command("fit")(fit)
 app.command("project")(project)

@@ -52,7 +52,7 @@ def project(
 
         if not catch and not rate:
             raise InputError("give --catch, such as 0,500,1000, or --rate, such as 0.05,fmsy")
-        catches, events = _policies("--catch", catch), event or projection.EVENTS
+        catches, events = policies("--catch", catch), event or projection.EVENTS
         if risk:
             projection.require_risks(catches, events)
         if csv:
@@ -61,7 +61,7 @@ def project(
             stock,
             years=years,
             catches=catches,
-            rates=_policies("--rate", rate),
+            rates=policies("--rate", rate),
             events=events,
             replicates=replicates,
             conditioning=cast(Any, conditioning),
@@ -76,11 +76,12 @@ def project(
             tell(f"The tables are in {csv}.")
 
 
-def _policies(option: str, text: str) -> list[Any]:
+def policies(option: str, text: str) -> list[Any]:
+    """The catches or the rates of an option."""
     from experiments.studies.projection import MOST_POLICIES
     from mse.errors import InputError
 
-    policies: list[Any] = []
+    found: list[Any] = []
     for item in filter(None, (each.strip() for each in text.split(","))):
         if item.isdigit() and len(item) == 3 and item.startswith("0"):
             raise InputError(
@@ -92,10 +93,10 @@ def _policies(option: str, text: str) -> list[Any]:
                 count = int((last - first) / step + 1e-9) + 1
                 if not 0 < count <= MOST_POLICIES:
                     raise ValueError
-                policies += [round(first + n * step, 12) for n in range(count)]
+                found += [round(first + n * step, 12) for n in range(count)]
             else:
                 named = option == "--rate"
-                policies.append(
+                found.append(
                     [s if named and s[:1].isalpha() else float(s) for s in item.split("/")]
                 )
         except (ValueError, ZeroDivisionError, OverflowError):
@@ -103,7 +104,7 @@ def _policies(option: str, text: str) -> list[Any]:
                 f"{option}: {item!r} is not a number, FROM:TO:STEP with up to {MOST_POLICIES} "
                 "values, or A/B/C"
             ) from None
-    return policies
+    return found
 
 
 def _print_risks(projected: "Projection", years: int) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from estimators.inference.residuals import Residuals
 from estimators.inference.retrospective import Retrospective
 from experiments.display.text import Grid, number
+from experiments.saved_fit.layout import meaning
 
 _DIAGNOSTICS = {
     "largest_gradient": "the largest gradient is {:.1e}",
@@ -23,6 +24,7 @@ _DIAGNOSTICS = {
     "log_marginal_likelihood": "log marginal likelihood {:.2f}",
     "dic": "DIC {:.1f}",
 }
+_UNITS = {"year-1": "a year", "year": "years", "1000": "thousands"}
 _MIXING = {"r_hat": ("R-hat", 3), "bulk_ess": ("bulk ESS", 0), "tail_ess": ("tail ESS", 0)}
 
 
@@ -83,6 +85,12 @@ def retrospective_table(found: Retrospective) -> Grid:
         cells.append(_signed(found.mohns_rho[name]))
     columns[""] = [*found.failures, ""]
     return Grid("data to", [*map(str, found.last_years), "Mohn's rho"], columns)
+
+
+def with_units(quantity: str) -> str:
+    """Its name, and its units if it has any."""
+    units = meaning(quantity)["units"]
+    return quantity if units == "1" else f"{quantity}, {_UNITS.get(units, units)}"
 
 
 def numbers(values: Iterable[float]) -> list[str]:

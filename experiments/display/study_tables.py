@@ -11,6 +11,7 @@ from experiments.results import Results
 from experiments.studies.questions import REFERENCE_SET
 from mse.errors import InputError
 from mse.metrics.named import LABELS
+from mse.metrics.objectives import Objective
 
 Blocks = Iterator[Grid | str]
 
@@ -32,6 +33,14 @@ _LABELS = LABELS | {
     "coverage": "90% coverage",
     "median_error_with_failed": "median with failed",
     "mohns_rho": "Mohn's rho",
+}
+_QUANTITIES = {
+    "depletion": "B / B0",
+    "b_over_bmsy": "B / BMSY",
+    "f_over_fmsy": "F / FMSY",
+    "spawning_biomass": "Spawning biomass",
+    "limit": "The rule's limit",
+    "upper": "The rule's upper point",
 }
 _OUTCOMES = {
     "just met": "{setting} = {tuned_to:g} just meets {objective}",
@@ -64,6 +73,16 @@ def label(name: str) -> str:
     return _LABELS.get(name, name)
 
 
+def quantity_label(name: str) -> str:
+    """Of something that is estimated."""
+    return _QUANTITIES.get(name, name.upper())
+
+
+def objective_label(name: str, objective: Objective) -> str:
+    """Its name and its threshold."""
+    return f"{name} {'≥' if objective.at_most is None else '≤'} {objective.threshold:,.12g}"
+
+
 def _metrics(results: Results) -> Blocks:
     table = _with_text(results.table())
     counts = table.drop_duplicates(["operating_model", "procedure"]).assign(metric="Replicates")
@@ -75,7 +94,7 @@ def _metrics(results: Results) -> Blocks:
 def _differences(results: Results) -> Blocks:
     table = _with_text(results.differences(), sign="+")
     if len(table):
-        yield (f"Paired differences from {table['baseline'].iloc[0]}.")
+        yield f"Paired differences from {table['baseline'].iloc[0]}."
         yield from _by_model(table)
 
 
@@ -90,14 +109,13 @@ def _objectives(results: Results) -> Blocks:
     table = _with_text(results.objectives())
     table["text"] += " " + table["verdict"].str.rjust(len("too close"))
     limits = {
-        name: f"{name} {'≥' if each.at_most is None else '≤'} {each.threshold:g}"
-        for name, each in results.questions.objectives.items()
+        name: objective_label(name, each) for name, each in results.questions.objectives.items()
     }
     table["objective"] = table["objective"].map(limits)
     robustness = table[table["set"] == "robustness"]
     robustness = robustness.assign(operating_model="robustness: " + robustness["operating_model"])
     shown = pd.concat([table[table["operating_model"] == REFERENCE_SET], robustness])
-    yield ("Objectives. It is too close to call while the 95% interval spans the threshold.")
+    yield "An objective is too close to call while its 95% interval spans the threshold."
     yield from _grids(shown, "operating_model", "procedure", "objective")
 
 
@@ -129,7 +147,7 @@ def _zones(results: Results) -> Blocks:
 
 
 def _confusion(results: Results) -> Blocks:
-    yield ("Shares of assessed years. The true zone is the row, and the estimated one the column.")
+    yield "Shares of assessed years. The true zone is the row, and the estimated one the column."
     yield from _grids(
         _with_cell(_with_text(results.confusion())), "cell", "true_zone", "estimated_zone"
     )
@@ -141,14 +159,14 @@ def _stochastic_msy(results: Results) -> Blocks:
 
 def _errors(results: Results) -> Blocks:
     table = _with_text(results.errors())
-    yield ("Relative errors of the fits that converged: estimate over truth, less one.")
+    yield "Relative errors of the fits that converged: estimate over truth, less one."
     for model, rows in table.groupby("operating_model", sort=False):
         titled = rows.assign(quantity=f"{model}: " + rows["quantity"])
         yield from _grids(titled, "quantity", "procedure", "statistic")
 
 
 def _yearly_errors(results: Results) -> Blocks:
-    yield ("Median relative errors.")
+    yield "Median relative errors."
     yield from _grids(_with_cell(_with_text(results.yearly_errors())), "cell", "year", "quantity")
 
 

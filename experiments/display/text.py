@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Grid(NamedTuple):
@@ -30,3 +30,18 @@ def with_error(value: float, error: float, sign: str = "") -> str:
     decimals = 0 if size >= 100 else 1 if size >= 10 else 3
     text = f"{round(value, decimals) + 0.0:{sign},.{decimals}f}"
     return text if math.isnan(error) else f"{text} ± {error:,.{decimals}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 year" and "2,000 replicates"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def size_of(experiment: Mapping[str, Any]) -> str:
+    """Of a study, from its stored settings."""
+    return (
+        f"{counted(len(experiment['procedures']), 'procedure')} on "
+        f"{counted(len(experiment['operating_models']), 'operating model')}, "
+        f"{counted(experiment['replicates'], 'replicate')} of "
+        f"{counted(experiment['years'], 'year')}"
+    )

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from experiments.files.whole_file import require_folder
 from mse.errors import InputError
 
 if TYPE_CHECKING:
@@ -13,26 +14,31 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def as_csv(table: "DataFrame") -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    return table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+    return table.map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n")
 
 
 def require_room(path: Path) -> None:
     """Refuse, before any work, a place where the file cannot go or where it would replace data."""
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    require_folder(path)
     if path.exists():
         raise InputError(f"{path} exists already; remove it, or name another file")
 
 
 def write_csv(table: "DataFrame", path: Path) -> None:
-    """In UTF-8, with the mark that Excel needs only if some name is not plain ASCII."""
+    """Without an index."""
     text = as_csv(table)
     try:
-        path.write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig")
+        path.write_text(text, encoding=encoding_for(text))
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _inert(cell: Any) -> Any:
+def encoding_for(text: str) -> str:
+    """UTF-8, with the mark that Excel needs only if some name is not plain ASCII."""
+    return "ascii" if text.isascii() else "utf-8-sig"
+
+
+def inert(cell: Any) -> Any:
+    """A cell that no spreadsheet will run."""
     is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_formula else cell

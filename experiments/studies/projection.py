@@ -71,6 +71,15 @@ class Projection(NamedTuple):
         }
         return pd.DataFrame(found, index=pd.Index(levels, name="risk"))
 
+    def __repr__(self) -> str:
+        years, policies = self.table["year"], ", ".join(self.table["policy"].unique())
+        return f"<Projection from {years.min()} to {years.max()} under {policies}>"
+
+    def _repr_html_(self) -> str:
+        from experiments.reports.notebook import of_projection
+
+        return of_projection(self)
+
 
 def require_risks(catches: Iterable[Policy], events: Iterable[str]) -> None:
     """Refuse a projection from which the catch at a risk cannot be read."""

@@ -42,14 +42,25 @@ class Objective(Settings):
 
     def verdict(self, summary: Summary) -> Verdict:
         """Too close to call while the 95% interval of Monte Carlo error spans the threshold."""
-        if summary.replicates < 2:
-            return "too close"
-        doubt = float(stdtrit(summary.replicates - 1, 0.975)) * summary.error
-        if self.metric.is_probability:
-            # What none of n replicates did could still happen in 3/n of them (Hanley and
-            # Lippman-Hand 1983), though their spread is zero.
-            doubt = max(doubt, 3 / summary.replicates)
-        margin = self.margin(summary.value)
-        if math.isnan(margin) or -doubt <= margin < doubt:
+        margin, reach = self.margin(summary.value), doubt(summary, self.metric.is_probability)
+        if math.isnan(margin + reach) or -reach <= margin < reach:
             return "too close"
         return "pass" if margin >= 0 else "fail"
+
+    def replicates_to_call(self, summary: Summary) -> float:
+        """About how many would end a close call, if the value and the spread stayed as they are."""
+        margin = abs(self.margin(summary.value))
+        if margin == 0:
+            return math.inf
+        by_spread = summary.replicates * (doubt(summary, False) / margin) ** 2
+        return max(by_spread, 3 / margin) if self.metric.is_probability else by_spread
+
+
+def doubt(summary: Summary, is_probability: bool) -> float:
+    """Half the width of the 95% interval of Monte Carlo error; NaN with under two replicates."""
+    if summary.replicates < 2:
+        return math.nan
+    reach = float(stdtrit(summary.replicates - 1, 0.975)) * summary.error
+    # What none of n replicates did could still happen in 3/n of them (Hanley and Lippman-Hand
+    # 1983), though their spread is zero.
+    return max(reach, 3 / summary.replicates) if is_probability else reach

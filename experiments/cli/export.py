@@ -1,0 +1,24 @@
+"""mse export"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.cli.session import command, tell
+
+
+def export(
+    results: Annotated[str, typer.Argument(help="A store of results, finished or not.")],
+    file: Annotated[Path, typer.Argument(help="A new file that ends in .csv or .nc.")],
+    variable: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Only this one, such as catch. Repeat it for more."),
+    ] = None,
+) -> None:
+    """Write every complete replicate's trajectories as tidy CSV or as NetCDF, for R."""
+    with command():
+        from experiments.results import Results
+
+        Results(results).export(file, variable)
+        tell(f"The trajectories are in {file}.")

@@ -1,0 +1,45 @@
+"""What results, stocks and projections show of themselves in a notebook."""
+
+from typing import Any
+
+from experiments.display.decision_tables import decision_tables
+from experiments.display.fit_tables import quantities_table
+from experiments.display.study_tables import TABLES
+from experiments.display.text import Grid
+from experiments.fit_summary import summarise
+from experiments.reports.fit_answer import fit_answer
+from experiments.reports.page import Answer, fragment
+from experiments.reports.study_answer import study_answer
+from experiments.results import Results
+from experiments.stock import Stock
+from experiments.studies.projection import Projection
+
+
+def of_results(results: Results) -> str:
+    """The answer, and the table nearest to it."""
+    asked = results.questions
+    name = "objectives" if asked.objectives else "metrics"
+    table = TABLES["errors" if asked.study == "estimator_bias" else name](results)
+    return fragment(repr(results)[1:-1], study_answer(results), table)
+
+
+def of_stock(stock: Stock) -> str:
+    """Its data, and its fit if it has one. Looking at a stock never starts a fit."""
+    seen = stock.observations
+    series = {"catch": seen.years}
+    series |= {f"{name} (index)": each.years for name, each in seen.indices.items()}
+    series |= {f"{name} (ages)": each.years for name, each in seen.ages.items()}
+    series = {name: years for name, years in series.items() if len(years)}
+    spans: dict[str, Any] = {"from": min, "to": max, "years": len}
+    columns = {name: [str(of(each)) for each in series.values()] for name, of in spans.items()}
+    blocks, answer = [Grid("data", list(series), columns)], Answer([], [])
+    if vars(stock).keys() & {"fit", "posterior"}:
+        summary = summarise(stock, posterior="posterior" in vars(stock))
+        blocks.append(quantities_table(summary))
+        answer = fit_answer(summary)
+    return fragment(repr(stock)[1:-1], answer, blocks)
+
+
+def of_projection(projection: Projection) -> str:
+    """Its decision tables."""
+    return fragment(repr(projection)[1:-1], Answer([], []), decision_tables(projection.table))
