@@ -153,6 +153,16 @@ class Stock:
             return estimator
         return kind.model_validate(_laid_over(own, _stated(cast(Settings, estimator))))
 
+    def __repr__(self) -> str:
+        years = self.observations.years
+        by = f", with {type(self.estimator).__name__}" if self.estimator else ""
+        return f"<Stock {self.name}: {years[0]} to {years[-1]}{by}>"
+
+    def _repr_html_(self) -> str:
+        from experiments.reports.notebook import of_stock
+
+        return of_stock(self)
+
 
 def _stated(settings: Settings) -> dict[str, Any]:
     return {name: getattr(settings, name) for name in settings.model_fields_set}
@@ -167,16 +177,6 @@ def _laid_over(old: Any, new: Any) -> Any:
     if "kind" in new.model_fields_set and dict(new)["kind"] != dict(old)["kind"]:
         return new
     return type(new).model_validate(_laid_over(_stated(old), _stated(new)))
-
-    def __repr__(self) -> str:
-        years = self.observations.years
-        by = f", with {type(self.estimator).__name__}" if self.estimator else ""
-        return f"<Stock {self.name}: {years[0]} to {years[-1]}{by}>"
-
-    def _repr_html_(self) -> str:
-        from experiments.reports.notebook import of_stock
-
-        return of_stock(self)
 
 
 def _checked(conditioning: Conditioning) -> Conditioning:
