@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from experiments.display.text import Grid, number
+from experiments.display.text import Grid
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _MOST_COLUMNS = 11
+_FORMS = {"median biomass": "{:,.0f}"}
 
 
 def decision_tables(table: "DataFrame") -> Iterator[Grid | str]:
@@ -17,7 +18,7 @@ def decision_tables(table: "DataFrame") -> Iterator[Grid | str]:
     step = next(s for s in (1, 2, 5, 10, 20, 50) if years // s < _MOST_COLUMNS)
     shown = table[(table["years_ahead"] % step == 0) | (table["years_ahead"] == years)]
     for name, rows in shown.groupby("statistic", sort=False):
-        text = "{:.2f}".format if str(name).startswith("P(") else lambda value: number(value, 3)
+        text = ("{:.2f}" if str(name).startswith("P(") else _FORMS.get(str(name), "{:.3f}")).format
         columns = {str(year): [*map(text, each["value"])] for year, each in rows.groupby("year")}
         yield Grid(str(name), list(rows["policy"].unique()), columns)
     worst = table.loc[table["statistic"].str.startswith("P("), "error"].max()

@@ -81,7 +81,7 @@ def draw_kobe(panel: Axes, right: float, top: float) -> None:
         ((1, right), (1, top), ORANGE),
     ):
         panel.fill_between(
-            x, *y, color=colour, alpha=0.36 if colour == VERMILION else 0.2, linewidth=0
+            x, *y, color=colour, alpha=0.36 if colour == VERMILION else 0.2, linewidth=0, zorder=0
         )
     panel.axhline(1, **GUIDE)
     panel.axvline(1, **GUIDE)

@@ -44,7 +44,7 @@ def fit_page(
     if summary["converged"] and not (posterior or summary["intervals"]):
         decisions = iter(["There are none, since the uncertainty of the fit is unknown."])
     elif summary["converged"]:
-        catches = catches or default_catches(stock, summary["quantities"]["msy"])
+        catches = catches or default_catches(stock, summary)
         conditioning: Any = "posterior" if posterior else "laplace"
         projection = project(
             stock, years=years, catches=catches, conditioning=conditioning, **options
@@ -84,12 +84,16 @@ def fit_page(
     )
 
 
-def default_catches(stock: Stock, msy: float) -> list[float]:
-    """Round numbers from none to beyond both MSY and recent catches, and the last catch."""
-    recent = np.nan_to_num(stock.observations.total_catch[-_RECENT_YEARS:])
-    # Where MSY dwarfs the fishery, steps that reached it would say nothing of today's catches.
-    reach = min(msy, 5 * recent.max()) if recent.any() else msy
-    most = max(1.25 * reach, 1.5 * recent.mean())
+def default_catches(stock: Stock, summary: dict[str, Any] | None) -> list[float]:
+    """The last catch, and round numbers from none to beyond recent catches and what FMSY takes."""
+    catch = stock.observations.total_catch
+    if np.isnan(catch).any():  # Each draw of a stated stock has its own.
+        catch = stock.draw(np.random.default_rng(0)).history.catch
+    recent, reach = catch[-_RECENT_YEARS:], catch.mean()
+    if summary:
+        reach = summary["quantities"]["msy"] * min(summary["quantities"]["b_over_bmsy"], 1)
+    # Where that dwarfs the fishery, steps that reached it would say nothing of today's catches.
+    most = max(1.25 * min(reach, 5 * recent.max() or reach), 1.5 * recent.mean()) or 1.0
     steps = MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(0, most)
     return sorted({float(f"{each:.3g}") for each in (*steps, recent[-1])})
 
@@ -106,10 +110,7 @@ def _given_page(
         summary = stock.summary
     except InputError:  # It was stated, or read from another program's report.
         summary = None
-    if not catches:
-        drawn = stock.draw(np.random.default_rng(0))
-        msy = summary["quantities"]["msy"] if summary else float(np.nanmean(drawn.history.catch))
-        catches = default_catches(stock, msy)
+    catches = catches or default_catches(stock, summary)
     projection = project(stock, years=years, catches=catches, **options)
     sections = {
         "History": [

@@ -34,9 +34,9 @@ _TITLES = {
     "estimator_bias": "Bias of estimators",
 }
 _FAN = (
-    "The bands show how the replicates spread. The thin lines are three of them, with the same "
-    "luck in each panel: they show the booms and gaps that a median hides. The projection starts "
-    "at the vertical line."
+    "The bands show how the replicates spread. The thin lines are the first three, which in a "
+    "finished run meet the same luck in each panel. They show the booms and gaps that a median "
+    "hides. The projection starts at the vertical line."
 )
 
 

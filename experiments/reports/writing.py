@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.files.stock_file import load_stock
+from experiments.files.toml_file import read_toml
 from experiments.files.whole_file import require_folder, whole_file
 from experiments.reports.fit_page import fit_page
 from experiments.reports.page import whole_page
@@ -70,6 +71,9 @@ def _open(source: Results | Stock | str | Path) -> Results | Stock:
         return Results(source)
     if Path(source).expanduser().is_dir() and read_root(locate(source)):
         return Results(source)
+    path = Path(source).expanduser()
+    if path.suffix == ".toml" and path.is_file() and "procedures" in read_toml(path):
+        raise InputError(f"{source} is an experiment; `mse run` it, and report its results")
     return load_stock(source)
 
 

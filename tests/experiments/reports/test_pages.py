@@ -103,3 +103,22 @@ def test_a_composite(browse, sampled, quickly):
     sections, text = browse(Stock.pool([sampled, other]), catches=[0], **quickly)
     assert sections >= FIT | {"Chains"}
     assert "of the first pooled fit" in text
+
+
+def test_a_posterior_that_did_not_converge_has_no_decision_tables(browse, sampled):
+    hasty = sampled.sampled(draws=80, warm_up=50, most_effort=1, effective_draws=40)
+    sections, text = browse(hasty, posterior=True)
+    assert "The posterior did not converge. Do not base advice" in text
+    assert "P(B > 0.4 BMSY)" not in text
+    assert "Chains" in sections
+
+
+def test_a_stated_stock_which_has_no_fit(browse, quickly):
+    stated = {"kind": "age_structured", "years": [2001, 2020], "b0": 5e4, "depletion": 0.7}
+    stated |= {"natural_mortality": 0.2, "steepness": 0.8, "recruitment_sd": 0.3}
+    stated |= {"fleets": {"line": {"selectivity": "mature"}}}
+    weight = {"l_infinity": 80, "k": 0.2, "t0": 0, "a": 1e-5, "b": 3}
+    biology = {"ages": [1, 10], "weight": weight, "maturity": {"age_50": 4, "scale": 1}}
+    sections, text = browse(load_stock({"stated": stated, "biology": biology}), **quickly)
+    assert sections == {"History", "Decision tables", "Recruitment", "Settings"}
+    assert "At the start of 2021, the chance" in text

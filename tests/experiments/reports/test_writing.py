@@ -1,3 +1,6 @@
+import shutil
+
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
@@ -6,6 +9,7 @@ from experiments.cli import app
 from experiments.reports import writing
 from experiments.reports.fit_page import default_catches
 from experiments.reports.page import Answer, Page
+from experiments.store.reading import Store
 from mse import InputError
 
 
@@ -63,8 +67,26 @@ def test_bad_options_are_refused(loop, tmp_path, monkeypatch, arguments, complai
     assert not any(tmp_path.iterdir())
 
 
+def test_an_experiment_file_is_told_from_a_stock_file(tmp_path):
+    (tmp_path / "study.toml").write_text("[procedures.closed]")
+    with pytest.raises(InputError, match="is an experiment; `mse run` it"):
+        report(tmp_path / "study.toml", tmp_path / "report.html")
+
+
 def test_default_catches_run_from_none_to_beyond_msy_and_hold_the_last_catch(hake):
-    catches = default_catches(hake, msy=300_000)
+    catches = default_catches(hake, {"quantities": {"msy": 300_000, "b_over_bmsy": 1.2}})
     assert catches[0] == 0
     assert 300_000 < catches[-1] <= 600_000
     assert pytest.approx(hake.observations.total_catch[-1], rel=0.005) in catches
+
+
+@pytest.mark.parametrize(
+    ("complete", "told"), [(0, "No replicate is complete yet"), (1, "(error unknown)")]
+)
+def test_a_run_that_has_hardly_begun_has_a_report(loop, tmp_path, complete, told):
+    path = shutil.copytree(loop.path, tmp_path / "results.zarr")
+    chunks = Store(path).chunks
+    for cell in chunks.cells():
+        for replicate in range(complete, 8):
+            chunks.write(cell, [replicate], {"complete": np.array([False])})
+    assert told in report(path, tmp_path / "report.html").read_text(encoding="utf-8")
