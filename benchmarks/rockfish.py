@@ -3,7 +3,7 @@
 Usage: rockfish.py SHARED [pop] [yellowmouth] [composite]
 
 SHARED is the folder that holds the authors' input files in external/ and, for the decision tables,
-the papers' text in papers/. "composite" draws five posteriors.
+the papers' text in papers/. "composite" is the bundled yellowmouth.
 """
 
 import sys
@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments import Stock, load_stock, project
+from experiments import load_stock, project
 
 B_EVENTS = ["B > 0.4 BMSY", "B > 0.8 BMSY", "B > BMSY", "B > 0.2 B0", "B > 0.4 B0"]
 # Each paper's tables of chances, in its order, and the number of catches in each.
@@ -25,7 +25,7 @@ TABLES = {
 def load(shared, name):
     runs = shared / "external/yellowmouth-2021"
     if name == "composite":
-        return Stock.pool([load_stock(runs / f"run{run}") for run in (77, 71, 75, 72, 76)])
+        return load_stock("yellowmouth")
     if name == "yellowmouth":
         return load_stock(runs / "run75")
     path = shared / "external/pop-3cd-2012/pop-3CD-20.txt"

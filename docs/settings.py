@@ -12,7 +12,9 @@ import operating_models
 from estimators.inference.priors import PRIORS
 from experiments.experiment import Experiment
 from experiments.files.parts import ROLES
+from experiments.files.stated_stock import StatedFile
 from experiments.files.stock_file import ImportedStockFile, StockFile
+from experiments.packed.reading import PackedFile
 from mse import Procedure
 
 HEAD = """# Every setting
@@ -28,7 +30,12 @@ SECTIONS = {
         "`[operating_models.NAME]`": operating_models.OperatingModel,
         "`[procedures.NAME]`": Procedure,
     },
-    "Stock files": {"With data": StockFile, "With another program's files": ImportedStockFile},
+    "Stock files": {
+        "With data": StockFile,
+        "With another program's files": ImportedStockFile,
+        "With stated values": StatedFile,
+        "With packed draws": PackedFile,
+    },
     **{
         f"Kinds of {what}": {f"`{kind}`": cls for kind, cls in kinds.items()}
         for what, kinds in {

@@ -2,22 +2,30 @@
 
 import doctest
 import importlib
+import math
 import re
 import runpy
 import shlex
+import shutil
 import tomllib
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
-from experiments import Experiment, bundled, load_stock
+from experiments import Experiment, bundled, load_experiment, load_stock, run
 from experiments.cli import app
 from experiments.files.parts import build_as
 from experiments.files.variants import merged
 from experiments.packages import PACKAGES
 
 PROJECT = Path(__file__).parents[1]
+STUDY = """
+replicates = 2
+years = 2
+operating_models.episodic.stock = "hake"
+procedures.closed.rule = { kind = "constant_catch", catch = 0 }
+"""
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/**/*.md"))]
 
 
@@ -40,14 +48,26 @@ def folder(page, tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.fixture(scope="module")
+def earlier_work(tmp_path_factory):
+    """The files that the examples take the reader to have."""
+    folder = tmp_path_factory.mktemp("earlier")
+    (folder / "study.toml").write_text(STUDY)
+    run(load_experiment(folder / "study.toml"), folder / "hake.zarr", progress=False)
+    rows = (f"{year},{math.sin(year**2):.3f}" for year in range(1970, 2021))
+    (folder / "deviations.csv").write_text("\n".join(["year,deviation", *rows]))
+    return folder
+
+
 @pytest.mark.parametrize("page", pages_with("python"))
-def test_python_examples_run(page, folder):
+def test_python_examples_run(page, folder, earlier_work):
+    shutil.copytree(earlier_work, folder, dirs_exist_ok=True)
     names = {"__name__": "example"}
     for block in blocks(page, "python"):
         # Those that need a cluster's queue are tested with a local one elsewhere.
         if "dask_jobqueue" not in block:
             exec(compile(block, page, "exec"), names)
-    assert len(names) > 1 or page.stem == "clusters"
+    assert len(names) > 1
 
 
 @pytest.mark.parametrize("page", pages_with("toml"))
