@@ -14,7 +14,7 @@ from experiments.experiment import Experiment
 from experiments.files.parts import ROLES
 from experiments.files.stated_stock import StatedFile
 from experiments.files.stock_file import ImportedStockFile, StockFile
-from experiments.packed.reading import PackedFile
+from experiments.stocks.packed.reading import PackedFile
 from mse import Procedure
 
 HEAD = """# Every setting

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from experiments.results import Results
     from experiments.running.errors import UnfinishedRunError
     from experiments.running.replay import replay
-    from experiments.stock import Stock
+    from experiments.stocks.stock import Stock
     from experiments.studies.advice import advise
     from experiments.studies.projection import project
     from experiments.studies.study import run
@@ -42,7 +42,7 @@ _keep_our_names()
 _HOMES = {
     "Experiment": "experiment",
     "Results": "results",
-    "Stock": "stock",
+    "Stock": "stocks.stock",
     "load_deviations": "files.tables.deviations",
     "UnfinishedRunError": "running.errors",
     "load_experiment": "files.experiment_file",

@@ -17,9 +17,9 @@ from experiments.files.names import Name
 from experiments.files.parts import build_part, folder_of
 from experiments.files.stock_file import load_stock
 from experiments.files.toml_file import problems_of
-from experiments.stock import Stock, check
+from experiments.overriding import require_settings, with_setting
+from experiments.stocks.stock import Stock, check
 from experiments.studies.questions import REFERENCE_SET, Questions
-from experiments.studies.tuning import require_settings, with_setting
 from mse.errors import InputError, choices
 from mse.procedure import Procedure
 from mse.settings import Settings, Whole

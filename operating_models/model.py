@@ -101,7 +101,7 @@ class OperatingModel(Settings):
             if name not in indices and (plan.first is None or plan.sd is None):
                 raise ValueError(
                     f"indices: the stock has no {name!r}. {choices(name, indices)} "
-                    "To add an index, give its sd, and start or years."
+                    "To add an index, give its sd, and start or in_years."
                 )
             if name in indices and plan.catchability is not None:
                 raise ValueError(
@@ -119,7 +119,7 @@ class OperatingModel(Settings):
             if name not in ages and (samples.first is None or noise is None):
                 raise ValueError(
                     f"ages: the stock has no samples of {name!r}. "
-                    "To add them, give sample_size or sd, and start or years."
+                    "To add them, give sample_size or sd, and start or in_years."
                 )
             if name in ages and samples.ages:
                 raise ValueError(f"ages.{name}.ages: the stock's own samples keep their ages")

@@ -52,8 +52,8 @@ def fit(
         from experiments.display.fit_tables import warnings_of
         from experiments.files.stock_file import load_stock
         from experiments.files.toml_file import problems_of
-        from experiments.fit_summary import by_year, check_mode, strict, summarise
-        from experiments.stock import Stock
+        from experiments.stocks.fit_summary import by_year, check_mode, strict, summarise
+        from experiments.stocks.stock import Stock
         from mse.errors import InputError
 
         given = {"method": method, "draws": draws, "seed": seed}
@@ -70,7 +70,7 @@ def fit(
         with problems_of("the command line"):
             stock = stock.sampled(**changes)
         if out is not None:
-            from experiments.saved_fit.writing import require_room
+            from experiments.stocks.saved_fit.writing import require_room
 
             require_room(stock, out := out.expanduser())
         # These are quick, and may refuse what was asked, so they come before the posterior.
@@ -97,8 +97,8 @@ def _fit_variants(stock: str, changes: dict[str, Any], *, as_json: bool) -> int:
     from experiments.display.fit_tables import warnings_of
     from experiments.files.stock_file import load_stock, variants_of
     from experiments.files.toml_file import problems_of
-    from experiments.fit_summary import strict
-    from experiments.sensitivity import compare
+    from experiments.stocks.fit_summary import strict
+    from experiments.stocks.sensitivity import compare
 
     runs = {stock: load_stock(stock)}
     runs |= {f"@{name}": load_stock(stock, variant=name) for name in variants_of(stock)}

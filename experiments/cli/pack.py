@@ -16,7 +16,7 @@ def pack(
     """Make a small stock for operating models from a fit's draws, without its observations."""
     with command():
         from experiments.files.stock_file import load_stock
-        from experiments.packed import packing
+        from experiments.stocks.packed import packing
 
         path = packing.pack(load_stock(stock, to_fit=True), out.expanduser(), draws=draws)
         tell(f"The stock is {path}.")

@@ -10,7 +10,7 @@ from dask.system import CPU_COUNT
 from experiments.display.text import number
 from experiments.experiment import Experiment
 from experiments.running.backlog import cells_of
-from experiments.running.packing import pack
+from experiments.running.pickling import pack
 from experiments.running.sizing import check_size, cut, lay_out, stored_bytes, stored_files
 from experiments.running.warm_up import warm_up
 from experiments.store.provenance import describe

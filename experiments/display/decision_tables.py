@@ -24,5 +24,7 @@ def decision_tables(table: "DataFrame") -> Iterator[Grid | str]:
     worst = table.loc[table["statistic"].str.startswith("P("), "error"].max()
     yield (
         "Rows are catches in tonnes, or rates. Biomass is at the start of the year.\n"
+        "Reference points are each draw's exact ones at the latest weights, which a fit's own "
+        "may not be.\n"
         f"No probability has a Monte Carlo error above {worst:.3f}."
     )

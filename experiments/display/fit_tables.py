@@ -9,7 +9,7 @@ import numpy as np
 from estimators.inference.residuals import Residuals
 from estimators.inference.retrospective import Retrospective
 from experiments.display.text import Grid, number
-from experiments.saved_fit.layout import meaning
+from experiments.stocks.saved_fit.layout import meaning
 
 _DIAGNOSTICS = {
     "largest_gradient": "the largest gradient is {:.1e}",

@@ -15,7 +15,7 @@ from experiments.files.stock_data import DataSettings, read_observations
 from experiments.files.tables.catch import CatchSource
 from experiments.files.tables.weight import WeightSource
 from experiments.files.toml_file import problems_of
-from experiments.given_stock import GivenStock
+from experiments.stocks.given_stock import GivenStock
 from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError, choices

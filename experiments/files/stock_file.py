@@ -15,8 +15,8 @@ from experiments.files.stock_data import BiologySettings, DataSettings, read_obs
 from experiments.files.synthesis_report.stock import find_report, read_report
 from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
 from experiments.files.variants import Variant, merged, with_variant
-from experiments.packed.reading import read_packed
-from experiments.stock import Conditioning, Stock
+from experiments.stocks.packed.reading import read_packed
+from experiments.stocks.stock import Conditioning, Stock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.settings import Settings
@@ -77,7 +77,7 @@ def load_stock(
         raise InputError(f"{path} is not a stock file, so it has no variant {variant!r}")
     if (path / "zarr.json").is_file():
         # zarr is slow to import, and most stocks do not need it.
-        from experiments.saved_fit.reading import open_fit
+        from experiments.stocks.saved_fit.reading import open_fit
 
         return open_fit(path, name=str(stock))
     if not (to_fit and path.is_dir()) and (report := find_report(path)):

@@ -11,12 +11,12 @@ from experiments.display import fit_tables
 from experiments.display.decision_tables import decision_tables
 from experiments.display.text import Grid
 from experiments.figures.fitted_stock import normal_approximation
-from experiments.fit_summary import summarise
-from experiments.given_stock import GivenStock
 from experiments.reports.fit_answer import fit_answer
 from experiments.reports.page import Block, Facts, Page, picture
 from experiments.reports.settings import inline, versions_of
-from experiments.stock import Stock
+from experiments.stocks.fit_summary import summarise
+from experiments.stocks.given_stock import GivenStock
+from experiments.stocks.stock import Stock
 from experiments.store.provenance import describe, versions
 from experiments.studies.projection import Policy, project
 from mse.errors import InputError

@@ -6,12 +6,12 @@ from experiments.display.decision_tables import decision_tables
 from experiments.display.fit_tables import quantities_table
 from experiments.display.study_tables import TABLES
 from experiments.display.text import Grid
-from experiments.fit_summary import summarise
 from experiments.reports.fit_answer import fit_answer
 from experiments.reports.page import Answer, fragment
 from experiments.reports.study_answer import study_answer
 from experiments.results import Results
-from experiments.stock import Stock
+from experiments.stocks.fit_summary import summarise
+from experiments.stocks.stock import Stock
 from experiments.studies.projection import Projection
 
 

@@ -12,7 +12,7 @@ from experiments.reports.fit_page import fit_page
 from experiments.reports.page import whole_page
 from experiments.reports.study_page import study_page
 from experiments.results import Results
-from experiments.stock import Stock
+from experiments.stocks.stock import Stock
 from experiments.store.chunks import read_root
 from experiments.store.place import locate
 from experiments.studies.projection import Policy

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any, NoReturn
 
 from experiments.files.toml_file import problems_of
-from experiments.studies.tuning import with_setting
+from experiments.overriding import with_setting
 from mse.contracts.world import Outcome, World
 from mse.errors import InputError, choices
 from mse.loop import run_loop

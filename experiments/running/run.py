@@ -17,7 +17,7 @@ from experiments.running.cluster import Cluster, OwnCluster, own_cluster, users_
 from experiments.running.dispatch import dispatch
 from experiments.running.errors import HopelessError, UnfinishedRunError, UnfitWorkerError
 from experiments.running.job import Job, Task, Terms, software
-from experiments.running.packing import pack
+from experiments.running.pickling import pack
 from experiments.running.processes import MOST_WORKERS
 from experiments.running.progress import progress_bar
 from experiments.running.resuming import attributes_for, new_versions, refuse_changes

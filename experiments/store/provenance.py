@@ -21,7 +21,7 @@ import mse
 from experiments.files.parts import KIND_OF
 from experiments.files.plug_ins import is_users_module, origin
 from experiments.packages import PACKAGES
-from experiments.stock import Stock
+from experiments.stocks.stock import Stock
 
 _LIBRARIES = ("fishmse", "numpy", "scipy", "numba", "dask", "distributed", "zarr", "xarray")
 _DEEPEST = 40

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from experiments.experiment import Experiment
 from experiments.files.stock_file import load_stock
 from experiments.files.toml_file import problems_of
-from experiments.stock import Stock, check
+from experiments.stocks.stock import Stock, check
 from mse.contracts.parts import Context
 from mse.errors import InputError, choices
 from mse.procedure import Procedure

@@ -11,7 +11,7 @@ import numpy as np
 from experiments.experiment import Experiment
 from experiments.files.stock_file import load_stock
 from experiments.files.toml_file import problems_of
-from experiments.stock import Conditioning, Stock
+from experiments.stocks.stock import Conditioning, Stock
 from experiments.store.reading import Store
 from experiments.studies.study import run
 from experiments.summaries.fits import count_fits

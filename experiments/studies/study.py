@@ -11,12 +11,13 @@ from distributed import Client
 from experiments.experiment import Experiment
 from experiments.files.grids import label
 from experiments.files.toml_file import problems_of
+from experiments.overriding import with_setting
 from experiments.results import Results
 from experiments.running.run import fill_store
 from experiments.store.reading import Store, beside
 from experiments.studies import stochastic_msy
 from experiments.studies.questions import Questions
-from experiments.studies.tuning import Tuned, search, tuning_seed, with_setting
+from experiments.studies.tuning import Tuned, search, tuning_seed
 from experiments.summaries.performance import on_reference_set
 from mse.errors import InputError
 from mse.metrics.moments import Summary

@@ -1,15 +1,13 @@
 """Finding the value of a setting at which a procedure just meets an objective."""
 
-import inspect
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel
 
 from experiments.studies.questions import Tuning
-from mse.errors import InputError, choices
+from mse.errors import InputError
 from mse.metrics.moments import Summary
 from mse.metrics.objectives import Objective
 from mse.streams import Streams
@@ -54,41 +52,6 @@ def search(
         (found[middle],) = trial([middle])
         failing, passing = (failing, middle) if meets(middle) else (middle, passing)
     return Tuned(passing, "just met", found[passing])
-
-
-def with_setting(part: Any, path: str, value: float) -> Any:
-    """A copy of a procedure, or of a part of one, with a setting changed and checked."""
-    name, _, rest = path.partition(".")
-    known = require_settings(part, [name])
-    change = {name: with_setting(known[name], rest, value) if rest else value}
-    if isinstance(part, dict):
-        return part | change
-    if isinstance(part, BaseModel):
-        return type(part)(**{each: known[each] for each in part.model_fields_set} | change)
-    return type(part)(**known | change)
-
-
-def require_settings(part: Any, names: Collection[str]) -> dict[str, Any]:
-    """All of a part's settings, if it has these."""
-    if not names:
-        return {}
-    known = dict(part) if isinstance(part, BaseModel | dict) else _arguments(part)
-    for name in names:
-        if name not in known:
-            raise InputError(f"there is no setting {name!r}. {choices(name, known)}")
-    return known
-
-
-def _arguments(part: Any) -> dict[str, Any]:
-    """A plug-in is built again, so that whatever it derives from its arguments follows them."""
-    plain = part is None or isinstance(part, int | float | str | tuple)
-    names = [] if plain else list(inspect.signature(type(part)).parameters)
-    if lost := [name for name in names if not hasattr(part, name)]:
-        raise InputError(
-            f"{type(part).__name__} must keep each argument as an attribute of the same name, so "
-            f"that it can be built again with one changed; it has no self.{lost[0]}"
-        )
-    return {name: getattr(part, name) for name in names}
 
 
 def _rounded(value: float) -> float:

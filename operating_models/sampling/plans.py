@@ -24,7 +24,7 @@ class Plan(Settings):
     years past."""
     start: Year | None = None
     """The year of the first new observation. It may lie in the history, after any real ones."""
-    years: tuple[Year, ...] | None = None
+    in_years: tuple[Year, ...] | None = None
     """The years of all new observations, in place of `start` and `interval`."""
     lag: Whole = 0
     """Extra years before an observation reaches the assessment. Real ones are already there."""
@@ -33,10 +33,10 @@ class Plan(Settings):
 
     @model_validator(mode="after")
     def _has_one_calendar(self) -> Self:
-        if self.years is not None and (self.start is not None or self.interval is not None):
-            raise ValueError("give years, or start and interval, not both")
-        if self.years and list(self.years) != sorted(set(self.years)):
-            raise ValueError("years must increase, with none repeated")
+        if self.in_years is not None and (self.start is not None or self.interval is not None):
+            raise ValueError("give in_years, or start and interval, not both")
+        if self.in_years and list(self.in_years) != sorted(set(self.in_years)):
+            raise ValueError("in_years must increase, with none repeated")
         if self.start is not None and self.interval == 0:
             raise ValueError("interval = 0 means no more observations, so leave out start")
         return self
@@ -44,12 +44,12 @@ class Plan(Settings):
     @property
     def first(self) -> int | None:
         """The first new year, if the plan states one."""
-        return self.years[0] if self.years else self.start
+        return self.in_years[0] if self.in_years else self.start
 
     def calendar(self, observed: Sequence[int], future: range) -> list[int]:
         """The years of the observations that follow the observed ones."""
-        if self.years is not None:
-            return [year for year in self.years if year < future.stop]
+        if self.in_years is not None:
+            return [year for year in self.in_years if year < future.stop]
         gap = observed[-1] - observed[-2] if len(observed) > 1 else 0
         if self.start is not None:
             return list(range(self.start, future.stop, self.interval or gap or 1))

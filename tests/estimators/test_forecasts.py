@@ -14,7 +14,7 @@ def test_dynamic_b0_last_f_and_the_outlook_agree_with_the_plain_model(seed):
     past = [*(omega - tau**2 / 2), 0]
     observations, *_ = simulate(plain, leading["msy"], past[:-1])
     model = Tinss()._model(observations)
-    estimate = model.estimate(np.array([*leading.values(), 0.5, 1 / (2 * tau), *omega]))
+    estimate = model.estimate(np.array([*leading.values(), 0.5, 1 / (2 * tau), 2, 0.45, *omega]))
 
     normals, catch = np.array([0.5, -1, 2, 0]), 0.7 * leading["msy"]
     catches = [*observations.total_catch, *[catch] * 4]

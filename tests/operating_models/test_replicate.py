@@ -60,8 +60,8 @@ def test_leaving_out_the_ages_changes_nothing_else(hake):
     [
         ({"indices": {"acoustc": {"sd": 0.2}}}, "has no 'acoustc'.*To add an index"),
         ({"indices": {"new": {"start": 1900, "sd": 0.2}}}, "begin in 1900.*no earlier than 1966"),
-        ({"indices": {"new": {"years": [2011, 2011], "sd": 0.2}}}, "none repeated"),
-        ({"indices": {"new": {"years": [2011], "interval": 2, "sd": 0.2}}}, "not both"),
+        ({"indices": {"new": {"in_years": [2011, 2011], "sd": 0.2}}}, "none repeated"),
+        ({"indices": {"new": {"in_years": [2011], "interval": 2, "sd": 0.2}}}, "not both"),
         ({"ages": {"fishry": {"sd": 1}}}, "Did you mean 'fishery'"),
         ({"ages": {"fishery": {"start": 2000}}}, "no earlier than 2010"),
         ({"ages": {"fishery": {"sd": 1, "sample_size": 9}}}, "not both"),

@@ -11,7 +11,7 @@ from experiments.files.synthesis_report.population import Population
 from experiments.files.synthesis_report.refusals import refuse_what_is_not_modelled
 from experiments.files.synthesis_report.sections import Report, Row
 from experiments.files.toml_file import problems_of
-from experiments.given_stock import GivenStock
+from experiments.stocks.given_stock import GivenStock
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import (
     AgeProcess,

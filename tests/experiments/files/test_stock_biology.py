@@ -83,7 +83,11 @@ def test_biology_that_cannot_be_right_is_refused(biology, given, message):
         ({"ages": [2, 2]}, (), "the plus group must be above"),
         ({"maturity": [0, 100]}, ("maturity", 1), "less than or equal to 1"),
         ({"weight": {"female": [1, 2]}}, ("weight", "male"), "required"),
-        ({"weight": {"linf": 40}}, ("weight", "linf"), "l_infinity"),
+        (
+            {"weight": {"linf": 40, "l_infinity": 40, "k": 1, "t0": 0, "a": 1, "b": 3}},
+            ("weight", "linf"),
+            "l_infinity",
+        ),
         ({"weight": 3}, ("weight", "file"), "give the path of a table"),
     ],
 )

@@ -3,10 +3,10 @@ import html
 import pytest
 
 from experiments import Results, load_stock, project
-from experiments.fit_summary import summarise
 from experiments.reports.fit_answer import fit_answer
 from experiments.reports.phrases import percent, share
 from experiments.reports.study_answer import study_answer
+from experiments.stocks.fit_summary import summarise
 from experiments.studies.questions import Questions
 from mse.metrics.kinds import MeanCatch, Probability
 from mse.metrics.moments import Summary

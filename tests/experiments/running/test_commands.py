@@ -28,7 +28,7 @@ def test_check_shows_what_was_understood_and_foresees_the_store(study):
 
 
 def test_check_reads_a_stock_file_too():
-    shown = mse("check", "redfish")
+    shown = mse("check", "lingcod-3c")
     assert (shown.exit_code, "Size" in shown.stdout) == (0, False)
     assert 'kind = "production"' in shown.stdout
 

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from experiments import Results
 from experiments.cli import app
-from experiments.studies.tuning import with_setting
+from experiments.overriding import with_setting
 from experiments.summaries.performance import on_front
 from mse import Procedure
 

@@ -68,7 +68,7 @@ def test_without_error_an_index_is_q_times_the_biomass_that_it_sees():
         ((2009, 2011), {"interval": 0}, []),
         ((2009, 2011), {"start": 2016}, [2016, 2018]),
         ((2009, 2011), {"start": 2012, "interval": 5}, [2012, 2017]),
-        ((2003, 2005), {"years": [2008, 2014, 2015, 2050]}, [2008, 2014, 2015]),
+        ((2003, 2005), {"in_years": [2008, 2014, 2015, 2050]}, [2008, 2014, 2015]),
     ],
 )
 def test_calendars(real, plan, future):

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from experiments.fit_summary import summarise
-from experiments.stock import Stock
+from experiments.stocks.fit_summary import summarise
+from experiments.stocks.stock import Stock
 from mse.contracts.observations import Observations
 
 

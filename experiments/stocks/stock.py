@@ -107,7 +107,7 @@ class Stock:
 
     def save(self, path: str | Path, *, posterior: bool = False) -> None:
         """Write the fit, with the posterior if asked, as a zarr store that `load_stock` opens."""
-        from experiments.saved_fit.writing import save_fit
+        from experiments.stocks.saved_fit.writing import save_fit
 
         save_fit(self, Path(path), posterior=posterior or bool(self.pooled))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from estimators import Fit, PosteriorSettings
-from experiments.stock import Conditioning, Stock
+from experiments.stocks.stock import Conditioning, Stock
 from mse.contracts.fitted_stock import DrawnStock, FittedStock, Unpublished
 from mse.errors import InputError
 

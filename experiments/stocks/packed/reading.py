@@ -11,8 +11,8 @@ from pydantic import BeforeValidator
 
 from experiments.files.parts import build_part
 from experiments.files.stock_data import DataSettings, read_observations
-from experiments.given_stock import GivenStock
-from experiments.packed.archive import Archive
+from experiments.stocks.given_stock import GivenStock
+from experiments.stocks.packed.archive import Archive
 from mse.contracts.fitted_stock import AgeStructuredStock, DrawnStock, Unpublished
 from mse.contracts.observations import Observations
 from mse.errors import InputError, choices

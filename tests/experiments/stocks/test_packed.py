@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from experiments import bundled, load_stock
 from experiments.cli import app
-from experiments.packed.packing import pack
+from experiments.stocks.packed.packing import pack
 from mse import InputError, Streams
 from tests.operating_models.stocks import fished, replicate_of
 

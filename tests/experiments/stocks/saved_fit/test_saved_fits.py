@@ -9,8 +9,8 @@ import xarray as xr
 
 from estimators import CatchAtAge, PosteriorSettings
 from experiments import Stock, bundled, load_stock
-from experiments.saved_fit.layout import variable_name
-from experiments.saved_fit.plain import from_plain, to_plain
+from experiments.stocks.saved_fit.layout import variable_name
+from experiments.stocks.saved_fit.plain import from_plain, to_plain
 from experiments.store.provenance import describe
 from mse import InputError
 

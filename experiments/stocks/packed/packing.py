@@ -11,9 +11,9 @@ import tomlkit
 
 from estimators.inference.priors import Prior
 from experiments.files.parts import KIND_OF
-from experiments.fit_summary import strict, summarise
-from experiments.packed.archive import write_archive
-from experiments.stock import Stock
+from experiments.stocks.fit_summary import strict, summarise
+from experiments.stocks.packed.archive import write_archive
+from experiments.stocks.stock import Stock
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeStructuredStock, DrawnStock, Unpublished
 from mse.contracts.observations import Observations

@@ -11,9 +11,9 @@ from pydantic import ValidationError
 from estimators import KINDS, PosteriorSettings
 from estimators.inference.snapshot import Snapshot, restore
 from experiments.files.toml_file import problems_of
-from experiments.saved_fit.layout import FORMAT, FORMAT_VERSION
-from experiments.saved_fit.plain import from_plain
-from experiments.stock import Stock
+from experiments.stocks.saved_fit.layout import FORMAT, FORMAT_VERSION
+from experiments.stocks.saved_fit.plain import from_plain
+from experiments.stocks.stock import Stock
 from mse.errors import InputError
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from experiments.given_stock import GivenStock
-from experiments.stock import Stock
+from experiments.stocks.given_stock import GivenStock
+from experiments.stocks.stock import Stock
 from mse.errors import InputError
 
 INTERVAL = 0.9

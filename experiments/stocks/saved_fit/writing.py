@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from estimators.inference.snapshot import Snapshot, samples_of, take_snapshot
 from experiments.files.parts import KIND_OF
-from experiments.fit_summary import strict, summarise
-from experiments.saved_fit.layout import FORMAT, FORMAT_VERSION, meaning, variable_name
-from experiments.saved_fit.plain import to_plain
-from experiments.stock import Stock
+from experiments.stocks.fit_summary import strict, summarise
+from experiments.stocks.saved_fit.layout import FORMAT, FORMAT_VERSION, meaning, variable_name
+from experiments.stocks.saved_fit.plain import to_plain
+from experiments.stocks.stock import Stock
 from experiments.store.provenance import versions
 from mse.errors import InputError
 

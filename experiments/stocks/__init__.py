@@ -1,0 +1,1 @@
+"""Stocks: their data and fits, saved and packed, and their sensitivity runs."""
