@@ -34,9 +34,9 @@ def test_the_replicates_have_the_papers_median_b0_and_msy(stock):
 
 def test_yellowmouth_pools_its_runs_equally_and_lives_on_four_year_classes():
     source = load_stock("yellowmouth").source
-    draws = [source.stock(number) for number in range(800)]
+    draws = [source.stock(number) for number in range(1000)]
     m, counts = np.unique([round(d.natural_mortality[0, 0], 3) for d in draws], return_counts=True)
-    assert (m.tolist(), counts.tolist()) == ([0.04, 0.05, 0.055, 0.06], [200] * 4)
+    assert (m.tolist(), counts.tolist()) == ([0.04, 0.045, 0.05, 0.055, 0.06], [200] * 5)
     recruits = np.median([each.history.recruitment for each in draws], axis=0)
     strongest = sorted(draws[0].history.years[np.argsort(recruits)[-4:]])
     # These are the paper's at the mode. In a posterior, ageing error lets neighbours trade places.
