@@ -16,7 +16,6 @@ from typer.testing import CliRunner
 from experiments import Experiment, bundled, load_experiment, load_stock, run
 from experiments.cli import app
 from experiments.files.parts import build_as
-from experiments.files.variants import merged
 from experiments.packages import PACKAGES
 
 PROJECT = Path(__file__).parents[1]
@@ -80,7 +79,10 @@ def test_toml_examples_are_accepted(page, folder):
         if tables.keys() & {"procedures", "operating_models", "metrics", "objectives", "tuning"}:
             for model in tables.get("operating_models", {}).values():
                 model.setdefault("stock", "hake")
-            Experiment.model_validate(tables if "replicates" in tables else merged(hake, tables))
+            beneath = {} if "replicates" in tables else hake
+            for key in ("operating_models", "procedures", "objectives"):
+                tables[key] = beneath.get(key, {}) | tables.get(key, {})
+            Experiment.model_validate(beneath | tables)
         elif "stated" in tables:
             load_stock(tables)
         elif "kind" in tables.get("estimator", {}):
