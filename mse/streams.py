@@ -3,6 +3,8 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
+from operator import index
 
 import numpy as np
 
@@ -55,7 +57,19 @@ class Streams:
 
     def _generator(self, process: str, use: int, position: int) -> np.random.Generator:
         # Every part of the key is one 32-bit word, so two different keys never run together.
-        name = np.frombuffer(hashlib.sha256(process.encode()).digest()[:16], dtype="<u4")
-        key = (self.replicate, *name.tolist(), use, position % 2**32)
-        sequence = np.random.SeedSequence(self.seed, spawn_key=key)
-        return np.random.Generator(np.random.PCG64(sequence))
+        key = (self.replicate, *_words_of_name(process), use, position % 2**32)
+        # This is SeedSequence(seed, spawn_key=key), which takes longer to turn tuples into words.
+        words = np.array((*_words_of_seed(self.seed), *key), dtype=np.uint32)
+        return np.random.Generator(np.random.PCG64(np.random.SeedSequence(words)))
+
+
+@lru_cache(maxsize=1024)
+def _words_of_name(process: str) -> list[int]:
+    return np.frombuffer(hashlib.sha256(process.encode()).digest()[:16], dtype="<u4").tolist()
+
+
+@lru_cache(maxsize=64)
+def _words_of_seed(seed: int) -> list[int]:
+    """The lowest first, and at least the four of a SeedSequence's pool."""
+    count = max(-(-index(seed).bit_length() // 32), 4)
+    return np.frombuffer(index(seed).to_bytes(4 * count, "little"), dtype="<u4").tolist()

@@ -6,7 +6,9 @@ from estimators.age_kernel.compositions import Compositions
 from estimators.age_kernel.exposure import exposure, exposure_adjoint
 from estimators.age_kernel.population import Conditions, Population
 from mse.arrays import Floats
-from mse.kernels.jit import kernel
+from mse.kernels.jit import inlined_kernel, kernel
+from mse.kernels.lanes import blocks, summed
+from mse.kernels.vectors import copy, fill
 
 
 class Misreading(NamedTuple):
@@ -58,48 +60,43 @@ def expect_ages_adjoint(
             exposure_adjoint(known, p, d, ages.year[i], ages.gear[s], ages.timing[s], d_seen)
 
 
-@kernel
+@inlined_kernel
 def _to_proportions(ages: Compositions, i: int, added: float, seen: Floats) -> None:
     expected, bin_of, bins = ages.expected[i], ages.bin_of[i], ages.bins[i]
-    expected[:] = 0.0
+    fill(expected, 0.0)
     counted = 0.0
     for k in range(len(seen)):
-        if bin_of[k] >= 0:
-            expected[bin_of[k]] += seen[k]
-            counted += seen[k]
+        place = bin_of[k]
+        if place >= 0:
+            expected[place] += seen[k]
+    for b in blocks(bins):
+        counted += summed(expected[b])
     shrink = 1.0 / (1.0 + bins * added)
     ages.per_fish[i] = per_fish = shrink / counted
-    for b in range(bins):
+    for b in blocks(bins):
         expected[b] = expected[b] * per_fish + added * shrink
 
 
-@kernel
+@inlined_kernel
 def _to_proportions_adjoint(ages: Compositions, i: int, added: float, d_seen: Floats) -> None:
     expected, d_expected, bin_of = ages.expected[i], ages.d_expected[i], ages.bin_of[i]
     stretch, mean = 1.0 + ages.bins[i] * added, 0.0
-    for b in range(ages.bins[i]):
-        mean += d_expected[b] * (expected[b] * stretch - added)
+    for b in blocks(ages.bins[i]):
+        mean += summed(d_expected[b] * (expected[b] * stretch - added))
+    per_fish = ages.per_fish[i]
     for k in range(len(d_seen)):
-        d_seen[k] = (d_expected[bin_of[k]] - mean) * ages.per_fish[i] if bin_of[k] >= 0 else 0.0
+        place = bin_of[k]
+        d_seen[k] = (d_expected[place] - mean) * per_fish if place >= 0 else 0.0
 
 
 @kernel
 def _mix(matrix: Floats, fish: Floats, before: Floats) -> None:
-    """Replace each sex's fish by their product with the matrix.
-
-    Rows are added four at a time, which saves most of the loads and stores.
-    """
+    """Replace each sex's fish by their product with the matrix."""
     ages = len(matrix)
-    for k in range(len(fish)):
-        before[k], fish[k] = fish[k], 0.0
+    copy(fish, before)
     for first in range(0, len(fish), ages):
-        after = fish[first : first + ages]
-        for age in range(0, ages - 3, 4):
-            a, b, c, d = matrix[age], matrix[age + 1], matrix[age + 2], matrix[age + 3]
-            na, nb, nc, nd = before[first + age : first + age + 4]
-            for read in range(ages):
-                after[read] += (na * a[read] + nb * b[read]) + (nc * c[read] + nd * d[read])
-        for age in range(ages - ages % 4, ages):
-            row, number = matrix[age], before[first + age]
-            for read in range(ages):
-                after[read] += number * row[read]
+        for read in blocks(ages):
+            found = before[first] * matrix[0][read]
+            for age in range(1, ages):
+                found += before[first + age] * matrix[age][read]
+            fish[read + first] = found

@@ -9,7 +9,7 @@ from estimators.age_kernel.population import Conditions, Population
 from mse.arrays import Floats
 from mse.kernels.jit import allocating_kernel, kernel
 from mse.kernels.per_recruit import survivorship, survivorship_adjoint
-from mse.kernels.stock_recruit import RICKER
+from mse.kernels.stock_recruit import replacement
 
 
 class EarlierFishing(NamedTuple):
@@ -32,7 +32,7 @@ def start_fished(
     """
     _, alive, spr = _equilibrium(known, p, earlier, f)
     if math.isnan(level):
-        level = _replacement(known.curve, p.stock_recruit[2], spr)[0]
+        level = replacement(known.curve, p.stock_recruit[2], spr)[0]
     for k in range(len(alive)):
         p.numbers[0, k] = p.stock_recruit[0] * level * alive[k] if level > 0.0 else math.nan
 
@@ -49,7 +49,7 @@ def start_fished_adjoint(
     z, alive, spr = _equilibrium(known, p, earlier, f)
     by_steepness = by_spr = d_recruits = d_f = total = 0.0
     if math.isnan(level):
-        level, by_steepness, by_spr = _replacement(known.curve, steepness, spr)
+        level, by_steepness, by_spr = replacement(known.curve, steepness, spr)
     if earlier.catch > 0.0 and f > 0.0:
         total, d_f = _catch_likelihood(known, p, d, earlier, f, alive * (r0 * level))
     for k in range(len(z)):
@@ -128,16 +128,3 @@ def _equilibrium(
     for k in range(len(z)):
         spawners += alive[k] * known.fecundity[0, k]
     return z, alive, spawners * p.stock_recruit[0] / p.stock_recruit[1]
-
-
-@kernel
-def _replacement(curve: int, h: float, spr: float) -> tuple[float, float, float]:
-    """R/R0 in equilibrium, and its slopes against steepness and the SPR."""
-    if curve == RICKER:
-        beta = 1.25 * math.log(5.0 * h)
-        depletion = 1.0 + math.log(spr) / beta
-        by_h = 1.25 * (1.0 - depletion) / (beta * h * spr)
-        return depletion / spr, by_h, (1.0 / beta - depletion) / spr**2
-    scale = 1.0 / (5.0 * h - 1.0)
-    level = (4.0 * h - (1.0 - h) / spr) * scale
-    return level, (4.0 + 1.0 / spr - 5.0 * level) * scale, (1.0 - h) * scale / spr**2

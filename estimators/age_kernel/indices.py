@@ -10,7 +10,10 @@ from estimators.age_kernel.exposure import exposure, exposure_adjoint
 from estimators.age_kernel.population import Conditions, Population
 from mse.arrays import Floats, Ints
 from mse.contracts.observations import Index
+from mse.kernels.elementary import log
 from mse.kernels.jit import kernel
+from mse.kernels.lanes import blocks, summed
+from mse.kernels.vectors import fill
 
 
 class Indices(NamedTuple):
@@ -29,6 +32,8 @@ class Indices(NamedTuple):
     d_sd: Floats
     biomass: Floats
     """[observation], as last predicted."""
+    residual: Floats
+    """[observation], over its SD."""
     log_catchability: Floats
     """[series], as last estimated."""
 
@@ -48,6 +53,7 @@ def pack_indices(
         sd=np.ones(len(years)),
         d_sd=np.zeros(len(years)),
         biomass=np.zeros(len(years)),
+        residual=np.zeros(len(years)),
         log_catchability=np.zeros(len(series)),
     )
 
@@ -69,27 +75,33 @@ def series_likelihood(
     """
     gear, timing, by_weight = indices.gear[s], indices.timing[s], indices.by_weight[s]
     first, end = indices.first[s], indices.first[s + 1]
-    weighted = precision = 0.0
     for i in range(first, end):
         exposure(known, p, indices.year[i], gear, timing, seen)
         weight, biomass = known.weight[indices.year[i]], 0.0
-        for k in range(len(seen)):
-            biomass += seen[k] * weight[k] if by_weight else seen[k]
+        for k in blocks(len(seen)):
+            biomass += summed(seen[k] * weight[k] if by_weight else seen[k])
         indices.biomass[i] = biomass
-        weighted += (indices.log_value[i] - math.log(biomass)) / indices.sd[i] ** 2
-        precision += 1.0 / indices.sd[i] ** 2
+    sd, weighted, precision = indices.sd, 0.0, 0.0
+    for n in blocks(first, end):
+        indices.residual[n] = indices.log_value[n] - log(indices.biomass[n])
+        weighted += summed(indices.residual[n] / (sd[n] * sd[n]))
+        precision += summed(1.0 / (sd[n] * sd[n]))
     # At its best value, nothing flows back through q.
     indices.log_catchability[s] = log_q = weighted / precision if math.isnan(log_q) else log_q
     total = d_log_q = 0.0
+    for n in blocks(first, end):
+        indices.residual[n] = residual = (indices.residual[n] - log_q) / sd[n]
+        total += summed(log(sd[n]) + 0.5 * residual * residual)
+        indices.d_sd[n] = (1.0 - residual * residual) / sd[n]
+        d_log_q -= summed(residual / sd[n])
     for i in range(first, end):
-        sd, weight = indices.sd[i], known.weight[indices.year[i]]
-        residual = (indices.log_value[i] - log_q - math.log(indices.biomass[i])) / sd
-        total += math.log(sd) + 0.5 * residual**2
-        indices.d_sd[i] = (1.0 - residual**2) / sd
-        d_log_q -= residual / sd
-        d_biomass = -residual / (sd * indices.biomass[i])
-        for k in range(len(seen)):
-            seen[k] = d_biomass * weight[k] if by_weight else d_biomass
+        weight = known.weight[indices.year[i]]
+        d_biomass = -indices.residual[i] / (sd[i] * indices.biomass[i])
+        for k in blocks(len(seen)):
+            if by_weight:
+                seen[k] = d_biomass * weight[k]
+            else:
+                seen[k] = d_biomass
         exposure_adjoint(known, p, d, indices.year[i], gear, timing, seen)
     return total, d_log_q
 
@@ -102,7 +114,7 @@ def index_likelihood(
 
     Adds its own adjoint to d, and returns the value and d_sd. seen is [class] scratch.
     """
-    indices.sd[:] = sd
+    fill(indices.sd, sd)
     total = 0.0
     for s in range(len(indices.gear)):
         total += series_likelihood(known, p, d, indices, s, math.nan, seen)[0]

@@ -6,7 +6,9 @@ from estimators.age_kernel.compositions import Compositions
 from estimators.age_kernel.expected_ages import expect_ages, expect_ages_adjoint
 from estimators.age_kernel.population import Conditions, Population
 from mse.arrays import Floats
+from mse.kernels.elementary import log
 from mse.kernels.jit import kernel
+from mse.kernels.lanes import blocks, summed
 
 # Added to the variance, so that data with no noise have a mode. It is an SD of 0.001.
 _LEAST_VARIANCE = 1e-6
@@ -22,19 +24,19 @@ def logistic_source(ages: Compositions, s: int, weight: float) -> float:
     squares, freedom = 0.0, 0
     for i in range(ages.first[s], ages.first[s + 1]):
         residual, mean = ages.residual[i], 0.0
-        for b in range(ages.bins[i]):
-            residual[b] = ages.log_observed[i, b] - math.log(ages.expected[i, b])
-            mean += residual[b]
+        for b in blocks(ages.bins[i]):
+            residual[b] = ages.log_observed[i][b] - log(ages.expected[i][b])
+            mean += summed(residual[b])
         mean /= ages.bins[i]
-        for b in range(ages.bins[i]):
-            residual[b] -= mean
-            squares += residual[b] ** 2
+        for b in blocks(ages.bins[i]):
+            residual[b] = centred = residual[b] - mean
+            squares += summed(centred * centred)
         freedom += ages.bins[i] - 1
     variance = squares / max(freedom, 1) + _LEAST_VARIANCE
     ages.sd[s] = math.sqrt(variance)
     for i in range(ages.first[s], ages.first[s + 1]):
         residual, expected, d_expected = ages.residual[i], ages.expected[i], ages.d_expected[i]
-        for b in range(ages.bins[i]):
+        for b in blocks(ages.bins[i]):
             d_expected[b] = -weight / variance * residual[b] / expected[b]
     return 0.5 * weight * freedom * math.log(variance)
 

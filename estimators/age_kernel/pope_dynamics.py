@@ -12,8 +12,10 @@ from estimators.age_kernel.spawning import (
 )
 from mse.arrays import Floats
 from mse.kernels.ageing import grow_older, grow_older_adjoint
-from mse.kernels.jit import kernel
+from mse.kernels.jit import inlined_kernel, kernel
+from mse.kernels.lanes import blocks, largest
 from mse.kernels.pope import solve_pope
+from mse.kernels.vectors import add_multiple, dot
 
 _MAX_U = 0.999
 _PENALTY = 100.0
@@ -32,7 +34,7 @@ class Pope(NamedTuple):
 
 @kernel
 def project_pope(known: Conditions, p: Population, pope: Pope) -> None:
-    """Fill in the states and u. Z is whatever gives the same survival."""
+    """Fill in the states and u, but not Z. The adjoint of Z is that of −ln survival."""
     years, fleets = known.catch.shape
     for k in range(len(p.m)):
         pope.half_survival[k] = math.exp(-0.5 * p.m[k])
@@ -42,8 +44,6 @@ def project_pope(known: Conditions, p: Population, pope: Pope) -> None:
             known.catch[y], p.numbers[y], known.weight[y], p.selectivity[known.period[y], :fleets],
             pope.half_survival, _MAX_U, p.f[y], p.survival[y],
         )  # fmt: skip
-        for k in range(len(p.m)):
-            p.z[y, k] = -math.log(p.survival[y, k])
         grow_older(p.numbers[y], p.survival[y], known.sexes, p.numbers[y + 1])
         spawn_and_recruit(known, p, y + 1)
 
@@ -62,7 +62,7 @@ def project_pope_adjoint(known: Conditions, p: Population, d: Population, pope: 
     return penalty
 
 
-@kernel
+@inlined_kernel
 def _catch_adjoint(known: Conditions, p: Population, d: Population, pope: Pope, y: int) -> float:
     """Back through Z = M − ln(1 − h), h = Σ u s, u = taken × catch / V and V = Σ N w s H.
 
@@ -70,20 +70,24 @@ def _catch_adjoint(known: Conditions, p: Population, d: Population, pope: Pope, 
     """
     half, u, d_u, d_h = pope.half_survival, p.f[y], d.f[y], d.z[y]
     selectivity, d_selectivity = p.selectivity[known.period[y]], d.selectivity[known.period[y]]
-    top = 0
-    for k in range(len(half)):
-        if p.z[y, k] - p.m[k] > p.z[y, top] - p.m[top]:
-            top = k
+    survival, numbers, weight = p.survival[y], p.numbers[y], known.weight[y]
+    most = 0.0
+    for k in blocks(len(half)):
+        thinning = half[k] * half[k] / survival[k]
+        most = max(most, largest(thinning))
         d.m[k] += d_h[k]
-        d_h[k] *= half[k] ** 2 / p.survival[y, k]
-    excess = max(p.z[y, top] - p.m[top] + math.log(1.0 - pope.plausible_u), 0.0)
-    d_h[top] += 2.0 * _PENALTY * excess * half[top] ** 2 / p.survival[y, top]
+        d_h[k] *= thinning
+    top, excess = 0, 0.0
+    if most * (1.0 - pope.plausible_u) > 1.0:
+        while top < len(half) - 1 and half[top] * half[top] / survival[top] < most:
+            top += 1
+        excess = math.log(most * (1.0 - pope.plausible_u))
+        d_h[top] += 2.0 * _PENALTY * excess * most
 
     d_log_taken = -_PENALTY
     for j in range(len(u)):
-        for k in range(len(half)):
-            d_u[j] += d_h[k] * selectivity[j, k]
-            d_selectivity[j, k] += d_h[k] * u[j]
+        d_u[j] += dot(d_h, selectivity[j])
+        add_multiple(u[j], d_h, d_selectivity[j])
         d_log_taken += d_u[j] * u[j]
     for j in range(len(u)):
         if u[j] > 0.0:
@@ -91,9 +95,9 @@ def _catch_adjoint(known: Conditions, p: Population, d: Population, pope: Pope, 
                 d_u[j] -= d_log_taken * selectivity[j, top] / _MAX_U
                 d_selectivity[j, top] -= d_log_taken * u[j] / _MAX_U
             d_biomass = -d_u[j] * u[j] ** 2 / (pope.taken[y] * known.catch[y, j])
-            for k in range(len(half)):
-                d_selected = d_biomass * known.weight[y, k] * half[k]
-                d.numbers[y, k] += d_selected * selectivity[j, k]
-                d_selectivity[j, k] += d_selected * p.numbers[y, k]
-                d.m[k] -= 0.5 * d_selected * selectivity[j, k] * p.numbers[y, k]
-    return _PENALTY * (excess**2 - math.log(pope.taken[y]))
+            for k in blocks(len(half)):
+                d_selected = d_biomass * weight[k] * half[k]
+                d.numbers[y][k] += d_selected * selectivity[j][k]
+                d_selectivity[j][k] += d_selected * numbers[k]
+                d.m[k] -= 0.5 * d_selected * selectivity[j][k] * numbers[k]
+    return 0.0 if excess == 0.0 else _PENALTY * (excess**2 - math.log(pope.taken[y]))

@@ -3,7 +3,9 @@
 import math
 
 from estimators.age_kernel.compositions import Compositions
+from mse.kernels.elementary import exp, log
 from mse.kernels.jit import kernel
+from mse.kernels.lanes import blocks, if_positive, summed
 
 
 @kernel
@@ -12,11 +14,11 @@ def multinomial(ages: Compositions, s: int, weight: float) -> float:
     total = 0.0
     for i in range(ages.first[s], ages.first[s + 1]):
         observed, expected, d_expected = ages.observed[i], ages.expected[i], ages.d_expected[i]
-        for b in range(ages.bins[i]):
-            count, d_expected[b] = weight * ages.size[i] * observed[b], 0.0
-            if count > 0.0:
-                total += count * (ages.log_observed[i, b] - math.log(expected[b]))
-                d_expected[b] = -count / expected[b]
+        for b in blocks(ages.bins[i]):
+            count = weight * ages.size[i] * observed[b]
+            share = if_positive(count, expected[b], 1.0)
+            total += summed(count * (ages.log_observed[i][b] - log(share)))
+            d_expected[b] = -count / share
     return total
 
 
@@ -62,10 +64,10 @@ def robust_normal(ages: Compositions, s: int, weight: float, floor: float) -> fl
     total = 0.0
     for i in range(ages.first[s], ages.first[s + 1]):
         observed, expected, d_expected = ages.observed[i], ages.expected[i], ages.d_expected[i]
-        for b in range(ages.bins[i]):
+        for b in blocks(ages.bins[i]):
             precision = weight * ages.size[i] / (observed[b] * (1.0 - observed[b]) + floor)
             miss = expected[b] - observed[b]
-            normal = math.exp(-0.5 * precision * miss**2)
-            total -= math.log(normal + 0.01)
+            normal = exp(-0.5 * precision * miss * miss)
+            total -= summed(log(normal + 0.01))
             d_expected[b] = precision * miss * normal / (normal + 0.01)
     return total

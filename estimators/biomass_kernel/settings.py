@@ -1,7 +1,7 @@
 """How the estimators without ages are told about their indices."""
 
 from abc import abstractmethod
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter, model_validator
 
@@ -56,6 +56,8 @@ class BiomassEstimator(LikelihoodEstimator):
     By default a series with CVs has them and an estimated `added_sd`, and one without has an
     estimated SD. Each has its own catchability.
     """
+
+    reads_ages: ClassVar[bool] = False
 
     index_sd: Spread = None
     """The `sd` of every series that states no error of its own."""

@@ -1,7 +1,7 @@
 """The catch-at-age model bound to a stock's data."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -119,11 +119,6 @@ class CatchAtAgeModel(Model):
             misreading=self._misreading(classes),
         )
         self.data.p.selectivity[:] = layout.fixed_selectivity
-
-    @property
-    def variant(self) -> Hashable:
-        """Which options are left out of the kernel."""
-        return tuple(part is None for part in self.data)
 
     def for_sampling(self) -> Model:
         """With the full bias correction, since draws do not shrink as a mode does.

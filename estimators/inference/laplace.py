@@ -18,8 +18,8 @@ def hessian(model: Model, x: Floats, *, values: Floats, jacobian: bool = False) 
     space = model.space(values)
     above, below = np.empty((2, len(x), len(x)))
     for i, step in enumerate(_STEP * np.eye(len(x))):
-        objective(model.pointer, model.data, space, x + step, above[i], jacobian)
-        objective(model.pointer, model.data, space, x - step, below[i], jacobian)
+        objective(model.bound, space, x + step, above[i], jacobian)
+        objective(model.bound, space, x - step, below[i], jacobian)
     curvature = (above - below) / (2 * _STEP)
     return (curvature + curvature.T) / 2
 

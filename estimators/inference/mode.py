@@ -94,7 +94,7 @@ def _search(
         inverse_hessian = _FIRST_VARIANCE * np.eye(len(x))
     scratch = np.empty((SCRATCH_ROWS, len(x)))
     value, largest_gradient, evaluations = minimise(
-        model.pointer, model.data, space, x, inverse_hessian, tolerance, _MOST_STEPS, scratch
+        model.bound, space, x, inverse_hessian, tolerance, _MOST_STEPS, scratch
     )
     set_values(space, x)
     names = tuple(each.name for each in model.parameters)

@@ -2,25 +2,21 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
-import numba
 import numpy as np
 
-from estimators.inference.objective import Likelihood
+from estimators.inference.binding import BoundLikelihood, Likelihood, bind, evaluate
 from estimators.inference.parameters import Parameter, Space, search_space
 from estimators.inference.residuals import Residuals
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
-from mse.kernels.jit import by_pointer
 
 _REPORTED = ("msy", "fmsy", "bmsy", "b0", "spawning_biomass", "depletion", "b_over_bmsy")
-
-_pointers: dict[Any, Any] = {}
 
 
 class Model(ABC):
@@ -40,7 +36,7 @@ class Model(ABC):
     """What to add to `likelihood` to make it the whole negative log density of the data and the
     deviations, with every ln 2π. Left as NaN, the model has no marginal likelihood."""
     data: Any
-    """What `likelihood` reads and works in: a named tuple, of the same types in each `variant`.
+    """What `likelihood` reads and works in: a tuple, which is set once.
 
     Each chain of a sampler gets a copy, so no array in it may be a view of another.
     """
@@ -93,11 +89,6 @@ class Model(ABC):
         """A starting value and variance for a deviation to append to last year's values."""
         return 0.0, 1.0
 
-    @property
-    def variant(self) -> Hashable:
-        """Tells apart the models of one class whose `data` are compiled as different types."""
-        return None
-
     def for_sampling(self) -> "Model":
         """The model whose posterior is drawn, if it is not the one whose mode is reported."""
         return self
@@ -128,17 +119,16 @@ class Model(ABC):
         free = [place for place, each in enumerate(self.phases) if 0 < each <= last]
         return search_space(self.parameters, values, free)
 
-    @property
-    def pointer(self) -> Likelihood:
-        """`likelihood` in the form that the optimiser takes."""
-        compiled = type(self).likelihood
-        key = compiled, self.variant
-        if key not in _pointers:
-            vector = numba.float64[::1]
-            signature = numba.float64(vector, vector, numba.typeof(self.data))
-            _pointers[key] = by_pointer(compiled, signature)
-        return _pointers[key]
+    @cached_property
+    def bound(self) -> BoundLikelihood:
+        """`likelihood` and `data`, in the form that the optimiser and the sampler take."""
+        return bind(type(self).likelihood, self.data)
 
     def run(self, values: Floats) -> float:
         """−ln L. This leaves the model's state at these values in `data`."""
-        return type(self).likelihood(values, np.zeros(len(values)), self.data)
+        values = np.ascontiguousarray(values, dtype=float)
+        return evaluate(self.bound, values, np.zeros(len(values)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy binds its own data."""
+        return {name: value for name, value in vars(self).items() if name != "bound"}

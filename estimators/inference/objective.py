@@ -1,21 +1,17 @@
 """The negative log posterior on the search scale, for any model."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
+from estimators.inference.binding import BoundLikelihood, evaluate
 from estimators.inference.densities import Density, negative_log_density
 from estimators.inference.parameters import Space
 from mse.arrays import Floats
 from mse.kernels.jit import kernel
 
-Likelihood = Callable[[Floats, Floats, Any], float]
-"""A kernel (values, d_values, data) that returns −ln L and adds its gradient to d_values."""
-
 
 @kernel
 def objective(
-    likelihood: Likelihood, data: Any, space: Space, x: Floats, gradient: Floats, jacobian: bool
+    likelihood: BoundLikelihood, space: Space, x: Floats, gradient: Floats, jacobian: bool
 ) -> float:
     """−ln (likelihood × priors), filling its gradient; infinite where the model cannot be run.
 
@@ -24,7 +20,7 @@ def objective(
     """
     set_values(space, x)
     space.d_values[:] = 0.0
-    total = likelihood(space.values, space.d_values, data)
+    total = evaluate(likelihood, space.values, space.d_values)
     for i in range(len(x)):
         gradient[i] = space.d_values[space.free[i]]
     for i in range(len(space.scales)):

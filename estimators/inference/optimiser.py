@@ -1,12 +1,14 @@
 """BFGS, compiled, and able to start from the curvature of an earlier search."""
 
 import math
-from typing import Any
 
-from estimators.inference.objective import Likelihood, objective
+from estimators.inference.binding import BoundLikelihood
+from estimators.inference.objective import objective
 from estimators.inference.parameters import Space
 from mse.arrays import Floats
 from mse.kernels.jit import kernel
+from mse.kernels.lanes import blocks
+from mse.kernels.vectors import dot
 
 SCRATCH_ROWS = 5
 
@@ -17,8 +19,7 @@ _MOST_TRIALS = 40
 
 @kernel
 def minimise(
-    likelihood: Likelihood,
-    data: Any,
+    likelihood: BoundLikelihood,
     space: Space,
     x: Floats,
     inverse_hessian: Floats,
@@ -31,7 +32,7 @@ def minimise(
     Returns the objective, its largest gradient and the number of evaluations.
     """
     gradient, direction, trial, trial_gradient = scratch[0], scratch[1], scratch[2], scratch[3]
-    value = objective(likelihood, data, space, x, gradient, False)
+    value = objective(likelihood, space, x, gradient, False)
     evaluations = 1
     if value == math.inf:
         return value, math.inf, evaluations
@@ -39,7 +40,7 @@ def minimise(
         if _largest(gradient) < tolerance:
             break
         _multiply(inverse_hessian, gradient, -1.0, direction)
-        trial_value, trials = _line_search(likelihood, data, space, x, value, scratch)
+        trial_value, trials = _line_search(likelihood, space, x, value, scratch)
         evaluations += trials
         if trial_value == math.inf:
             break
@@ -54,7 +55,7 @@ def minimise(
 
 @kernel
 def _line_search(
-    likelihood: Likelihood, data: Any, space: Space, x: Floats, value: float, scratch: Floats
+    likelihood: BoundLikelihood, space: Space, x: Floats, value: float, scratch: Floats
 ) -> tuple[float, int]:
     """Find a step that meets the weak Wolfe conditions. The value is infinite if there is none.
 
@@ -62,7 +63,7 @@ def _line_search(
     level is judged by its slope (Hager and Zhang 2005).
     """
     gradient, direction, trial, trial_gradient = scratch[0], scratch[1], scratch[2], scratch[3]
-    slope = _dot(gradient, direction)
+    slope = dot(gradient, direction)
     if not slope < 0.0:
         return math.inf, 0
     longest = _LONGEST_STEP / _largest(direction)
@@ -70,8 +71,8 @@ def _line_search(
     for trials in range(1, _MOST_TRIALS + 1):
         for i in range(len(x)):
             trial[i] = x[i] + step * direction[i]
-        found = objective(likelihood, data, space, trial, trial_gradient, False)
-        found_slope = _dot(trial_gradient, direction)
+        found = objective(likelihood, space, trial, trial_gradient, False)
+        found_slope = dot(trial_gradient, direction)
         level = found <= value + 1e-11 * (1.0 + abs(value)) and found_slope <= -0.9 * slope
         if found <= value + 1e-4 * step * slope or level:
             if found_slope >= 0.9 * slope or step >= longest or trials > _MOST_TRIALS // 2:
@@ -88,35 +89,23 @@ def _line_search(
 @kernel
 def _update(inverse_hessian: Floats, step: Floats, change: Floats, mapped: Floats) -> None:
     """H ← (I − s yᵀ/sᵀy) H (I − y sᵀ/sᵀy) + s sᵀ/sᵀy, for step s and change of gradient y."""
-    curvature = _dot(step, change)
-    if not curvature > 1e-10 * math.sqrt(_dot(step, step) * _dot(change, change)):
+    curvature = dot(step, change)
+    if not curvature > 1e-10 * math.sqrt(dot(step, step) * dot(change, change)):
         return
     _multiply(inverse_hessian, change, 1.0 / curvature, mapped)
-    along = 0.5 * (1.0 + _dot(change, mapped)) / curvature
+    along = 0.5 * (1.0 + dot(change, mapped)) / curvature
     for i in range(len(step)):
         mapped[i] = along * step[i] - mapped[i]
     for i in range(len(step)):
         row, step_i, mapped_i = inverse_hessian[i], step[i], mapped[i]
-        for j in range(len(step)):
+        for j in blocks(len(step)):
             row[j] += step_i * mapped[j] + mapped_i * step[j]
 
 
 @kernel
-def _multiply(symmetric: Floats, vector: Floats, factor: float, product: Floats) -> None:
-    """By adding up rows, which vectorises without reordering any sum."""
-    product[:] = 0.0
+def _multiply(matrix: Floats, vector: Floats, factor: float, product: Floats) -> None:
     for i in range(len(vector)):
-        row, weight = symmetric[i], factor * vector[i]
-        for j in range(len(vector)):
-            product[j] += weight * row[j]
-
-
-@kernel
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
+        product[i] = factor * dot(matrix[i], vector)
 
 
 @kernel

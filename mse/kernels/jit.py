@@ -1,56 +1,79 @@
-"""How kernels are compiled and cached: the options, in one place."""
+"""How kernels are compiled: the options, in one place."""
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
+
+from mse.kernels.cache import cached_under, fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Division by zero gives infinity, as in NumPy, and a search steps back from it. There is no
 # fast-math flag, so NaN can be tested for, and sums run in the order in which they are written.
-_OPTIONS = {"error_model": "numpy"}
+OPTIONS = {"error_model": "numpy", "cache": True}
 
-_fingerprints: dict[str, str] = {}
+
+class Kernel:
+    """A function that is compiled on first use, and kept on disk.
+
+    Python and other kernels each get a form of their own. The code that unpacks Python's objects
+    takes longer to compile than most kernels do, and few of them are ever called from Python.
+    """
+
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        update_wrapper(self, function)
+        self._function, self._options = function, {**OPTIONS, "no_cfunc_wrapper": True, **options}
+        self.fingerprint = fingerprint(function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._for_python(*arguments)
+
+    def __reduce__(self) -> str:
+        return self._function.__qualname__
+
+    @cached_property
+    def _for_python(self) -> Any:
+        with cached_under(self.fingerprint):
+            return numba.njit(**self._options | {"forceinline": False})(self._function)
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """What numba asks of an object that compiled code refers to."""
+        with cached_under(f"{self.fingerprint}-inner"):
+            inner = numba.njit(no_cpython_wrapper=True, **self._options)(self._function)
+        self._inner = inner  # The type holds only a weak reference to it.
+        return numba.typeof(inner)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates no array, on first use, and keep it on disk.
+    """Compile a function that allocates no array.
 
     With allocation ruled out, numba counts no references to the arrays that kernels hand to one
     another, which would otherwise cost more than the arithmetic.
     """
-    with _cache_for(function):
-        return cast(Function, numba.njit(cache=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Function, Kernel(function, _nrt=False, forceinline=False))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """Like `kernel`, for one that is called in a loop: its body takes the place of each call.
+
+    A call copies seven words or more for every array that it passes, in a tuple or not.
+    """
+    return cast(Function, Kernel(function, _nrt=False, forceinline=True))
 
 
 def allocating_kernel(function: Function) -> Function:
     """Like `kernel`, for a function that makes arrays."""
-    with _cache_for(function):
-        return cast(Function, numba.njit(cache=True, _nrt=True, **_OPTIONS)(function))
+    return cast(Function, Kernel(function, _nrt=True, forceinline=False))
 
 
 def threaded_kernel(function: Function) -> Function:
     """Like `allocating_kernel`, for a long call during which other threads should run."""
-    with _cache_for(function):
-        return cast(Function, numba.njit(cache=True, _nrt=True, nogil=True, **_OPTIONS)(function))
-
-
-def by_pointer(compiled: Any, signature: Any) -> Any:
-    """A kernel in the form that another kernel can take as an argument and still be cached.
-
-    Passed as it is, a kernel becomes part of its caller's type, which differs in every process.
-    """
-    with _cache_for(compiled.py_func):
-        return numba.cfunc(signature, cache=True, _nrt=False, **_OPTIONS)(compiled.py_func)
+    return cast(Function, Kernel(function, _nrt=True, forceinline=False, nogil=True))
 
 
 @contextmanager
@@ -68,49 +91,3 @@ def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:run_pass", Announcer()):
         yield
-
-
-@contextmanager
-def _cache_for(function: Callable[..., Any]) -> Iterator[None]:
-    """Point numba at a folder named for all the code that can be compiled into `function`.
-
-    Left alone, numba notices a change only in the function's own file.
-    """
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(function))
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = users_folder
-
-
-def _fingerprint(function: Callable[..., Any]) -> str:
-    """A hash of a function's file, of the kernels that it imports, and of imported constants."""
-    module = function.__module__
-    if module not in _fingerprints:
-        digest = hashlib.sha256(Path(__file__).read_bytes())
-        digest.update(Path(function.__code__.co_filename).read_bytes())
-        for name, value in sorted(function.__globals__.items()):
-            if isinstance(value, int | float):
-                digest.update(f"{name}={value!r}".encode())
-            elif isinstance(value, type) and issubclass(value, tuple):
-                digest.update(repr(getattr(value, "_fields", ())).encode())
-            elif numba.extending.is_jitted(value):
-                digest.update(_fingerprints.get(value.py_func.__module__, "").encode())
-        _fingerprints[module] = digest.hexdigest()[:16]
-    return _fingerprints[module]
-
-
-@cache
-def _cache_root() -> Path:
-    """NUMBA_CACHE_DIR, or the user's cache folder, or a temporary one if that is read-only."""
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    root = Path(chosen) / "fishmse" if chosen else platformdirs.user_cache_path("fishmse")
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        # Through the environment, so that worker processes share it.
-        os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="fishmse-")
-        return Path(os.environ["NUMBA_CACHE_DIR"]) / "fishmse"
-    return root

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mse.arrays import Floats
+from mse.kernels.baranov import mean_survival
 from mse.kernels.jit import allocating_kernel, kernel
 
 
@@ -66,7 +67,8 @@ def per_recruit(
     alive, log_slope = survivorship(f, m, selectivity, sexes)
     spawners = spawners_slope = exposed = exposed_slope = 0.0
     for k in range(len(m)):
-        g, g1, _ = _mean_survival(m[k] + f * selectivity[k])
+        z = m[k] + f * selectivity[k]
+        g, g1, _ = mean_survival(z, math.exp(-z))
         selected = alive[k] * weight[k] * selectivity[k]
         spawners += alive[k] * fecundity[k]
         spawners_slope += alive[k] * fecundity[k] * log_slope[k]
@@ -93,7 +95,7 @@ def per_recruit_adjoint(
     d_log_alive, d_log_slope, d_z = np.empty(len(m)), np.empty(len(m)), np.empty(len(m))
     for k in range(len(m)):
         s, biomass, eggs = selectivity[k], alive[k] * weight[k], alive[k] * fecundity[k]
-        g, g1, g2 = _mean_survival(m[k] + f * s)
+        g, g1, g2 = mean_survival(m[k] + f * s, math.exp(-m[k] - f * s))
         d_g = d_exposed + d_exposed_slope * log_slope[k]
         d_selected = d_g * g + d_exposed_slope * s * g1
         d_eggs = d_spawners + d_spawners_slope * log_slope[k]
@@ -108,12 +110,3 @@ def per_recruit_adjoint(
         d_selectivity[k] += d_z[k] * f
         d_f += d_z[k] * selectivity[k]
     return d_f
-
-
-@kernel
-def _mean_survival(z: float) -> tuple[float, float, float]:
-    """g(Z) = (1 − exp(−Z)) / Z and its first two derivatives."""
-    survival = math.exp(-z)
-    g = (1.0 - survival) / z
-    g1 = (survival - g) / z
-    return g, g1, -(survival + 2.0 * g1) / z

@@ -7,21 +7,23 @@ fish survive the year. Selectivity is [fleet, class]; catch and u are [fleet]; t
 import math
 
 from mse.arrays import Floats
-from mse.kernels.jit import kernel
+from mse.kernels.jit import inlined_kernel, kernel
+from mse.kernels.lanes import blocks, if_positive, largest, summed
+from mse.kernels.vectors import add_multiple, fill
 
 
-@kernel
+@inlined_kernel
 def pope_catch(
     u: float, numbers: Floats, weight: Floats, selectivity: Floats, half_survival: Floats
 ) -> float:
     """The catch of one fleet."""
     exposed = 0.0
-    for k in range(len(numbers)):
-        exposed += numbers[k] * weight[k] * selectivity[k] * half_survival[k]
+    for k in blocks(len(numbers)):
+        exposed += summed(numbers[k] * weight[k] * selectivity[k] * half_survival[k])
     return u * exposed
 
 
-@kernel
+@inlined_kernel
 def solve_pope(
     catch: Floats,
     numbers: Floats,
@@ -36,21 +38,21 @@ def solve_pope(
 
     If any class would lose more than max_u of its fish, every fleet is cut by the same factor.
     """
-    survival[:] = 0.0
+    fill(survival, 0.0)
     for j in range(len(u)):
         exposed = pope_catch(1.0, numbers, weight, selectivity[j], half_survival)
         # With no fish, the rate is vast but finite, so that the cut can bring it down.
         u[j] = min(catch[j] / exposed, 1e100) if catch[j] > 0.0 else 0.0
-        for k in range(len(numbers)):
-            survival[k] += u[j] * selectivity[j, k]
+        add_multiple(u[j], selectivity[j], survival)
     peak = max_u
-    for k in range(len(numbers)):
-        peak = max(peak, survival[k])
+    for k in blocks(len(numbers)):
+        peak = max(peak, largest(survival[k]))
     taken = max_u / peak if peak > max_u else 1.0
     for j in range(len(u)):
         u[j] *= taken
-    for k in range(len(numbers)):
-        survival[k] = half_survival[k] ** 2 * max(1.0 - taken * survival[k], 0.0)
+    for k in blocks(len(numbers)):
+        spared = 1.0 - taken * survival[k]
+        survival[k] = half_survival[k] * half_survival[k] * if_positive(-spared, 0.0, spared)
     return taken
 
 

@@ -2,12 +2,12 @@
 
 import math
 
-from mse.kernels.jit import kernel
+from mse.kernels.jit import inlined_kernel, kernel
 
 BEVERTON_HOLT, RICKER = range(2)
 
 
-@kernel
+@inlined_kernel
 def relative_recruitment(curve: int, steepness: float, depletion: float) -> float:
     """R/R0 at a spawning biomass of d = S/S0.
 
@@ -21,7 +21,7 @@ def relative_recruitment(curve: int, steepness: float, depletion: float) -> floa
     return 4.0 * steepness * depletion / (1.0 - steepness + (5.0 * steepness - 1.0) * depletion)
 
 
-@kernel
+@inlined_kernel
 def relative_recruitment_adjoint(
     curve: int, steepness: float, depletion: float, d_recruitment: float
 ) -> tuple[float, float]:
@@ -36,3 +36,19 @@ def relative_recruitment_adjoint(
         )
     scale = 4.0 * d_recruitment / (1.0 - steepness + (5.0 * steepness - 1.0) * depletion) ** 2
     return scale * depletion * (1.0 - depletion), scale * steepness * (1.0 - steepness)
+
+
+@kernel
+def replacement(curve: int, h: float, spr: float) -> tuple[float, float, float]:
+    """R/R0 in equilibrium, and its slopes against steepness and the SPR.
+
+    It is negative where the stock cannot replace itself.
+    """
+    if curve == RICKER:
+        beta = 1.25 * math.log(5.0 * h)
+        depletion = 1.0 + math.log(spr) / beta
+        by_h = 1.25 * (1.0 - depletion) / (beta * h * spr)
+        return depletion / spr, by_h, (1.0 / beta - depletion) / spr**2
+    scale = 1.0 / (5.0 * h - 1.0)
+    level = (4.0 * h - (1.0 - h) / spr) * scale
+    return level, (4.0 + 1.0 / spr - 5.0 * level) * scale, (1.0 - h) * scale / spr**2

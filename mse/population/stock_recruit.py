@@ -1,16 +1,15 @@
 """Stock-recruit curves, stated by steepness."""
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
 from mse.errors import InputError
-from mse.kernels.stock_recruit import BEVERTON_HOLT, RICKER, relative_recruitment
+from mse.kernels.stock_recruit import BEVERTON_HOLT, RICKER, relative_recruitment, replacement
 
 
 @dataclass(frozen=True, kw_only=True)
-class StockRecruit(ABC):
+class StockRecruit:
     """A curve through (b0, r0) that gives `steepness` × r0 recruits at a fifth of b0.
 
     The three numbers fix the curve. If growth or mortality later change, the curve stays, and the
@@ -43,12 +42,14 @@ class StockRecruit(ABC):
         The recruitment is negative where the stock cannot replace itself.
         """
         unfished = self.b0 / self.r0
-        relative, slope = self._equilibrium(max(spawners_per_recruit / unfished, 1e-100))
+        spr = max(spawners_per_recruit / unfished, 1e-100)
+        relative, _, slope = replacement(self._curve, float(self.steepness), spr)
         return self.r0 * relative, self.r0 * slope / unfished
 
-    @abstractmethod
-    def _equilibrium(self, spr: float) -> tuple[float, float]:
-        """R/R0 and its derivative, at spawners per recruit of `spr` × b0/r0."""
+
+def kernel_form(curve: StockRecruit) -> tuple[int, float, float, float]:
+    """The kind of curve, R0, B0 and steepness."""
+    return curve._curve, float(curve.r0), float(curve.b0), float(curve.steepness)
 
 
 class BevertonHolt(StockRecruit):
@@ -57,18 +58,9 @@ class BevertonHolt(StockRecruit):
     _curve = BEVERTON_HOLT
     _steepest = 1.0
 
-    def _equilibrium(self, spr: float) -> tuple[float, float]:
-        h = self.steepness
-        return (4 * h - (1 - h) / spr) / (5 * h - 1), (1 - h) / ((5 * h - 1) * spr**2)
-
 
 class Ricker(StockRecruit):
     """Recruitment that rises to a peak and falls beyond it. Steepness may exceed 1."""
 
     _curve = RICKER
     _steepest = 100.0
-
-    def _equilibrium(self, spr: float) -> tuple[float, float]:
-        log_compensation = 1.25 * math.log(5 * self.steepness)
-        depletion = 1 + math.log(spr) / log_compensation
-        return depletion / spr, (1 / log_compensation - depletion) / spr**2

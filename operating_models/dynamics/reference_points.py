@@ -9,12 +9,11 @@ from scipy.optimize import brentq, minimize_scalar
 
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeStructuredStock
-from mse.population.equilibrium import Equilibrium
+from mse.population.equilibrium import HIGHEST_F, Equilibrium
 from mse.population.forecast import AgeForecast
 from operating_models.dynamics.age_years import Breeding, Fishing, Rates, first_state, pass_years
 
 _MOST_SWEEPS = 500
-_HIGHEST_F = 20.0
 
 
 class ReferencePoints(NamedTuple):
@@ -85,7 +84,7 @@ class SteadyStock:
     def grid(self) -> Floats:
         """Summed Fs to search among. Under Pope they end where one fleet could take every fish."""
         pope = self.stock.catch_equation == "pope"
-        highest = (1 - 1e-12) / self.rates.selectivity.max() if pope else _HIGHEST_F
+        highest = (1 - 1e-12) / self.rates.selectivity.max() if pope else HIGHEST_F
         return np.append(0.0, highest * 2.0 ** np.arange(-10, 1))
 
     def _best_allocated_f(self) -> float:

@@ -6,10 +6,9 @@ import numpy as np
 
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import AgeStructuredStock, History
+from mse.population.equilibrium import HIGHEST_F
 from operating_models.dynamics.age_years import Fishing, Rates, State, first_state, pass_years
 from operating_models.dynamics.schedules import breeding_of, past_rates
-
-HIGHEST_F = 20.0
 
 
 def replay(

@@ -4,8 +4,7 @@ import numpy as np
 
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import AgeStructuredStock
-from mse.kernels.stock_recruit import BEVERTON_HOLT, RICKER
-from mse.population.stock_recruit import Ricker
+from mse.population.stock_recruit import kernel_form
 from mse.streams import Streams
 from operating_models.changes import Changes
 from operating_models.dynamics.age_years import Breeding, Rates
@@ -13,12 +12,9 @@ from operating_models.dynamics.age_years import Breeding, Rates
 
 def breeding_of(stock: AgeStructuredStock, deviations: Floats, depensation: float = 0) -> Breeding:
     """The stock's curve, in the kernel's form."""
-    curve, biology = stock.stock_recruit, stock.biology
-    return Breeding(
-        RICKER if isinstance(curve, Ricker) else BEVERTON_HOLT,
-        float(curve.r0), float(curve.b0), float(curve.steepness), float(depensation),
-        biology.sexes, int(biology.ages[0]), np.array(deviations, dtype=float),
-    )  # fmt: skip
+    biology, luck = stock.biology, np.array(deviations, dtype=float)
+    curve = kernel_form(stock.stock_recruit)
+    return Breeding(*curve, float(depensation), biology.sexes, int(biology.ages[0]), luck)
 
 
 def past_rates(stock: AgeStructuredStock) -> Rates:

@@ -113,7 +113,7 @@ def test_the_gradient_agrees_with_central_differences(seed, strain):
     gradient, unused = np.zeros((2, len(x)))
 
     def at(x, gradient=unused):
-        return objective(model.pointer, model.data, space, x, gradient, True)
+        return objective(model.bound, space, x, gradient, True)
 
     assert np.isfinite(at(x, gradient))
     assert gradient == pytest.approx(central_differences(at, x), rel=1e-4, abs=1e-3)

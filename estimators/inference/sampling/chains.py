@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from estimators.inference.binding import bind
 from estimators.inference.model import Model
 from estimators.inference.sampling.metric import root_from_draws
 from estimators.inference.sampling.nuts import (
@@ -57,7 +58,10 @@ class Chains:
     ) -> None:
         self.tuning, self.gradients = tuning, 0
         self._generators = generators
-        self._targets = [(model.pointer, _own(model.data), model.space(values)) for _ in generators]
+        self._targets = [
+            (bind(type(model).likelihood, _own(model.data)), model.space(values))
+            for _ in generators
+        ]
         self._threads = min(threads or os.cpu_count() or 1, len(generators))
 
     def run(self, draws: int, thinning: int = 1, acceptance: float | None = None) -> Run:

@@ -1,13 +1,13 @@
 """Sampling importance resampling (Rubin 1988), and the marginal likelihood that comes with it."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from estimators.inference.binding import BoundLikelihood
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
-from estimators.inference.objective import Likelihood, objective
+from estimators.inference.objective import objective
 from estimators.inference.parameters import Space
 from estimators.inference.sampling.mixture import Mixture
 from estimators.inference.sampling.prior_mass import log_prior_mass
@@ -36,7 +36,7 @@ def resample(
         while proposals < effort * first:
             positions = mixture.draw(generator, _BATCH // len(mixture.centres))
             heights = np.empty(len(positions))
-            _heights(model.pointer, model.data, space, positions, np.empty(len(mode.x)), heights)
+            _heights(model.bound, space, positions, np.empty(len(mode.x)), heights)
             log_weights = -heights - mixture.log_density(positions)
             proposals += len(positions)
             if (top := float(log_weights.max())) == -math.inf:
@@ -77,12 +77,11 @@ def _problems(effective: float, heaviest: float, wanted: int) -> tuple[str, ...]
 
 @kernel
 def _heights(
-    likelihood: Likelihood,
-    data: Any,
+    likelihood: BoundLikelihood,
     space: Space,
     positions: Floats,
     gradient: Floats,
     heights: Floats,
 ) -> None:
     for i in range(len(positions)):
-        heights[i] = objective(likelihood, data, space, positions[i], gradient, True)
+        heights[i] = objective(likelihood, space, positions[i], gradient, True)

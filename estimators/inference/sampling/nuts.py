@@ -5,14 +5,17 @@ trajectory is three rows: position, momentum, and the objective's gradient in th
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from estimators.inference.objective import Likelihood, objective
+from estimators.inference.binding import BoundLikelihood
+from estimators.inference.objective import objective
 from estimators.inference.parameters import Space
 from mse.arrays import Floats
 from mse.kernels.jit import kernel, threaded_kernel
+from mse.kernels.lanes import blocks, summed
+from mse.kernels.vectors import add_multiple, copy, dot, fill
 
 DEEPEST = 10
 
@@ -48,8 +51,7 @@ def room_for(root: Floats) -> Room:
 
 @threaded_kernel
 def run_chain(
-    likelihood: Likelihood,
-    data: Any,
+    likelihood: BoundLikelihood,
     space: Space,
     room: Room,
     generator: np.random.Generator,
@@ -66,24 +68,23 @@ def run_chain(
     acceptance over its target (Robbins and Monro 1951). Returns where it ends.
     """
     current = room.points[0]
-    value = _evaluate(likelihood, data, space, room, current)
+    value = _evaluate(likelihood, space, room, current)
     for i in range(len(kept)):
         for _ in range(thinning):
             step = math.exp(log_step)
             value, acceptance = _transition(
-                likelihood, data, space, room, generator, step, value, record[i]
+                likelihood, space, room, generator, step, value, record[i]
             )
             log_step += gains[i] * (acceptance - target)
         record[i, OBJECTIVE], record[i, LOG_STEP] = value, log_step
-        _copy(current[POSITION], kept[i, 0])
-        _copy(current[SLOPE], kept[i, 1])
+        copy(current[POSITION], kept[i, 0])
+        copy(current[SLOPE], kept[i, 1])
     return log_step
 
 
 @kernel
 def _transition(
-    likelihood: Likelihood,
-    data: Any,
+    likelihood: BoundLikelihood,
     space: Space,
     room: Room,
     generator: np.random.Generator,
@@ -100,17 +101,17 @@ def _transition(
         current[MOMENTUM, j] = generator.standard_normal()
     _copy_point(current, room.points[2])
     _copy_point(current, room.points[3])
-    _copy(current[MOMENTUM], spans[0, _SUM])
+    copy(current[MOMENTUM], spans[0, _SUM])
     energy = value + _kinetic(current)
     log_weight, accepted, leaves, ending = 0.0, 0.0, 0, _OPEN
     for depth in range(DEEPEST):
         forward = int(generator.random() < 0.5)
         end = room.points[2 + forward]
-        _copy(room.points[3 - forward, MOMENTUM], spans[0, _FIRST])
-        _copy(end[MOMENTUM], spans[0, _LAST])
+        copy(room.points[3 - forward, MOMENTUM], spans[0, _FIRST])
+        copy(end[MOMENTUM], spans[0, _LAST])
         new_log_weight, proposed_value, top = -math.inf, value, 0
         for leaf in range(1 << depth):
-            found = _leapfrog(likelihood, data, space, room, end, step if forward else -step)
+            found = _leapfrog(likelihood, space, room, end, step if forward else -step)
             leaves += 1
             error = found + _kinetic(end) - energy
             if not error < _DIVERGENT_ERROR:
@@ -123,7 +124,7 @@ def _transition(
                 proposed_value = found
             top += 1
             for row in range(3):
-                _copy(end[MOMENTUM], spans[top, row])
+                copy(end[MOMENTUM], spans[top, row])
             # Stretches of equal length join as the carries do when counting in binary.
             carries = leaf
             while carries & 1 and ending == _OPEN:
@@ -152,58 +153,44 @@ def _join(a: Floats, b: Floats) -> int:
     So as not to miss a full circle, each half is also tested with the other's nearest point.
     """
     whole_a = whole_b = early_a = early_b = late_a = late_b = 0.0
-    for j in range(a.shape[1]):
-        whole = a[_SUM, j] + b[_SUM, j]
-        early, late = a[_SUM, j] + b[_FIRST, j], a[_LAST, j] + b[_SUM, j]
-        whole_a, whole_b = whole_a + whole * a[_FIRST, j], whole_b + whole * b[_LAST, j]
-        early_a, early_b = early_a + early * a[_FIRST, j], early_b + early * b[_FIRST, j]
-        late_a, late_b = late_a + late * a[_LAST, j], late_b + late * b[_LAST, j]
-        a[_SUM, j], a[_LAST, j] = whole, b[_LAST, j]
+    for j in blocks(a.shape[1]):
+        first_a, last_a, sum_a = a[_FIRST][j], a[_LAST][j], a[_SUM][j]
+        first_b, last_b, sum_b = b[_FIRST][j], b[_LAST][j], b[_SUM][j]
+        whole, early, late = sum_a + sum_b, sum_a + first_b, last_a + sum_b
+        whole_a, whole_b = whole_a + summed(whole * first_a), whole_b + summed(whole * last_b)
+        early_a, early_b = early_a + summed(early * first_a), early_b + summed(early * first_b)
+        late_a, late_b = late_a + summed(late * last_a), late_b + summed(late * last_b)
+        a[_SUM][j], a[_LAST][j] = whole, last_b
     return _OPEN if min(whole_a, whole_b, early_a, early_b, late_a, late_b) > 0.0 else _TURNED
 
 
 @kernel
 def _leapfrog(
-    likelihood: Likelihood, data: Any, space: Space, room: Room, point: Floats, step: float
+    likelihood: BoundLikelihood, space: Space, room: Room, point: Floats, step: float
 ) -> float:
-    _add(-0.5 * step, point[SLOPE], point[MOMENTUM])
+    add_multiple(-0.5 * step, point[SLOPE], point[MOMENTUM])
     for i in range(point.shape[1]):
-        _add(step * point[MOMENTUM, i], room.transposed[i, i:], point[POSITION, i:])
-    value = _evaluate(likelihood, data, space, room, point)
-    _add(-0.5 * step, point[SLOPE], point[MOMENTUM])
+        add_multiple(step * point[MOMENTUM, i], room.transposed[i, i:], point[POSITION, i:])
+    value = _evaluate(likelihood, space, room, point)
+    add_multiple(-0.5 * step, point[SLOPE], point[MOMENTUM])
     return value
 
 
 @kernel
-def _evaluate(likelihood: Likelihood, data: Any, space: Space, room: Room, point: Floats) -> float:
-    value = objective(likelihood, data, space, point[POSITION], room.gradient, True)
-    point[SLOPE, :] = 0.0
+def _evaluate(likelihood: BoundLikelihood, space: Space, room: Room, point: Floats) -> float:
+    value = objective(likelihood, space, point[POSITION], room.gradient, True)
+    fill(point[SLOPE], 0.0)
     for i in range(point.shape[1]):
-        _add(room.gradient[i], room.root[i, : i + 1], point[SLOPE])
+        add_multiple(room.gradient[i], room.root[i, : i + 1], point[SLOPE])
     return value
 
 
 @kernel
 def _kinetic(point: Floats) -> float:
-    total = 0.0
-    for j in range(point.shape[1]):
-        total += point[MOMENTUM, j] ** 2
-    return 0.5 * total
-
-
-@kernel
-def _add(factor: float, vector: Floats, total: Floats) -> None:
-    for j in range(len(vector)):
-        total[j] += factor * vector[j]
-
-
-@kernel
-def _copy(source: Floats, target: Floats) -> None:
-    for j in range(len(source)):
-        target[j] = source[j]
+    return 0.5 * dot(point[MOMENTUM], point[MOMENTUM])
 
 
 @kernel
 def _copy_point(source: Floats, target: Floats) -> None:
     for row in range(3):
-        _copy(source[row], target[row])
+        copy(source[row], target[row])

@@ -100,4 +100,4 @@ def from_last_year(model: Model, mode: Mode, last: Tuning) -> Tuning:
 
 
 def _height(model: Model, space: Space, x: Floats) -> float:
-    return objective(model.pointer, model.data, space, x, np.empty(len(x)), True)
+    return objective(model.bound, space, x, np.empty(len(x)), True)

@@ -135,6 +135,7 @@ def test_projection_adjoint(by_pope, catch, recruit_age):
 
     def run():
         project_pope(known, p, pope) if by_pope else project(known, p)
+        p.z[:] = -np.log(p.survival)
         clear(d)
         total = 0.0
         for name in ("numbers", "spawning_biomass", "z"):
@@ -199,6 +200,7 @@ def test_index_adjoint(log_q, by_weight):
     indices.sd[:], indices.by_weight[:] = [0.2, 0.5, 0.3], by_weight
 
     def run():
+        p.survival[:] = np.exp(-p.z)
         clear(d)
         total, d_q[0] = series_likelihood(known, p, d, indices, 0, q[0], np.empty(CLASSES))
         return total
@@ -245,6 +247,7 @@ def test_expected_ages_adjoint(misread):
     misreading, seen = misreading if misread else None, np.empty(CLASSES)
 
     def run():
+        p.survival[:] = np.exp(-p.z)
         expect_ages(known, p, ages, misreading, seen)
         clear(d)
         ages.d_expected[:] = noise(2, CLASSES)
