@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from mse.arrays import Floats, Ints
 from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Index, Observations
 from mse.contracts.parts import Context
@@ -121,21 +122,21 @@ class IndexTarget(_IndexRule):
     ) -> float:
         target, catch = self.target, self.catch
         if target is None:
-            target = self._mean("target", index.years.tolist(), index.values.tolist())
+            target = self._mean("target", index.years, index.values)
         if catch is None:
-            years = observations.years.tolist()
-            catch = self._mean("catch", years, observations.total_catch.tolist())
+            catch = self._mean("catch", observations.years, observations.catch)
         status = fmean(_latest(index, self.recent)) / target
         return catch * max(status - self.limit, 0.0) / (1 - self.limit)
 
-    def _mean(self, setting: str, years: list[int], values: list[float]) -> float:
+    def _mean(self, setting: str, years: Ints, values: Floats) -> float:
+        """Over the years, of the sum of each year's values."""
         if self.years is None:
             raise InputError(f"give {setting}, or years = [first, last] to take it from")
         first, last = self.years
-        within = [value for year, value in zip(years, values, strict=True) if first <= year <= last]
-        if not within:
+        start, end = years.searchsorted((first, last + 1)).tolist()
+        if start == end:
             raise InputError(f"years: there are no data from {first} to {last} for the {setting}")
-        return fmean(within)
+        return math.fsum(values[start:end].ravel().tolist()) / (end - start)
 
 
 def _followed(indices: Mapping[str, Index], before: int) -> str:

@@ -133,7 +133,8 @@ class Record:
     def columns(self) -> dict[str, Floats]:
         """Each variable of `YEARLY`, and those on request that have any value, by year."""
         years = len(self._rows)
-        columns = {name: np.full(years, np.nan) for name in (*YEARLY, *self._sparse)}
+        names = (*YEARLY, *self._sparse)
+        columns = dict(zip(names, np.full((len(names), years), np.nan), strict=True))
         columns |= {"fit_on_bound": np.zeros(years), "fit_of_other_biomass": np.zeros(years)}
         columns |= zip(YEARLY, np.array(self._rows, dtype=float).T, strict=False)
         for name, values in self._sparse.items():

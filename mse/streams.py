@@ -53,7 +53,7 @@ class Streams:
             return np.empty(0)
         pages = range(years[0] // _PAGE, years[-1] // _PAGE + 1)
         draws = np.concatenate([draw(self._generator(process, _PAGED, page)) for page in pages])
-        return draws[np.array(years) - pages[0] * _PAGE]
+        return draws[years.start - pages[0] * _PAGE :: years.step][: len(years)].copy()
 
     def _generator(self, process: str, use: int, position: int) -> np.random.Generator:
         # Every part of the key is one 32-bit word, so two different keys never run together.

@@ -86,7 +86,10 @@ class StatedStock:
         }
         self._biology_varies = any(name.startswith("biology.") for name in self._distributions)
         medians = {name: each.quantile(0.5) for name, each in self._distributions.items()}
+        self._checked: dict[str, Any] = {}
         typical = self._settings(medians)
+        if typical.biology and not self._biology_varies:
+            self._checked = {"biology": typical.biology}
         self._check_tails(medians)
         if self._biology_varies and _has_a_table(typical.biology):
             raise InputError(
@@ -120,7 +123,10 @@ class StatedStock:
         raise InputError(f"stated: none of {_MOST_TRIES} draws would do. In the last, {problem}.")
 
     def _settings(self, values: Mapping[str, float]) -> Any:
-        tables = {name: with_values(each, name, values) for name, each in self.tables.items()}
+        tables = {
+            name: self._checked.get(name) or with_values(each, name, values)
+            for name, each in self.tables.items()
+        }
         return _FORMS[self._kind].model_validate({k: v for k, v in tables.items() if v})
 
     def _check_tails(self, medians: Mapping[str, float]) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +21,7 @@ from operating_models.dynamics.age_years import (
     Rates,
     State,
     first_state,
-    pass_years,
+    passage,
     spawn_and_recruit,
     surveyed,
 )
@@ -102,7 +102,7 @@ class TrueAgeStock:
         past = replay(stock, self.past_rates, np.zeros(self.catch.shape), by_effort=True)
         state = self._start(past.numbers[-1], past.spawning_biomass[:-1])
         closed = self.fishing._replace(by_effort=True)
-        pass_years(0, len(self._years), self.rates, self.breeding, closed, state)
+        passage(self.rates, self.breeding, closed, state)(0, len(self._years))
         return state.spawning_biomass[len(self.catch) :].tolist()
 
     @cached_property
@@ -166,6 +166,11 @@ class TrueAgeStock:
         )
 
 
+@cache
+def _ones(classes: int) -> Floats:
+    return np.ones(classes)
+
+
 class AgeYear:
     """A `FishedYear` of the history or of the projection."""
 
@@ -174,12 +179,12 @@ class AgeYear:
 
     def surveyed_biomass(self, process: IndexProcess, /) -> float:
         """The biomass that an index sees this year."""
-        numbers, survival = self._state.numbers[self._row], self._state.survival[self._row]
-        weight = np.ones(len(numbers)) if process.in_numbers else self._now(self._rates.weight)
+        state, gear = self._state, self._gear(process)
+        weight = _ones(len(gear)) if process.in_numbers else self._now(self._rates.weight)
         if process.as_caught:
-            exposure = self._state.exposure[self._row]
-            return surveyed(numbers, exposure, self._gear(process), weight, 1.0)
-        return surveyed(numbers, survival, self._gear(process), weight, float(process.timing))
+            return surveyed(state.numbers, state.exposure, gear, weight, 1.0, self._row)
+        timing = float(process.timing)
+        return surveyed(state.numbers, state.survival, gear, weight, timing, self._row)
 
     def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
         """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
@@ -194,7 +199,7 @@ class AgeYear:
         if process.fleet:
             return self._now(self._rates.selectivity)[self._fleets.index(process.fleet)]
         if process.selectivity is None:
-            return np.ones(self._state.numbers.shape[1])
+            return _ones(self._state.numbers.shape[1])
         return process.selectivity.ravel()
 
     def _now(self, schedule: Floats) -> Floats:
@@ -207,6 +212,7 @@ class AgeDynamics(AgeYear):
     def __init__(self, true: TrueAgeStock, state: State) -> None:
         super().__init__(true.fleets, true.rates, state, 0)
         self._true, self._history = true, len(true.catch)
+        self._pass_years = passage(true.rates, true.breeding, true.fishing, state)
         self._last_f = float(true.stock.history.fishing_mortality[-1])
 
     def truth(self) -> Estimate:
@@ -228,12 +234,11 @@ class AgeDynamics(AgeYear):
         """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
         state, row, breeding = self._state, self._row, self._true.breeding
         state.amount[row] = catch
-        taken, f = pass_years(row, row + 1, self._rates, breeding, self._true.fishing, state)
+        taken, f = self._pass_years(row, row + 1)
         spawning, self._last_f = state.spawning_biomass.item(self._history + row), f
         recruits = state.numbers.item(row, 0) * breeding.sexes
-        return Outcome(spawning, recruits, breeding.deviations.item(row), taken, f), state.catch[
-            row
-        ]
+        outcome = Outcome(spawning, recruits, breeding.deviations.item(row), taken, f)
+        return outcome, state.catch[row]
 
     def advance(self) -> None:
         """Move to the start of the next year."""

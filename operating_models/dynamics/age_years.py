@@ -4,14 +4,18 @@ Fish are held in one flat vector of classes: every age of the females, then of t
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mse.arrays import Floats
 from mse.kernels.ageing import grow_older
 from mse.kernels.baranov import solve_baranov
-from mse.kernels.jit import kernel
+from mse.kernels.elementary import exp
+from mse.kernels.jit import inlined_kernel, kernel
+from mse.kernels.lanes import blocks, if_positive, summed
 from mse.kernels.pope import solve_pope
 from mse.kernels.stock_recruit import relative_recruitment
 
@@ -89,16 +93,26 @@ def first_state(numbers: Floats, years: int, fleets: int, earlier_spawning: Floa
     return state
 
 
-@kernel
+@inlined_kernel
 def _row(schedule: Floats, y: int) -> int:
     return min(y, len(schedule) - 1)
 
 
+def passage(
+    rates: Rates, breeding: Breeding, fishing: Fishing, state: State
+) -> Callable[[int, int], tuple[float, float]]:
+    """A function that fishes, ages and recruits from one row up to another.
+
+    It returns the last year's catch and F. The parts go to the kernel as plain tuples, since numba
+    takes longer to recognise named ones than a year takes to pass.
+    """
+    return partial(_pass_years, (tuple(rates), tuple(breeding), tuple(fishing), tuple(state)))
+
+
 @kernel
-def pass_years(
-    first: int, stop: int, rates: Rates, breeding: Breeding, fishing: Fishing, state: State
-) -> tuple[float, float]:
-    """Fish, age and recruit. Returns the last year's catch and F."""
+def _pass_years(parts: Any, first: int, stop: int) -> tuple[float, float]:
+    rates, breeding = Rates(*parts[0]), Breeding(*parts[1])
+    fishing, state = Fishing(*parts[2]), State(*parts[3])
     catch = f = 0.0
     for y in range(first, stop):
         catch, f = _fish(y, rates, fishing, state)
@@ -107,7 +121,7 @@ def pass_years(
     return catch, f
 
 
-@kernel
+@inlined_kernel
 def spawn_and_recruit(y: int, rates: Rates, breeding: Breeding, state: State) -> None:
     """Recruits come from the spawning biomass of their year of birth, or the earliest known.
 
@@ -116,9 +130,9 @@ def spawn_and_recruit(y: int, rates: Rates, breeding: Breeding, state: State) ->
     numbers, fecundity = state.numbers[y], rates.fecundity[_row(rates.fecundity, y)]
     now, ages = y + len(state.spawning_biomass) - len(state.numbers), len(numbers) // breeding.sexes
     spawning = 0.0
-    for k in range(len(numbers)):
-        if k % ages:
-            spawning += numbers[k] * fecundity[k]
+    for first in range(0, len(numbers), ages):
+        for older in blocks(first + 1, first + ages):
+            spawning += summed(numbers[older] * fecundity[older])
     state.spawning_biomass[now] = spawning
     depletion = state.spawning_biomass[max(now - breeding.recruit_age, 0)] / breeding.b0
     recruits = breeding.r0 * relative_recruitment(breeding.curve, breeding.steepness, depletion)
@@ -130,7 +144,7 @@ def spawn_and_recruit(y: int, rates: Rates, breeding: Breeding, state: State) ->
         state.spawning_biomass[now] += recruits * fecundity[k]
 
 
-@kernel
+@inlined_kernel
 def _fish(y: int, rates: Rates, fishing: Fishing, state: State) -> tuple[float, float]:
     """The fleets fish as one, so that the maximum F cuts all alike.
 
@@ -149,8 +163,8 @@ def _fish(y: int, rates: Rates, fishing: Fishing, state: State) -> tuple[float, 
         total = 0.0
         for j in range(len(mix)):
             exposed[j] = 0.0
-            for k in range(len(numbers)):
-                exposed[j] += numbers[k] * weight[j, k] * selectivity[j, k] * exposure[k]
+            for k in blocks(len(numbers)):
+                exposed[j] += summed(numbers[k] * weight[j][k] * selectivity[j][k] * exposure[k])
             total += shares[j] / exposed[j] if exposed[j] > 0.0 else 0.0
         if not (fishing.shares_of_catch and 0.0 < total < math.inf) or sweep == _MOST_SWEEPS - 1:
             break
@@ -170,48 +184,49 @@ def _fish(y: int, rates: Rates, fishing: Fishing, state: State) -> tuple[float, 
     return state.amount[y] if met else catch, f
 
 
-@kernel
+@inlined_kernel
 def _fish_as_one(
     y: int, m: Floats, selectivity: Floats, weight: Floats, fishing: Fishing, state: State
 ) -> float:
     """F for the shares that `state.f` holds. Fills in the year's survival and exposure."""
     joint, joint_weight, z = state.scratch[:1], state.scratch[1], state.scratch[2]
     survival, exposure, f = state.survival[y], state.exposure[y], state.scratch[3, :1]
-    for k in range(len(m)):
-        selected = landed = 0.0
-        for j in range(len(selectivity)):
-            selected += state.f[y, j] * selectivity[j, k]
-            landed += state.f[y, j] * selectivity[j, k] * weight[j, k]
-        joint[0, k], joint_weight[k] = selected, landed / selected if selected > 0.0 else 0.0
+    for k in blocks(len(m)):
+        selected = state.f[y, 0] * selectivity[0][k]
+        landed = selected * weight[0][k]
+        for j in range(1, len(selectivity)):
+            selected += state.f[y, j] * selectivity[j][k]
+            landed += state.f[y, j] * selectivity[j][k] * weight[j][k]
+        joint[0][k], joint_weight[k] = selected, if_positive(selected, landed / selected, 0.0)
     amount, numbers = state.amount[y : y + 1], state.numbers[y]
     if fishing.by_effort:
         f[0] = amount[0]
     if fishing.pope:
-        for k in range(len(m)):
-            exposure[k] = math.exp(-0.5 * m[k])
-            survival[k] = exposure[k] ** 2 * max(1.0 - f[0] * joint[0, k], 0.0)
+        for k in blocks(len(m)):
+            exposure[k], spared = exp(-0.5 * m[k]), 1.0 - f[0] * joint[0][k]
+            survival[k] = exposure[k] * exposure[k] * if_positive(spared, spared, 0.0)
         if not fishing.by_effort:
             max_u = -math.expm1(-fishing.max_f)
             solve_pope(amount, numbers, joint_weight, joint, exposure, max_u, f, survival)
         return f[0]
     if fishing.by_effort:
-        for k in range(len(m)):
-            z[k] = m[k] + f[0] * joint[0, k]
-            survival[k] = math.exp(-z[k])
+        for k in blocks(len(m)):
+            z[k] = m[k] + f[0] * joint[0][k]
+            survival[k] = exp(-z[k])
     else:
         solve_baranov(amount, numbers, joint_weight, joint, m, fishing.max_f, f, z, survival)
-    for k in range(len(m)):
+    for k in blocks(len(m)):
         exposure[k] = (1.0 - survival[k]) / z[k]
     return f[0]
 
 
 @kernel
 def surveyed(
-    numbers: Floats, survival: Floats, selectivity: Floats, weight: Floats, timing: float
+    numbers: Floats, survival: Floats, selectivity: Floats, weight: Floats, timing: float, y: int
 ) -> float:
-    """Σ N s w S^timing."""
+    """Σ N s w S^timing in one year. Numbers and survival are [year, class]; the rest, [class]."""
     total = 0.0
-    for k in range(len(numbers)):
-        seen = numbers[k] * selectivity[k] * weight[k]
-        total += seen * survival[k] ** timing if timing else seen
+    for k in range(len(weight)):
+        seen = numbers[y, k] * selectivity[k] * weight[k]
+        total += seen * survival[y, k] ** timing if timing else seen
     return total

@@ -11,7 +11,7 @@ from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.population.equilibrium import HIGHEST_F, Equilibrium
 from mse.population.forecast import AgeForecast
-from operating_models.dynamics.age_years import Breeding, Fishing, Rates, first_state, pass_years
+from operating_models.dynamics.age_years import Breeding, Fishing, Rates, first_state, passage
 
 _MOST_SWEEPS = 500
 
@@ -135,7 +135,7 @@ class AllocatedForecast:
         state = first_state(self.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
         state.amount[0] = f
         unused = Breeding(0, 1.0, 1.0, 1.0, 0.0, 1, 0, np.zeros(2))
-        return pass_years(0, 1, self.rates, unused, self.fishing._replace(by_effort=True), state)[0]
+        return passage(self.rates, unused, self.fishing._replace(by_effort=True), state)(0, 1)[0]
 
     def f_at_spr(self, spr: float, /) -> float:
         """With the shares of F that keep the allocation there."""

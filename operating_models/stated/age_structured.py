@@ -19,7 +19,7 @@ from mse.settings import LogSd, NonNegative, Number, Positive, Settings
 from mse.streams import Streams
 from operating_models.dynamics.age_years import State
 from operating_models.dynamics.reference_points import survivors
-from operating_models.dynamics.replay import lived, replay
+from operating_models.dynamics.replay import lived, replayer
 from operating_models.dynamics.schedules import past_rates
 from operating_models.recruitment.contract import Recruitment
 from operating_models.selectivity import Selectivity, at_age
@@ -175,7 +175,7 @@ class StatedAgeStructured(Stated):
         effort = effort_by_year(self.effort, years)[:, None] * stock.f_share
         highest = -math.expm1(-self.max_f) if self.catch_equation == "pope" else self.max_f
         level = self._reach(
-            lambda level: replay(stock, rates, level * effort, by_effort=True),
+            replayer(stock, rates, effort, by_effort=True),
             stock.stock_recruit.b0,
             (0.0, highest),
             f"no fishing to max_f = {self.max_f:g}",
@@ -187,9 +187,12 @@ class StatedAgeStructured(Stated):
         if not catch.any():
             raise InputError("stated.depletion: the catch is all zero, so give b0 or r0 instead")
         rates, b0 = past_rates(unit), unit.stock_recruit.b0
-        typical = math.log(catch.sum() / b0)
+        typical, history = (
+            math.log(catch.sum() / b0),
+            replayer(unit, rates, catch, max_f=self.max_f),
+        )
         log_r0 = self._reach(
-            lambda x: replay(unit, rates, catch / math.exp(x), max_f=self.max_f),
+            lambda x: history(math.exp(-x)),
             b0,
             (typical + 14, typical - 14),
             "the largest stock to the smallest",

@@ -1,3 +1,5 @@
+import hashlib
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -31,3 +33,11 @@ def test_draws_have_their_distributions_and_processes_are_unrelated():
     assert stats.kstest(normal, "norm").pvalue > 0.001
     assert stats.kstest(streams.uniform("b", years), "uniform").pvalue > 0.001
     assert abs(np.corrcoef(normal, streams.normal("c", years))[0, 1]) < 4 / np.sqrt(5000)
+
+
+@given(seed=st.integers(0, 2**140), replicate=st.integers(0, 10**7), year=st.integers(0, 3000))
+def test_a_stream_is_that_of_a_seed_sequence_with_its_key(seed, replicate, year):
+    name = np.frombuffer(hashlib.sha256(b"ages").digest()[:16], dtype="<u4").tolist()
+    sequence = np.random.SeedSequence(seed, spawn_key=(replicate, *name, 1, year))
+    expected = np.random.default_rng(sequence).random()
+    assert Streams(seed, replicate).generator("ages", year).random() == expected
