@@ -8,7 +8,9 @@ import numpy as np
 
 from mse.arrays import Floats, Ints
 from mse.contracts.observations import AgeSamples
+from mse.kernels.elementary import log
 from mse.kernels.jit import allocating_kernel, kernel
+from mse.kernels.lanes import blocks, if_positive
 from mse.population.life_history import Biology
 
 
@@ -72,9 +74,10 @@ def pack_compositions(
         binning = [Binning(float(binning))] * len(sources)
     first = np.array([0, *accumulate(len(each.years) for each in sources)], dtype=np.int64)
     shape = int(first[-1]), biology.sexes * len(biology.ages)
-    year, bins = np.zeros((2, shape[0]), dtype=np.int64)
+    year, bins = np.zeros(shape[0], dtype=np.int64), np.zeros(shape[0], dtype=np.int64)
+    log_observed, edges = np.zeros(shape), first.tolist()
     bin_of, observed, size = np.zeros(shape, dtype=np.int64), np.zeros(shape), np.zeros(shape[0])
-    for samples, rule, start, end in zip(sources, binning, first, first[1:], strict=False):
+    for samples, rule, start, end in zip(sources, binning, edges, edges[1:], strict=False):
         year[start:end], size[start:end] = samples.years - first_year, samples.sample_sizes
         _pool(
             np.array(samples.proportions, dtype=float, order="C"),
@@ -84,23 +87,30 @@ def pack_compositions(
             bin_of[start:end],
             observed[start:end],
         )
+    _take_logs(observed.ravel(), log_observed.ravel())
     return Compositions(
         first=first,
         gear=np.array(gears, dtype=np.int64),
         timing=np.array(timings, dtype=float),
         added=np.array([rule.added for rule in binning], dtype=float),
-        year=year.copy(),
+        year=year,
         size=size,
-        bins=bins.copy(),
+        bins=bins,
         bin_of=bin_of,
         observed=observed,
-        log_observed=np.log(np.where(observed > 0, observed, 1.0)),
+        log_observed=log_observed,
         expected=np.zeros(shape),
         d_expected=np.zeros(shape),
         per_fish=np.zeros(shape[0]),
         residual=np.zeros(shape),
         sd=np.zeros(len(sources)),
     )
+
+
+@kernel
+def _take_logs(observed: Floats, log_observed: Floats) -> None:
+    for b in blocks(len(observed)):
+        log_observed[b] = log(if_positive(observed[b], observed[b], 1.0))
 
 
 @allocating_kernel

@@ -8,7 +8,7 @@ from estimators.age_kernel.population import Conditions, Population
 from mse.arrays import Floats
 from mse.kernels.jit import inlined_kernel, kernel
 from mse.kernels.lanes import blocks, summed
-from mse.kernels.vectors import copy, fill
+from mse.kernels.vectors import combine_rows, copy, fill
 
 
 class Misreading(NamedTuple):
@@ -95,8 +95,4 @@ def _mix(matrix: Floats, fish: Floats, before: Floats) -> None:
     ages = len(matrix)
     copy(fish, before)
     for first in range(0, len(fish), ages):
-        for read in blocks(ages):
-            found = before[first] * matrix[0][read]
-            for age in range(1, ages):
-                found += before[first + age] * matrix[age][read]
-            fish[read + first] = found
+        combine_rows(1.0, before[first : first + ages], matrix, fish[first : first + ages])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -44,10 +45,10 @@ def pack_indices(
     """Lay the series out for the kernel."""
     years = np.concatenate([np.empty(0, dtype=np.int64), *(each.years for each in series)])
     return Indices(
-        first=np.cumsum([0, *(len(each.years) for each in series)], dtype=np.int64),
+        first=np.array([0, *accumulate(len(each.years) for each in series)], dtype=np.int64),
         gear=np.array(gears, dtype=np.int64),
         timing=np.array(timings, dtype=float),
-        by_weight=np.ones(len(series), dtype=np.int64),
+        by_weight=np.array([1] * len(series), dtype=np.int64),
         year=years - first_year,
         log_value=np.log(np.concatenate([np.empty(0), *(each.values for each in series)])),
         sd=np.ones(len(years)),

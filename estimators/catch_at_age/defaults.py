@@ -4,6 +4,7 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
+from estimators.age_kernel.guesses import guess_mortality
 from estimators.inference.priors import Beta, Lognormal, Normal, Prior
 
 
@@ -18,9 +19,10 @@ class Default(NamedTuple):
     prior: Prior | None = None
 
 
-def guess_mortality(oldest: int) -> float:
-    """About 5% of an unfished cohort reaches a well-chosen plus group."""
-    return min(3 / oldest, 1.0)
+@lru_cache(maxsize=32)
+def default_log_r0(guess: float) -> Default:
+    """Data that show no effect of fishing would send R0 off without limit, but for its prior."""
+    return Default(guess, guess - 7, guess + 7, False, 1, Normal(mean=guess, sd=1.5))
 
 
 @lru_cache(maxsize=32)

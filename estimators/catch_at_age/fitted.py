@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from estimators.age_kernel.estimate import estimate_of
 from estimators.age_kernel.residuals import effective_size, index_residuals
 from estimators.catch_at_age import table
@@ -29,7 +27,7 @@ class FittedState:
     def __init__(self, model: "CatchAtAgeModel") -> None:
         self._model, self._known, self._p = model, model.data.known, model.data.p
         self._shape = model.biology.weight.shape[1:]
-        f = self._p.f[np.flatnonzero(self._p.f.any(axis=1))[-1]]
+        f = next(each for each in self._p.f[::-1] if any(each.tolist()))
         self._f_share = f / f.sum()
         self._selectivity = (self._f_share[:, None] * self._p.selectivity[-1, : len(f)]).sum(axis=0)
         r0, b0, steepness = self._p.stock_recruit.tolist()

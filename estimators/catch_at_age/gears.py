@@ -100,7 +100,7 @@ def age_source(
         if stated.reweight:
             raise InputError(f"{where}: the {likelihood} likelihood weights itself; drop reweight")
         reweight = "none"
-    (first, last), model = samples.ages[[0, -1]], biology.ages
+    first, last, model = samples.ages.item(0), samples.ages.item(-1), biology.ages.tolist()
     if first < model[0] or last > model[-1] or samples.proportions.shape[1] > biology.sexes:
         raise InputError(
             f"the ages of {name} run from {first} to {last} in {samples.proportions.shape[1]} "
@@ -109,7 +109,7 @@ def age_source(
     default_pool = 0.01 if is_logistic else -1.0
     error = stated.ageing_error
     try:
-        misreading = _misreading(error, int(model[0]), int(model[-1])) if error else None
+        misreading = _misreading(error, model[0], model[-1]) if error else None
     except InputError as problem:
         raise InputError(f"{where}.ageing_error: {problem}") from None
     return AgeSource(

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from estimators.age_kernel import selectivity as shape
+from estimators.age_kernel.guesses import age_at_maturity, guess_mortality
 from estimators.catch_at_age import curves, table
-from estimators.catch_at_age.defaults import Default, defaults, guess_mortality
+from estimators.catch_at_age.defaults import Default, default_log_r0, defaults
 from estimators.catch_at_age.gears import Gears
 from estimators.catch_at_age.selectivity_settings import PARAMETERS_OF, Selectivity
 from estimators.inference.parameters import Parameter, parameter
-from estimators.inference.priors import Normal, Prior
+from estimators.inference.priors import Prior
 from mse.arrays import Floats
 from mse.contracts.observations import Observations
 from mse.errors import InputError
@@ -41,10 +42,13 @@ class Layout:
         self, settings: "CatchAtAge", observations: Observations, biology: Biology, gears: Gears
     ) -> None:
         self.parameters: list[Parameter] = []
-        self._biology, self._years = biology, observations.years[[0, -1]].tolist()
-        mature = biology.ages[np.argmax(biology.maturity >= 0.5 * biology.maturity.max())]
+        self._biology, self._years = (
+            biology,
+            (observations.years.item(0), observations.years.item(-1)),
+        )
+        mature = age_at_maturity(biology)
         steepest = 5.0 if settings.stock_recruit == "ricker" else 1.0
-        self._defaults = defaults(int(biology.ages[-1]), int(mature), steepest)
+        self._defaults = defaults(int(biology.ages[-1]), mature, steepest)
 
         owners = [gears.curve(name) for name in gears.names]
         self.period_starts = self._period_starts([curve for _, curve in owners if curve])
@@ -52,7 +56,7 @@ class Layout:
         rows = 1 + count * (1 + len(self.period_starts))
         self._place = np.full((rows, table.COLUMNS), -1, dtype=np.int64)
         constants = np.full(self._place.shape, math.nan)
-        constants[1 : 1 + count, [table.PROCESS_CV, table.ADDED_CV]] = 0.0
+        constants[1 : 1 + count, table.PROCESS_CV : table.ADDED_CV + 1] = 0.0
         constants[1 + count :, curves.MALE_OFFSET] = 0.0
 
         self._add_stock(settings, observations)
@@ -89,16 +93,15 @@ class Layout:
     def _add_stock(self, settings: "CatchAtAge", observations: Observations) -> None:
         place, log_r0 = self._place[0], self._guess_log_r0(settings, observations)
         if settings.r0 is None:
-            # Data that show no effect of fishing would otherwise send R0 off without limit.
-            wide = Normal(mean=log_r0, sd=1.5)
-            usual = Default(log_r0, log_r0 - 7, log_r0 + 7, False, 1, wide)
+            usual = default_log_r0(log_r0)
             place[table.R0] = self._add("log_r0", settings.log_r0, usual=usual)
         else:
             r0 = math.exp(log_r0)
             usual = Default(r0, r0 / 1000, r0 * 1000, True, 1)
             place[table.R0] = self._add("r0", settings.r0, usual=usual)
         place[table.STEEPNESS] = self._add("steepness", settings.steepness)
-        place[[table.M, table.MALE_M]] = self._add("natural_mortality", settings.natural_mortality)
+        m = self._add("natural_mortality", settings.natural_mortality)
+        place[table.M] = place[table.MALE_M] = m
         if (male := settings.male_natural_mortality) is not None:
             place[table.MALE_M] = self._add("male_natural_mortality", male)
         place[table.SD] = self._add("recruitment_sd", settings.recruitment_sd)
@@ -110,7 +113,7 @@ class Layout:
     def _guess_log_r0(self, settings: "CatchAtAge", observations: Observations) -> float:
         """Of a stock whose mature fish would give the largest catch at F = M/2."""
         biology, m = self._biology, settings.natural_mortality
-        m = m.middle if isinstance(m, Prior) else m
+        m = m if m is None or isinstance(m, float | int) else m.middle
         m = m if m is not None and m > 0 else guess_mortality(int(biology.ages[-1]))
         alive = np.exp(-m * np.arange(len(biology.ages)))
         alive[-1] /= -math.expm1(-m)
@@ -181,4 +184,4 @@ class Layout:
                 f"gears.{owner}.selectivity.by_age has {len(given)} values, but ages "
                 f"{biology.ages[0]} to {biology.ages[-1]} need {ages}"
             )
-        return np.resize(given, classes)
+        return np.array([*given] * (classes // len(given)), dtype=float)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.inference.model import Model
-from estimators.inference.objective import set_values
 from estimators.inference.optimiser import SCRATCH_ROWS, minimise
 from estimators.inference.parameters import Space, to_search
 from mse.arrays import Floats
@@ -80,22 +79,24 @@ def extends(model: Model, previous: Mode) -> bool:
 def _warm(model: Model, previous: Mode, tolerance: float) -> Mode:
     start, variance = model.new_deviation(previous.values)
     added = len(model.phases) - len(previous.values)
-    space = model.space(np.concatenate([previous.values, np.full(added, start)]))
-    inverse_hessian = variance * np.eye(len(space.free))
-    inverse_hessian[: len(previous.x), : len(previous.x)] = previous.inverse_hessian
+    space = model.space(np.concatenate([previous.values, [start] * added]))
+    size, known = len(space.free), len(previous.x)
+    inverse_hessian = np.zeros((size, size))
+    inverse_hessian[:known, :known] = previous.inverse_hessian
+    for new in range(known, size):
+        inverse_hessian[new, new] = variance
     return _search(model, space, tolerance, 0, inverse_hessian)
 
 
 def _search(
     model: Model, space: Space, tolerance: float, spent: int, inverse_hessian: Floats | None = None
 ) -> Mode:
-    x = to_search(model.parameters, space)
+    x = to_search(space)
     if inverse_hessian is None:
         inverse_hessian = _FIRST_VARIANCE * np.eye(len(x))
     scratch = np.empty((SCRATCH_ROWS, len(x)))
     value, largest_gradient, evaluations = minimise(
         model.bound, space, x, inverse_hessian, tolerance, _MOST_STEPS, scratch
     )
-    set_values(space, x)
     names = tuple(each.name for each in model.parameters)
     return Mode(names, space, x, inverse_hessian, value, largest_gradient, spent + evaluations)

@@ -115,8 +115,10 @@ class Model(ABC):
 
     def space(self, values: Floats, phase: int | None = None) -> Space:
         """The space of the parameters that are free by a phase, or of all that are not fixed."""
-        last = max(self.phases) if phase is None else phase
-        free = [place for place, each in enumerate(self.phases) if 0 < each <= last]
+        last, named = math.inf if phase is None else phase, len(self.parameters)
+        free = [place for place, each in enumerate(self.parameters) if 0 < each.phase <= last]
+        if 0 < self.deviation_phase <= last:
+            free += range(named, named + self.deviations)
         return search_space(self.parameters, values, free)
 
     @cached_property

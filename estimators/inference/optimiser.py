@@ -3,12 +3,12 @@
 import math
 
 from estimators.inference.binding import BoundLikelihood
-from estimators.inference.objective import objective
+from estimators.inference.objective import objective, set_values
 from estimators.inference.parameters import Space
 from mse.arrays import Floats
 from mse.kernels.jit import kernel
 from mse.kernels.lanes import blocks
-from mse.kernels.vectors import dot
+from mse.kernels.vectors import combine_rows, dot
 
 SCRATCH_ROWS = 5
 
@@ -29,7 +29,7 @@ def minimise(
 ) -> tuple[float, float, int]:
     """Move x to a minimum, and update inverse_hessian on the way (Nocedal and Wright 2006, 6.1).
 
-    Returns the objective, its largest gradient and the number of evaluations.
+    Leaves x in the space's values. Returns the objective, its largest gradient and the number of evaluations.
     """
     gradient, direction, trial, trial_gradient = scratch[0], scratch[1], scratch[2], scratch[3]
     value = objective(likelihood, space, x, gradient, False)
@@ -39,7 +39,7 @@ def minimise(
     for _ in range(most_steps):
         if _largest(gradient) < tolerance:
             break
-        _multiply(inverse_hessian, gradient, -1.0, direction)
+        combine_rows(-1.0, gradient, inverse_hessian, direction)
         trial_value, trials = _line_search(likelihood, space, x, value, scratch)
         evaluations += trials
         if trial_value == math.inf:
@@ -50,6 +50,7 @@ def minimise(
         for i in range(len(x)):
             x[i], gradient[i] = trial[i], trial_gradient[i]
         value = trial_value
+    set_values(space, x)
     return value, _largest(gradient), evaluations
 
 
@@ -92,7 +93,7 @@ def _update(inverse_hessian: Floats, step: Floats, change: Floats, mapped: Float
     curvature = dot(step, change)
     if not curvature > 1e-10 * math.sqrt(dot(step, step) * dot(change, change)):
         return
-    _multiply(inverse_hessian, change, 1.0 / curvature, mapped)
+    combine_rows(1.0 / curvature, change, inverse_hessian, mapped)
     along = 0.5 * (1.0 + dot(change, mapped)) / curvature
     for i in range(len(step)):
         mapped[i] = along * step[i] - mapped[i]
@@ -100,12 +101,6 @@ def _update(inverse_hessian: Floats, step: Floats, change: Floats, mapped: Float
         row, step_i, mapped_i = inverse_hessian[i], step[i], mapped[i]
         for j in blocks(len(step)):
             row[j] += step_i * mapped[j] + mapped_i * step[j]
-
-
-@kernel
-def _multiply(matrix: Floats, vector: Floats, factor: float, product: Floats) -> None:
-    for i in range(len(vector)):
-        product[i] = factor * dot(matrix[i], vector)
 
 
 @kernel

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.inference.densities import Density, negative_log_density
+from estimators.inference.densities import negative_log_density
 from estimators.inference.priors import Prior
 from mse.arrays import Floats, Ints
 from mse.errors import InputError
+from mse.kernels.jit import allocating_kernel
 
 # A parameter within a hundredth of its range from a bound rests on it.
 _EDGE = math.log(99)
@@ -26,13 +27,6 @@ class Parameter(NamedTuple):
     log: bool
     phase: int
     prior: Prior | None = None
-
-    def to_search(self, value: float) -> float:
-        """The logit of a value's place between the bounds, kept off their flat ends."""
-        low, high = self.scaled(self.lower), self.scaled(self.upper)
-        place = (self.scaled(min(max(value, self.lower), self.upper)) - low) / (high - low)
-        place = min(max(place, 0.02), 0.98)
-        return math.log(place / (1 - place))
 
     def scaled(self, value: float) -> float:
         """The value or its logarithm, whichever is searched."""
@@ -59,7 +53,7 @@ def parameter(
     """A parameter as the user set it, with the model's defaults for what was left out."""
     if setting is None:
         return Parameter(name, start, lower, upper, log, phase)
-    if not isinstance(setting, Prior):
+    if isinstance(setting, float | int):
         return Parameter(name, setting, setting, setting, log, 0)
     lower = max(lower if setting.lower is None else setting.lower, setting.support[0])
     upper = min(upper if setting.upper is None else setting.upper, setting.support[1])
@@ -67,7 +61,8 @@ def parameter(
         raise InputError(
             f"{name}: no value lies between {lower:g} and {upper:g}; state both bounds"
         )
-    start = next(value for value in (setting.start, setting.middle, start) if value is not None)
+    stated = setting.middle if setting.start is None else setting.start
+    start = start if stated is None else stated
     return Parameter(name, start, lower, upper, log and lower > 0, phase, setting)
 
 
@@ -87,31 +82,40 @@ class Space(NamedTuple):
 
 
 def search_space(parameters: Sequence[Parameter], values: Floats, free: Sequence[int]) -> Space:
-    """The space in which only some of the values move."""
-    named = [parameters[place] for place in free if place < len(parameters)]
-    scales = np.zeros((len(named), 8))
-    for row, each in zip(scales, named, strict=True):
-        low = each.scaled(each.lower)
-        prior = (each.prior.density, *each.prior.arguments) if each.prior else (Density.NONE,)
-        row[: 3 + len(prior)] = low, each.scaled(each.upper) - low, each.log, *prior
+    """The space in which only some of the values move. `free` is in rising order."""
+    rows = [
+        _scale(parameters[place]) for place in free[: len(parameters)] if place < len(parameters)
+    ]
+    scales = np.array(rows, dtype=float).reshape(len(rows), 8)
     return Space(np.array(free, dtype=np.int64), scales, values.copy(), np.zeros(len(values)))
 
 
-def to_search(parameters: Sequence[Parameter], space: Space) -> Floats:
+def _scale(each: Parameter) -> tuple[float, ...]:
+    low = each.scaled(each.lower)
+    prior = (each.prior.density.value, *each.prior.arguments) if each.prior else ()
+    return (low, each.scaled(each.upper) - low, each.log, *prior, 0, 0, 0, 0, 0)[:8]
+
+
+@allocating_kernel
+def to_search(space: Space) -> Floats:
     """A place to start a search: the x of the space's values, moved off any bound.
 
     The gradient vanishes at a bound, so a search that began there could never leave.
     """
-    x = space.values[space.free]
-    for i, place in enumerate(space.free[: len(space.scales)]):
-        x[i] = parameters[place].to_search(x[i])
+    x = np.empty(len(space.free))
+    for i in range(len(x)):
+        x[i] = space.values[space.free[i]]
+        if i < len(space.scales):
+            scaled = math.log(max(x[i], 0.0)) if space.scales[i, 2] else x[i]
+            place = min(max((scaled - space.scales[i, 0]) / space.scales[i, 1], 0.02), 0.98)
+            x[i] = math.log(place / (1.0 - place))
     return x
 
 
 def on_bound(parameters: Sequence[Parameter], space: Space, x: Floats) -> tuple[str, ...]:
     """The names of the parameters that rest on a bound."""
-    named = range(len(space.scales))
-    return tuple(parameters[space.free[i]].name for i in named if abs(x[i]) > _EDGE)
+    named = enumerate(x[: len(space.scales)].tolist())
+    return tuple(parameters[space.free[i]].name for i, each in named if abs(each) > _EDGE)
 
 
 def near_bound(x: Floats) -> NDArray[np.bool_]:

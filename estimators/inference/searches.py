@@ -64,7 +64,7 @@ def jittered_search(model: Model, mode: Mode, generator: np.random.Generator) ->
                 moved = min(max(each.scaled(mode.values[place]) + shift, low), high)
                 values[place] = math.exp(moved) if each.log else moved
         space = model.space(values)
-        set_values(space, to_search(model.parameters, space))
+        set_values(space, to_search(space))
         if math.isfinite(model.run(space.values)):
             break
     return search_from(model, values)

@@ -9,6 +9,7 @@ from estimators.age_kernel.compositions import pack_compositions
 from estimators.age_kernel.dynamics import PLAUSIBLE_F
 from estimators.age_kernel.estimate import estimate_of
 from estimators.age_kernel.exposure import ALL_YEAR
+from estimators.age_kernel.guesses import age_at_maturity, guess_mortality
 from estimators.age_kernel.indices import pack_indices
 from estimators.age_kernel.population import Conditions, empty_population
 from estimators.age_kernel.residuals import age_residuals, index_residuals
@@ -92,7 +93,9 @@ class TinssModel(Model):
 
     def new_deviation(self, values: Floats) -> tuple[float, float]:
         """At the others' mean, so that the past stays as it was."""
-        return float(values[DEVIATIONS:].mean()), _sds(values)[1] ** 2
+        return math.fsum(values[DEVIATIONS:].tolist()) / (len(values) - DEVIATIONS), _sds(values)[
+            1
+        ] ** 2
 
     def estimate(self, values: Floats) -> Estimate:
         """The catch forecast and the SPR use the last year's weights, as in the paper."""
@@ -234,10 +237,8 @@ def _require_what_it_fits(observations: Observations) -> Biology:
 
 def _parameters(s: "Tinss", observations: Observations, biology: Biology) -> list[Parameter]:
     """In the likelihood's order. Defaults come from the catch and the ages, never the truth."""
-    catch, oldest = float(observations.total_catch.max()), float(biology.ages[-1])
-    # About 5% of a cohort reaches a well-chosen plus group, and fishing begins near maturity.
-    m = min(3 / oldest, 1.0)
-    mature = float(biology.ages[np.argmax(biology.maturity >= 0.5 * biology.maturity.max())])
+    catch, oldest = max(observations.total_catch.tolist()), biology.ages.item(-1)
+    m, mature = guess_mortality(oldest), float(age_at_maturity(biology))
     scale, widest = max(mature / 6, 0.5), max(oldest / 3, 5)
     # Phase 1 finds the scale alone. Selectivity that is freed before the deviations takes up their
     # work, and ends as a knife edge in a poorer local mode.

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
 from typing import Self, TypeVar
 
 import numpy as np
@@ -34,9 +35,16 @@ class AgeSamples:
 
     def cells(self, biology: Biology) -> Ints:
         """[sex, age] of a model: where its fish are counted in a flattened sample, or −1."""
-        age = np.minimum(biology.ages, self.ages[-1]) - self.ages[0]
-        sex = np.minimum(np.arange(biology.sexes), self.proportions.shape[1] - 1)
-        return np.where(age < 0, -1, sex[:, None] * len(self.ages) + age)
+        spans = (biology.ages.item(0), len(biology.ages)), (self.ages.item(0), len(self.ages))
+        return _cells(*spans, biology.sexes, self.proportions.shape[1]).copy()
+
+
+@lru_cache(maxsize=64)
+def _cells(model: tuple[int, int], sample: tuple[int, int], sexes: int, sexed: int) -> Ints:
+    """The spans are each a first age and a count of ages."""
+    age = np.minimum(np.arange(model[1]) + model[0] - sample[0], sample[1] - 1)
+    sex = np.minimum(np.arange(sexes), sexed - 1)
+    return np.where(age < 0, -1, sex[:, None] * sample[1] + age)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,8 +64,7 @@ class Observations:
     @property
     def total_catch(self) -> Floats:
         """The catch of all fleets in each year."""
-        total: Floats = self.catch.sum(axis=1)
-        return total
+        return self.catch[:, 0].copy() if self.catch.shape[1] == 1 else self.catch.sum(axis=1)
 
     @property
     def advice_year(self) -> int:

@@ -1,7 +1,7 @@
-"""Arithmetic on whole vectors. The first one sets the length."""
+"""Arithmetic on whole vectors."""
 
 from mse.arrays import Floats
-from mse.kernels.jit import inlined_kernel
+from mse.kernels.jit import inlined_kernel, kernel
 from mse.kernels.lanes import blocks, summed
 
 
@@ -33,3 +33,13 @@ def fill(vector: Floats, value: float) -> None:
     """vector = value."""
     for k in blocks(len(vector)):
         vector[k] = value
+
+
+@kernel
+def combine_rows(factor: float, weights: Floats, matrix: Floats, result: Floats) -> None:
+    """result = factor × Σᵢ weightsᵢ × row i of the matrix."""
+    for k in blocks(len(result)):
+        total = weights[0] * matrix[0][k]
+        for i in range(1, len(weights)):
+            total += weights[i] * matrix[i][k]
+        result[k] = factor * total

@@ -1,8 +1,9 @@
 """Age samples, which may carry on from real ones."""
 
 import math
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,6 +60,13 @@ class AgeSampler:
                 self.sample(year, self._stock.past(year), series)
         return series
 
+    @cached_property
+    def _generators(self) -> dict[int, tuple[np.random.Generator, Mapping[str, Any]]]:
+        """Each year's, and its first state. One made between two fits costs several times more."""
+        made = {year: self._luck.generator(f"ages {self._name}", year) for year in self._due}
+        shared = next(iter(made.values()))
+        return {year: (shared, each.bit_generator.state) for year, each in made.items()}
+
     def sample(self, year: int, stock: FishedYear, series: Series) -> None:
         """Take a sample, if one is due and there are fish to take it from."""
         if year not in self._due:
@@ -70,10 +78,11 @@ class AgeSampler:
             numbers = (numbers.reshape(self._sexes, -1, 1) * process.ageing_error).sum(1).ravel()
         shape = real.proportions.shape[1:]
         expected = np.bincount(self._cells, numbers[self._counted], minlength=shape[0] * shape[1])
-        if not expected.sum() > 0:
+        if not (total := expected.sum()) > 0:
             return
-        generator = self._luck.generator(f"ages {self._name}", year)
-        sample = _noisy(expected / expected.sum(), process, generator)
+        generator, state = self._generators[year]
+        generator.bit_generator.state = state
+        sample = _noisy(expected / total, process, generator)
         if process.sample_size is not None:
             stated_size = process.stated_size or float(sample.sum())
         else:
@@ -84,10 +93,8 @@ class AgeSampler:
         """What an assessment for this year has."""
         if not (rows := series.reported(advice_year)):
             return None
-        real = self._real
-        return replace(
-            real, years=rows[0], ages=real.ages.copy(), proportions=rows[1], sample_sizes=rows[2]
-        )
+        ages = self._real.ages.copy()
+        return AgeSamples(years=rows[0], ages=ages, proportions=rows[1], sample_sizes=rows[2])
 
 
 def _noisy(expected: Floats, process: AgeProcess, generator: np.random.Generator) -> Floats:

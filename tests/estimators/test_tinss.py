@@ -109,7 +109,7 @@ def test_the_gradient_agrees_with_central_differences(seed, strain):
     )
     named = [value * strain.get(name, 1) for name, value in leading.items()]
     space = model.space(np.array([*named, 0.3, 1.5, 2.2, 0.6, *zero_sum(seed + 1, 0.3) + 0.1]))
-    x = to_search(model.parameters, space)
+    x = to_search(space)
     gradient, unused = np.zeros((2, len(x)))
 
     def at(x, gradient=unused):

@@ -15,7 +15,7 @@ from estimators.inference.parameters import Space
 from mse.arrays import Floats
 from mse.kernels.jit import kernel, threaded_kernel
 from mse.kernels.lanes import blocks, summed
-from mse.kernels.vectors import add_multiple, copy, dot, fill
+from mse.kernels.vectors import add_multiple, combine_rows, copy, dot
 
 DEEPEST = 10
 
@@ -39,7 +39,7 @@ class Room(NamedTuple):
     """[(current, proposed, backward end, forward end), row, x]"""
     spans: Floats
     """[stack, (first, last, sum), x], the momenta of stretches that are not yet joined."""
-    gradient: Floats
+    scratch: Floats
 
 
 def room_for(root: Floats) -> Room:
@@ -169,8 +169,8 @@ def _leapfrog(
     likelihood: BoundLikelihood, space: Space, room: Room, point: Floats, step: float
 ) -> float:
     add_multiple(-0.5 * step, point[SLOPE], point[MOMENTUM])
-    for i in range(point.shape[1]):
-        add_multiple(step * point[MOMENTUM, i], room.transposed[i, i:], point[POSITION, i:])
+    combine_rows(step, point[MOMENTUM], room.transposed, room.scratch)
+    add_multiple(1.0, room.scratch, point[POSITION])
     value = _evaluate(likelihood, space, room, point)
     add_multiple(-0.5 * step, point[SLOPE], point[MOMENTUM])
     return value
@@ -178,10 +178,8 @@ def _leapfrog(
 
 @kernel
 def _evaluate(likelihood: BoundLikelihood, space: Space, room: Room, point: Floats) -> float:
-    value = objective(likelihood, space, point[POSITION], room.gradient, True)
-    fill(point[SLOPE], 0.0)
-    for i in range(point.shape[1]):
-        add_multiple(room.gradient[i], room.root[i, : i + 1], point[SLOPE])
+    value = objective(likelihood, space, point[POSITION], room.scratch, True)
+    combine_rows(1.0, room.scratch, room.root, point[SLOPE])
     return value
 
 

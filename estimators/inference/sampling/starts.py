@@ -65,7 +65,7 @@ def _peaks(model: Model, mode: Mode, generator: np.random.Generator) -> list[_Pe
     for each in found:
         # On the search scale a bound is infinitely far away, and no posterior has its mass there.
         space = model.space(each.values)
-        places = (to_search(model.parameters, space), each.x)
+        places = (to_search(space), each.x)
         centre = next((x for x in places if _height(model, space, x) < math.inf), None)
         if centre is None or not (each.converged or each is mode):
             continue

@@ -1,0 +1,15 @@
+"""What the biology alone suggests, for starting values and default priors."""
+
+from mse.population.life_history import Biology
+
+
+def guess_mortality(oldest: int) -> float:
+    """About 5% of an unfished cohort reaches a well-chosen plus group."""
+    return min(3 / oldest, 1.0)
+
+
+def age_at_maturity(biology: Biology) -> int:
+    """The youngest age with half of the highest maturity. Fishing often begins near it."""
+    maturity = biology.maturity.tolist()
+    half = 0.5 * max(maturity)
+    return biology.ages.item([each >= half for each in maturity].index(True))
