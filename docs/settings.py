@@ -1,7 +1,11 @@
 """Writes settings.md from the classes that check the settings: `python docs/settings.py`."""
 
+import ast
+import inspect
 import json
 import re
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -87,14 +91,25 @@ def one_line(text):
     return re.sub(r"\s+", " ", text or "").replace("|", "\\|").strip()
 
 
+@cache
+def meanings(cls):
+    """The string below each field. pydantic can read these too, but every command would wait."""
+    body = ast.parse(inspect.getsource(cls)).body[0].body
+    return {
+        field.target.id: below.value.value
+        for field, below in pairwise(body)
+        if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr)
+    }
+
+
 def table(heading, cls, inner):
     yield f"\n### {heading}\n\n{one_line((cls.__doc__ or '').split(chr(10) * 2)[0])}"
     fields = {name: field for name, field in cls.model_fields.items() if name != "kind"}
     if fields:
         yield "\n| Setting | Default | Takes | Meaning |\n|---|---|---|---|"
     for name, field in fields.items():
-        inherited = (getattr(base, "model_fields", {}).get(name) for base in cls.__mro__)
-        meaning = one_line(next((f.description for f in inherited if f and f.description), ""))
+        inherited = (meanings(base).get(name) for base in cls.__mro__ if is_table(base))
+        meaning = one_line(next(filter(None, inherited), ""))
         yield f"| `{name}` | {default(field)} | {accepted(field, inner)} | {meaning} |"
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
+import scipy
 from pydantic import Field, InstanceOf
-from scipy.optimize import brentq
 
 from harvest_rules.constant import ConstantF
 from harvest_rules.estimate_rule import EstimateRule
@@ -17,13 +17,11 @@ from mse.contracts.advice import Advice
 from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Observations
 from mse.contracts.parts import Context, Rule
+from mse.kernels.baranov import MAX_F
 from mse.procedure.checks import checked_advice
 from mse.settings import Number, Positive, Whole
 
 Probability = Annotated[Number, Field(gt=0, lt=1)]
-
-# The catch at this rate is taken as all that a stock can give.
-_HIGHEST_RATE = 10.0
 
 
 class PStar(EstimateRule):
@@ -86,7 +84,7 @@ def _largest_catch(draw: Estimate, point: float, normals: Floats) -> float:
     def margin(catch: float) -> float:
         return float(project(catch, normals)[-1]) - point
 
-    most = draw.catch_at(_HIGHEST_RATE)
+    most = draw.catch_at(MAX_F)
     if margin(0.0) <= 0:
         return 0.0
-    return most if margin(most) >= 0 else float(brentq(margin, 0.0, most, rtol=1e-6))
+    return most if margin(most) >= 0 else float(scipy.optimize.brentq(margin, 0.0, most, rtol=1e-6))

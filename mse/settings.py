@@ -37,7 +37,11 @@ class Settings(BaseModel):
     """Values that are checked once, when they are set, and are plain attributes after that."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        # A run uses few of the classes, and need not wait for the others' validators.
+        defer_build=True,
     )
 
     @model_validator(mode="wrap")

@@ -14,10 +14,9 @@ from mse.arrays import Floats
 from mse.kernels.ageing import grow_older, grow_older_adjoint
 from mse.kernels.jit import inlined_kernel, kernel
 from mse.kernels.lanes import blocks, largest
-from mse.kernels.pope import solve_pope
+from mse.kernels.pope import MAX_U, solve_pope
 from mse.kernels.vectors import add_multiple, dot
 
-_MAX_U = 0.999
 _PENALTY = 100.0
 
 
@@ -42,7 +41,7 @@ def project_pope(known: Conditions, p: Population, pope: Pope) -> None:
     for y in range(years):
         pope.taken[y] = solve_pope(
             known.catch[y], p.numbers[y], known.weight[y], p.selectivity[known.period[y], :fleets],
-            pope.half_survival, _MAX_U, p.f[y], p.survival[y],
+            pope.half_survival, MAX_U, p.f[y], p.survival[y],
         )  # fmt: skip
         grow_older(p.numbers[y], p.survival[y], known.sexes, p.numbers[y + 1])
         spawn_and_recruit(known, p, y + 1)
@@ -92,8 +91,8 @@ def _catch_adjoint(known: Conditions, p: Population, d: Population, pope: Pope, 
     for j in range(len(u)):
         if u[j] > 0.0:
             if pope.taken[y] < 1.0:
-                d_u[j] -= d_log_taken * selectivity[j, top] / _MAX_U
-                d_selectivity[j, top] -= d_log_taken * u[j] / _MAX_U
+                d_u[j] -= d_log_taken * selectivity[j, top] / MAX_U
+                d_selectivity[j, top] -= d_log_taken * u[j] / MAX_U
             d_biomass = -d_u[j] * u[j] ** 2 / (pope.taken[y] * known.catch[y, j])
             for k in blocks(len(half)):
                 d_selected = d_biomass * weight[k] * half[k]

@@ -1,5 +1,8 @@
 """The `mse` command. Each subcommand imports its work only when it runs."""
 
+import atexit
+import gc
+
 import typer
 
 from experiments.cli.advice import advice
@@ -40,4 +43,8 @@ app.command("list")(list_bundled)
 
 def main() -> None:
     """Run the command line."""
+    # The libraries make half a million objects that never die. Looking for garbage among them,
+    # as they load and again on the way out, took a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     app(prog_name="mse")

@@ -145,7 +145,11 @@ class StatedStock:
 # Both tables in one model, so that errors name a field from the top of the file.
 _FORMS = {
     kind: create_model(
-        "StatedTables", __base__=Settings, stated=(cls, ...), biology=(BiologySettings | None, None)
+        "StatedTables",
+        __base__=Settings,
+        __module__=__name__,
+        stated=(cls, ...),
+        biology=(BiologySettings | None, None),
     )
     for kind, cls in STATED_KINDS.items()
 }

@@ -1,10 +1,11 @@
 """The largest long-run mean yield that a constant fishing rate gives under varying recruitment."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from estimators import Perfect
 from experiments.files.grids import label
@@ -18,7 +19,6 @@ from mse.procedure import Procedure
 YEARS, BURN_IN, MOST_REPLICATES = 300, 100, 100
 _MULTIPLES = (0.3, 0.55, 0.8, 1.0, 1.25, 1.6)
 _FINE = np.linspace(_MULTIPLES[0], _MULTIPLES[-1], 261)
-_INTERPOLATE = CubicSpline(_MULTIPLES, np.eye(len(_MULTIPLES)))(_FINE).T
 
 
 def procedures() -> dict[str, Any]:
@@ -68,9 +68,17 @@ def stochastic_msy(store: Store, model: str) -> dict[str, Summary]:
 
 
 def _curve(means: Floats, variable: int) -> Floats:
-    return means[..., variable * len(_MULTIPLES) : (variable + 1) * len(_MULTIPLES)] @ _INTERPOLATE
+    return (
+        means[..., variable * len(_MULTIPLES) : (variable + 1) * len(_MULTIPLES)] @ _interpolation()
+    )
 
 
 def _at_peak(means: Floats, variable: int) -> Floats:
     peak = _curve(means, 0).argmax(axis=-1, keepdims=True)
     return np.take_along_axis(_curve(means, variable), peak, axis=-1)[..., 0]
+
+
+@cache
+def _interpolation() -> Floats:
+    """From values at the multiples to the fine grid, by a cubic spline."""
+    return scipy.interpolate.CubicSpline(_MULTIPLES, np.eye(len(_MULTIPLES)))(_FINE).T

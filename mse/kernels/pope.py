@@ -11,6 +11,9 @@ from mse.kernels.jit import inlined_kernel, kernel
 from mse.kernels.lanes import blocks, if_positive, largest, summed
 from mse.kernels.vectors import add_multiple, fill
 
+MAX_U = 0.999
+"""A fit or a forecast takes no more than this share of any class, whatever the catch."""
+
 
 @inlined_kernel
 def pope_catch(

@@ -7,12 +7,10 @@ import numpy as np
 
 from mse.arrays import Floats
 from mse.kernels.ageing import grow_older
-from mse.kernels.baranov import solve_baranov
+from mse.kernels.baranov import MAX_F, solve_baranov
 from mse.kernels.jit import allocating_kernel
-from mse.kernels.pope import solve_pope
+from mse.kernels.pope import MAX_U, solve_pope
 from mse.kernels.stock_recruit import relative_recruitment
-
-_MAX_F, _MAX_U = 10.0, 0.999
 
 
 class Renewal(NamedTuple):
@@ -50,9 +48,9 @@ def project(
     now, older, z, survival = numbers.copy(), numbers.copy(), m.copy(), m.copy()
     for y in range(known, len(spawning)):
         if pope:
-            solve_pope(catches, now, weight, selectivity, half_survival, _MAX_U, f, survival)
+            solve_pope(catches, now, weight, selectivity, half_survival, MAX_U, f, survival)
         else:
-            solve_baranov(catches, now, weight, selectivity, m, _MAX_F, f, z, survival)
+            solve_baranov(catches, now, weight, selectivity, m, MAX_F, f, z, survival)
         grow_older(now, survival, renewal.sexes, older)
         now, older = older, now
         spawning[y] = (now * renewal.fecundity).sum()

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from mse.arrays import Floats
-
-_MAX_F = 10.0
+from mse.kernels.baranov import MAX_F
 
 
 class Year(NamedTuple):
@@ -67,7 +66,7 @@ class BiomassForecast:
         """Biomass after each year of a catch, with lognormal process error of mean one."""
         biomass = [*([] if self.past_biomass is None else self.past_biomass.tolist()), self.biomass]
         for factor in np.exp(self.process_sd * normals - self.process_sd**2 / 2).tolist():
-            biomass.append(self.model.advance(biomass, catch, factor, _MAX_F).next_biomass)
+            biomass.append(self.model.advance(biomass, catch, factor, MAX_F).next_biomass)
         return np.array(biomass[-len(normals) :])
 
 
@@ -134,7 +133,9 @@ class ContinuousSchaefer(SurplusProduction):
         """Find the F that takes the catch, up to `max_f`."""
         now, f = biomass[-1], max_f if catch else 0.0
         if (most := self.catch_at(now, f)) > catch:
-            f = brentq(lambda f: self.catch_at(now, f) - catch, 0.0, max_f, xtol=1e-14)
+            f = scipy.optimize.brentq(
+                lambda f: self.catch_at(now, f) - catch, 0.0, max_f, xtol=1e-14
+            )
         left = now * math.exp(self.r - f) / (1 + self._crowding(now, f))
         return Year(min(catch, most), f, left * factor)
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeStructuredStock
@@ -60,7 +60,9 @@ class SteadyStock:
             fmsy = self._best_allocated_f()
         threshold = depensation * self.stock.stock_recruit.b0
         if threshold and self.equilibrium(fmsy).spawning_biomass(fmsy) < threshold < b0:
-            fmsy = brentq(lambda f: self.equilibrium(f).spawning_biomass(f) - threshold, 0, fmsy)
+            fmsy = scipy.optimize.brentq(
+                lambda f: self.equilibrium(f).spawning_biomass(f) - threshold, 0, fmsy
+            )
         if self.allocation is not None:
             equilibrium = self.equilibrium(fmsy)
         bmsy, msy = equilibrium.spawning_biomass(fmsy), equilibrium.catch(fmsy)
@@ -96,7 +98,11 @@ class SteadyStock:
         grid = self.grid
         best = int(np.argmin([loss(f) for f in grid]))
         low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        return float(minimize_scalar(loss, bounds=(low, high), options={"xatol": 1e-7 * high}).x)
+        return float(
+            scipy.optimize.minimize_scalar(
+                loss, bounds=(low, high), options={"xatol": 1e-7 * high}
+            ).x
+        )
 
     def _shares(self, f: float, allocation: Floats) -> Floats:
         m, selectivity = self.rates.m[0], self.rates.selectivity[0]
@@ -145,7 +151,7 @@ class AllocatedForecast:
 
         for low, high in pairwise(self.steady.grid if 0 < spr <= 1 else ()):
             if excess(high) <= 0:
-                return float(brentq(excess, low, high, xtol=1e-14))
+                return float(scipy.optimize.brentq(excess, low, high, xtol=1e-14))
         raise ValueError(f"no fishing rate brings the SPR down to {spr} at this allocation")
 
     def biomass_at_spr(self, spr: float, /) -> float:

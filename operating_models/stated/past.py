@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import History
@@ -57,4 +57,4 @@ def reach(
             f"a depletion of {target:.3g} cannot be reached: from {span}, the history ends "
             f"between {highest:.3g} and {lowest:.3g}"
         )
-    return float(brentq(lambda x: depletion(x) - target, *ends, xtol=1e-14))
+    return float(scipy.optimize.brentq(lambda x: depletion(x) - target, *ends, xtol=1e-14))
