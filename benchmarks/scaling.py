@@ -1,65 +1,27 @@
 """How a run scales with workers and with replicates, and what dask and zarr cost.
 
-    python benchmarks/scaling.py [--scale 0.02]
+    python -m benchmarks.scaling [--scale 0.02]
 
 It takes about six minutes, and needs two cores with nothing else on them.
 """
 
 import argparse
-import os
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 from unittest.mock import patch
 
-import psutil
-
+from benchmarks.processes import mse_run
 from experiments import load_experiment, run
-from experiments.packages import ROOT
 from experiments.running import sizing
 from experiments.running.cluster import own_cluster
 
-MSE = [sys.executable, "-P", "-c", "from experiments.cli import main; main()"]
 CHEAP = """
 replicates = 4
 years = 30
 operating_models.steady = { stock = "hake" }
 procedures.fixed = { rule = { kind = "constant_catch", catch = 100_000 } }
 """
-
-
-class Measured(NamedTuple):
-    seconds: float
-    run_megabytes: float
-    worker_megabytes: float
-    files: int
-
-
-def mse_run(experiment, replicates, workers):
-    """The whole command, table included. Resident memory is read ten times a second."""
-    with tempfile.TemporaryDirectory() as out:
-        options = ["--out", out, "--replicates", str(replicates), "--workers", str(workers)]
-        began, peaks = time.perf_counter(), {}
-        process = psutil.Popen(
-            [*MSE, "run", str(experiment), *options],
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                for each in (process, *process.children()):
-                    peaks[each.pid] = max(peaks.get(each.pid, 0), each.memory_info().rss / 1e6)
-            time.sleep(0.1)
-        seconds = time.perf_counter() - began
-        if process.returncode:
-            raise SystemExit(f"mse run {experiment} exited with {process.returncode}")
-        files = sum(path.is_file() for path in Path(out).rglob("*"))
-        return Measured(seconds, peaks.pop(process.pid), max(peaks.values()), files)
 
 
 def install_stopwatch(dask_worker):
@@ -105,16 +67,13 @@ def on_one_worker(experiment):
 def main(scale, cheap):
     cheap.write_text(CHEAP)
     mse_run("hake", 1, 1)
-    again = mse_run("hake", 1, 1).seconds
-    print(f"Start-up: the hake example with 1 replicate takes {again:.1f} s the second time")
-
     per_replicate = on_one_worker(load_experiment("hake", replicates=6))[0]["simulating"] / 6
     replicates = max(round(60 * scale / per_replicate), 2)
     one, two = (mse_run("hake", replicates, workers) for workers in (1, 2))
     print(
         f"Hake, {replicates} replicates: {one.seconds:.1f} s on one worker, {two.seconds:.1f} s on "
         f"two, {one.seconds / two.seconds:.2f} times as fast (target 1.8); the largest worker has "
-        f"{max(one.worker_megabytes, two.worker_megabytes):.0f} MB (target 500)"
+        f"{max(one.child_megabytes, two.child_megabytes):.0f} MB (target 500)"
     )
     watch, _ = on_one_worker(load_experiment("hake", replicates=replicates))
     share = 1 - watch["simulating"] / (watch["last"][0] - watch["first"][0])
@@ -132,7 +91,8 @@ def main(scale, cheap):
     print("\n| Replicates | Seconds | The run, MB | A worker, MB | Files |\n|--:|--:|--:|--:|--:|")
     for full in (1_000, 10_000, 100_000):
         replicates = max(round(full * scale), 2)
-        cells = (f"{each:,.0f}" for each in (replicates, *mse_run(cheap, replicates, 2)))
+        found = mse_run(cheap, replicates, 2)
+        cells = (f"{each:,.0f}" for each in (replicates, *found[:3], found.files))
         print(f"| {' | '.join(cells)} |", flush=True)
 
 

@@ -1,0 +1,1 @@
+"""The speed of the closed loop, beside openMSE's: `python -m benchmarks.speed`."""
