@@ -125,7 +125,7 @@ class IndexTarget(_IndexRule):
             target = self._mean("target", index.years, index.values)
         if catch is None:
             catch = self._mean("catch", observations.years, observations.catch)
-        status = fmean(_latest(index, self.recent)) / target
+        status = math.fsum(_latest(index, self.recent)) / (self.recent * target)
         return catch * max(status - self.limit, 0.0) / (1 - self.limit)
 
     def _mean(self, setting: str, years: Ints, values: Floats) -> float:

@@ -1,5 +1,7 @@
 """What the speed costs in accuracy: in-loop advice against that of a cold, tight fit."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from benchmarks.speed.timing import figure, share_converged, spread, table, time_loop, warm
@@ -13,13 +15,14 @@ from operating_models.replicate import Replicate
 
 TIGHT = 1e-8
 
+# Each with its number of replicates.
 LOOPS = {
-    "Matched catch-at-age": lambda: matched("catch_at_age"),
-    "Matched production": lambda: matched("production"),
-    "Hake, `tinss`": lambda: episodic("hake", kind="tinss"),
-    "Hake, `catch_at_age`": lambda: episodic("hake", kind="catch_at_age"),
-    "Hake, `production`": lambda: episodic("hake", kind="production"),
-    "Yellowmouth, `catch_at_age`": lambda: episodic("yellowmouth", kind="catch_at_age"),
+    "Matched catch-at-age": (lambda: matched("catch_at_age"), 100),
+    "Matched production": (lambda: matched("production"), 100),
+    "Hake, `tinss`": (lambda: episodic("hake", kind="tinss"), 100),
+    "Hake, `catch_at_age`": (lambda: episodic("hake", kind="catch_at_age"), 100),
+    "Hake, `production`": (lambda: episodic("hake", kind="production"), 100),
+    "Yellowmouth, `catch_at_age`": (lambda: episodic("yellowmouth", kind="catch_at_age"), 10),
 }
 POSTERIORS = {
     "Matched catch-at-age": lambda: matched("catch_at_age", posterior=POSTERIOR),
@@ -48,22 +51,30 @@ def assessments(experiment, replicates):
         found.clear()
 
 
-def against_cold(experiment, replicates):
-    """For each fit: the relative error of its TAC, how far its objective is above the cold
-    fit's, and its gradients."""
+class Comparison(NamedTuple):
+    """Each is [fit]. The errors are those of the TAC, as a share of the careful one."""
+
+    error_from_cold: np.ndarray
+    error_from_polished: np.ndarray
+    """Against the loop's own fit, carried on to the tight tolerance."""
+    objective_above_cold: np.ndarray
+    gradients: np.ndarray
+
+
+def against_careful_fits(experiment, replicates):
     procedure, rows = parts_of(experiment)[1], []
     for observations, context, estimate in assessments(experiment, replicates):
-        model, mode = procedure.estimator._search(observations, None)
-        mode = search_in(model, model.space(mode.values), TIGHT)
-        quick, careful = (
+        (model, cold), quick = procedure.estimator._search(observations, None), estimate.memory
+        # A cold production model has states, whose mode is zero, beyond those of the loop's.
+        values = np.append(quick.values, np.zeros(len(cold.values) - len(quick.values)))
+        modes = [search_in(model, model.space(each), TIGHT) for each in (cold.values, values)]
+        tac, *careful = (
             procedure.rule.advise(each, observations, context).tac
-            for each in (estimate, Fit(model, mode).estimate)
+            for each in (estimate, *(Fit(model, mode).estimate for mode in modes))
         )
-        error = abs(quick - careful) / max(careful, 1e-300) if quick != careful else 0.0
-        rows.append(
-            (error, estimate.memory.objective - mode.objective, estimate.memory.evaluations)
-        )
-    return np.array(rows).T
+        errors = (abs(tac - each) / max(each, 1e-9) for each in careful)
+        rows.append((*errors, quick.objective - modes[0].objective, quick.evaluations))
+    return Comparison(*np.array(rows).T)
 
 
 def effective_draws_of_advice(experiment, replicates):
@@ -79,17 +90,19 @@ def effective_draws_of_advice(experiment, replicates):
 def report(repeats, size):
     row = table(
         "Point estimates", "Loop", "Milliseconds a replicate-year", "Converged", "Mean gradients",
-        "TAC within 0.1% of a cold fit's", "Largest error of those", "Of the rest, at a better mode",
+        "Largest change in the TAC at a tight tolerance", "TAC within 0.1% of a cold fit's",
+        "Of the rest, at a better mode",
     )  # fmt: skip
-    for name, loop in LOOPS.items():
-        experiment, count = warm(loop()), max(round(10 * size), 1)
-        timings = [time_loop(experiment, range(n * count, (n + 1) * count)) for n in range(repeats)]
-        error, above, gradients = against_cold(experiment, count)
-        close = error < 1e-3
+    for name, (loop, replicates) in LOOPS.items():
+        experiment, count = warm(loop()), max(round(size * replicates), 1)
+        timings = [time_loop(experiment, range(count)) for _ in range(repeats)]
+        found = against_careful_fits(experiment, count)
+        close = found.error_from_cold < 1e-3
         row(
-            name, spread([each.whole for each in timings], 1000), share_converged(timings),
-            figure(gradients.mean()), f"{close.sum()} of {len(close)}",
-            f"{error[close].max():.4%}", "–" if close.all() else (above[~close] < -1e-6).sum(),
+            name, spread([each.whole for each in timings], 1000), share_converged(timings[:1]),
+            figure(found.gradients.mean()), f"{found.error_from_polished.max():.3%}",
+            f"{close.sum():,} of {len(close):,}",
+            "–" if close.all() else (found.objective_above_cold[~close] < 0).sum(),
         )  # fmt: skip
 
     row = table(

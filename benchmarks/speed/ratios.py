@@ -29,7 +29,7 @@ CONTESTS = [
     ),
     Contest("A rule on the index", "index", {}, 960, "index", 100),
 ]
-# openMSE's truth works on all replicates at once, so a cheap procedure needs many to be at its best.
+# openMSE's truth works on all replicates at once, so a cheap procedure needs many to do well.
 _PEERS_REPLICATES = {"SCA_Pope": 6, "SCA": 2, "SP_SS": 6, "SP_SS_yearly": 6, "index": 96}
 
 
@@ -49,7 +49,8 @@ def report(repeats, size):
 
     row = table(
         "Milliseconds a replicate-year, and how many times as fast",
-        "Work", "Ours", "Converged", "Against", "Theirs", "Ratio", "Ratio without history", "Target",
+        "Work", "Ours", "Converged", "Against", "Theirs",
+        "Ratio", "Ratio without history", "Target",
     )  # fmt: skip
     for each in CONTESTS:
         mine, rivals = ours[each.name], [timing for timing, *_ in theirs[each.rival]]

@@ -62,9 +62,12 @@ class BiomassDynamics(Model):
     def _replacement_yield(self, values: Floats, biomass: Floats) -> float:
         """The catch that would leave the last of these biomasses unchanged."""
 
-    def _process_error(self, values: Floats) -> tuple[Floats, float]:
-        """The log factor on the biomass that starts each year and the next, and its SD."""
-        return np.zeros(len(self.data.x)), 0.0
+    def _process_errors(self) -> Floats:
+        """The log factor on the biomass that starts each year and the next, in the last run."""
+        return np.zeros(len(self.data.x))
+
+    def _process_sd(self, values: Floats) -> float:
+        return 0.0
 
     def _fishing_mortality(self, biomass: Floats) -> Floats:
         return self._catch / biomass[:-1]
@@ -96,10 +99,14 @@ class BiomassDynamics(Model):
         """From last year's mode if that converges; or else the best that any start leads to."""
         if previous is not None and extends(self, previous):
             mode = find_mode(self, previous)
-            if mode.converged:
+            if mode.converged and not self._may_have_rivals(mode.values):
                 return mode
         modes = [search_from(self, values) for values in self._starts()]
         return min(modes, key=lambda mode: mode.objective - _CLOSE * mode.converged)
+
+    def _may_have_rivals(self, values: Floats) -> bool:
+        """Whether this mode may be one of several, among which last year's must not choose."""
+        return False
 
     def _starts(self) -> list[Floats]:
         return [self.starting_values()]
@@ -141,7 +148,7 @@ class BiomassDynamics(Model):
             bmsy=bmsy,
             fmsy=fmsy,
             msy=msy,
-            forecast=BiomassForecast(model, now, biomass[:-1], self._process_error(values)[1]),
+            forecast=BiomassForecast(model, now, biomass[:-1], self._process_sd(values)),
             past_biomass=biomass[:-1],
             dynamic_b0=self._dynamic_b0(values),
             last_f=float(self._fishing_mortality(biomass)[-1]),
@@ -186,7 +193,7 @@ class BiomassDynamics(Model):
             return None
         model, real = self._stock_model(values), self.observations
         biomass = model.b0 * np.exp(self.data.x)
-        deviations, sd = self._process_error(values)
+        deviations, sd = self._process_errors(), self._process_sd(values)
         last_catch = real.catch[self._catch > 0][-1]
         return ProductionStock(
             model=model,

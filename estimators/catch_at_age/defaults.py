@@ -1,32 +1,24 @@
 """Starting values, bounds, phases and default priors. They come from the data, never the truth."""
 
 import math
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
 
 from estimators.age_kernel.guesses import guess_mortality
-from estimators.inference.priors import Beta, Lognormal, Normal, Prior
+from estimators.inference.parameters import Parameter
+from estimators.inference.priors import Beta, Lognormal, Normal
 
-
-class Default(NamedTuple):
-    """What holds for a parameter unless its setting says otherwise."""
-
-    start: float
-    lower: float
-    upper: float
-    log: bool
-    phase: int
-    prior: Prior | None = None
+# What holds for a parameter unless its setting says otherwise. The layout names it.
+_usual = partial(Parameter, "")
 
 
 @lru_cache(maxsize=32)
-def default_log_r0(guess: float) -> Default:
+def default_log_r0(guess: float) -> Parameter:
     """Data that show no effect of fishing would send R0 off without limit, but for its prior."""
-    return Default(guess, guess - 7, guess + 7, False, 1, Normal(mean=guess, sd=1.5))
+    return _usual(guess, guess - 7, guess + 7, False, 1, Normal(mean=guess, sd=1.5))
 
 
 @lru_cache(maxsize=32)
-def defaults(oldest: int, mature: int, highest_steepness: float) -> dict[str, Default]:
+def defaults(oldest: int, mature: int, highest_steepness: float) -> dict[str, Parameter]:
     """By the name of the setting, for a stock with this plus group and age at maturity.
 
     Phase 1 finds the scale alone. Selectivity that is freed before the deviations takes up their
@@ -35,24 +27,24 @@ def defaults(oldest: int, mature: int, highest_steepness: float) -> dict[str, De
     m, spread = guess_mortality(oldest), max(mature / 2, 2.0)
     scale, left, right = max(mature / 6, 0.5), 2 * math.log(spread), 2 * math.log(oldest / 2)
 
-    def lognormal(median: float, sd: float, lower: float, upper: float, phase: int) -> Default:
-        return Default(median, lower, upper, True, phase, Lognormal(median=median, sd=sd))
+    def lognormal(median: float, sd: float, lower: float, upper: float, phase: int) -> Parameter:
+        return _usual(median, lower, upper, True, phase, Lognormal(median=median, sd=sd))
 
-    def normal(mean: float, sd: float, lower: float, upper: float, phase: int) -> Default:
-        return Default(mean, lower, upper, False, phase, Normal(mean=mean, sd=sd))
+    def normal(mean: float, sd: float, lower: float, upper: float, phase: int) -> Parameter:
+        return _usual(mean, lower, upper, False, phase, Normal(mean=mean, sd=sd))
 
-    logit = Default(0.0, -15.0, 15.0, False, 3)
+    logit = _usual(0.0, -15.0, 15.0, False, 3)
     steepness = Beta(a=5.25, b=2.83, over=(0.2, 1.0))
     return {
-        "steepness": Default(0.72, 0.2001, highest_steepness, False, 3, steepness),
+        "steepness": _usual(0.72, 0.2001, highest_steepness, False, 3, steepness),
         "natural_mortality": lognormal(m, 0.4, 0.005, 3.0, 3),
-        "male_natural_mortality": Default(m, 0.005, 3.0, True, 3),
+        "male_natural_mortality": _usual(m, 0.005, 3.0, True, 3),
         "recruitment_sd": lognormal(0.75, 0.2, 0.05, 3.0, 4),
         "start.f": lognormal(min(m / 2, 0.2), 1.0, 1e-4, 0.95, 2),
-        "start.recruitment": Default(1.0, 0.01, 10.0, True, 2),
-        "log_q": Default(0.0, -30.0, 30.0, False, 1),
+        "start.recruitment": _usual(1.0, 0.01, 10.0, True, 2),
+        "log_q": _usual(0.0, -30.0, 30.0, False, 1),
         "process_cv": lognormal(0.3, 0.5, 0.001, 5.0, 3),
-        "added_cv": Default(0.1, 0.001, 5.0, True, 3),
+        "added_cv": _usual(0.1, 0.001, 5.0, True, 3),
         "log_theta": normal(0.0, 1.813, -10.0, 15.0, 3),
         "age_50": normal(mature, spread, 0.0, oldest, 2),
         "scale": lognormal(scale, 1.0, 0.05, max(oldest / 3, 5), 2),
@@ -62,5 +54,5 @@ def defaults(oldest: int, mature: int, highest_steepness: float) -> dict[str, De
         "logit_plateau": logit,
         "logit_first": logit,
         "logit_last": logit,
-        "male_offset": Default(0.0, -oldest / 2, oldest / 2, False, 3),
+        "male_offset": _usual(0.0, -oldest / 2, oldest / 2, False, 3),
     }

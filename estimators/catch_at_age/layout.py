@@ -8,7 +8,7 @@ import numpy as np
 from estimators.age_kernel import selectivity as shape
 from estimators.age_kernel.guesses import age_at_maturity, guess_mortality
 from estimators.catch_at_age import curves, table
-from estimators.catch_at_age.defaults import Default, default_log_r0, defaults
+from estimators.catch_at_age.defaults import default_log_r0, defaults
 from estimators.catch_at_age.gears import Gears
 from estimators.catch_at_age.selectivity_settings import PARAMETERS_OF, Selectivity
 from estimators.inference.parameters import Parameter, parameter
@@ -77,10 +77,14 @@ class Layout:
         self.table = table.Table(self._place, constants, np.zeros(constants.shape))
 
     def _add(
-        self, key: str, setting: float | Prior | None, *owner: object, usual: Default | None = None
+        self,
+        key: str,
+        setting: float | Prior | None,
+        *owner: object,
+        usual: Parameter | None = None,
     ) -> int:
         """Returns the new parameter's place among the values."""
-        start, lower, upper, log, phase, prior = usual or self._defaults[key]
+        _, start, lower, upper, log, phase, prior = usual or self._defaults[key]
         name = ".".join([key, *map(str, owner)])
         if key.startswith("male") and self._biology.sexes == 1:
             raise InputError(f"{name} needs a biology with two sexes; leave it out")
@@ -97,7 +101,7 @@ class Layout:
             place[table.R0] = self._add("log_r0", settings.log_r0, usual=usual)
         else:
             r0 = math.exp(log_r0)
-            usual = Default(r0, r0 / 1000, r0 * 1000, True, 1)
+            usual = Parameter("r0", r0, r0 / 1000, r0 * 1000, True, 1)
             place[table.R0] = self._add("r0", settings.r0, usual=usual)
         place[table.STEEPNESS] = self._add("steepness", settings.steepness)
         m = self._add("natural_mortality", settings.natural_mortality)

@@ -15,6 +15,7 @@ SCRATCH_ROWS = 5
 # Longer steps can throw a parameter onto the flat end of its logit, far from the optimum.
 _LONGEST_STEP = 1.5
 _MOST_TRIALS = 40
+_LEAST_GAIN = 1e-6
 
 
 @kernel
@@ -29,7 +30,8 @@ def minimise(
 ) -> tuple[float, float, int]:
     """Move x to a minimum, and update inverse_hessian on the way (Nocedal and Wright 2006, 6.1).
 
-    Leaves x in the space's values. Returns the objective, its largest gradient and the number of evaluations.
+    Leaves the space's values at x. Returns the objective, its largest gradient and the number of
+    evaluations.
     """
     gradient, direction, trial, trial_gradient = scratch[0], scratch[1], scratch[2], scratch[3]
     value = objective(likelihood, space, x, gradient, False)
@@ -42,7 +44,9 @@ def minimise(
         combine_rows(-1.0, gradient, inverse_hessian, direction)
         trial_value, trials = _line_search(likelihood, space, x, value, scratch)
         evaluations += trials
-        if trial_value == math.inf:
+        # Against a wall, every search is long and ends a hair's breadth further on.
+        cornered = trials > _MOST_TRIALS // 2 and trial_value > value - _LEAST_GAIN
+        if trial_value == math.inf or cornered:
             break
         for i in range(len(x)):  # From here, direction is the step and gradient its change.
             direction[i], gradient[i] = trial[i] - x[i], trial_gradient[i] - gradient[i]

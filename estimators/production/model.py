@@ -1,10 +1,12 @@
 """Production models bound to a stock's data."""
 
 import math
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from estimators.biomass_kernel.doubts import PLAUSIBLE_HARVEST
 from estimators.biomass_kernel.model import BiomassDynamics
 from estimators.biomass_kernel.series import IndexSeries
 from estimators.biomass_kernel.spread import spread_parameter
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from estimators.production.settings import Production
 
 _SHAPES = {"schaefer": 2.0, "fox": 1.0}
+_RIVAL_HARVEST = 0.8 * PLAUSIBLE_HARVEST
 
 # K's is in multiples of the largest catch.
 _WEAK_PRIORS = {
@@ -44,6 +47,12 @@ _WEAK_PRIORS = {
     "initial_depletion": Lognormal(median=1, sd=0.2),
     "process_sd": Lognormal(median=0.1, sd=0.5),
 }
+
+
+@lru_cache(maxsize=32)
+def _weak_capacity(largest_catch: float) -> Lognormal:
+    weak = _WEAK_PRIORS["K"]
+    return weak.model_copy(update={"median": weak.median * largest_catch})
 
 
 class _ProductionModel(BiomassDynamics):
@@ -60,7 +69,7 @@ class _ProductionModel(BiomassDynamics):
         defaults = [name for name, setting in given.items() if setting is None and weak]
         given |= {name: _WEAK_PRIORS[name] for name in defaults}
         if "K" in defaults:
-            given["K"] = given["K"].model_copy(update={"median": given["K"].median * catch})
+            given["K"] = _weak_capacity(catch)
         process, self._exponent = spread_parameter(
             "process_{}", given["process_sd"], start=0.1, lower=0.01
         )
@@ -117,7 +126,7 @@ class StateSpaceModel(_ProductionModel):
         years = len(self._catch)
         self._states = years if states else 0
         self.deviations += self._states
-        variance, link, d_x, d_weight = np.zeros((4, years + 1))
+        variance, link, d_x, d_weight = (np.zeros(years + 1) for _ in range(4))
         self.data = StateSpaceData(
             self._catch,
             self._continuous,
@@ -151,13 +160,22 @@ class StateSpaceModel(_ProductionModel):
         small[len(self.parameters) : len(small) - self._states] = -math.log(0.2)
         return [large, small]
 
+    def _may_have_rivals(self, values: Floats) -> bool:
+        """The penalty on a high harvest leaves a shallow mode of its own, close to the other."""
+        self.run(values)
+        return bool(
+            (self._catch > _RIVAL_HARVEST * values[CAPACITY] * np.exp(self.data.x[:-1])).any()
+        )
+
     def quantities(self, values: Floats) -> dict[str, float]:
         """The process SD too, on whatever scale it was estimated."""
-        return super().quantities(values) | {"process_sd": self._process_error(values)[1]}
+        return super().quantities(values) | {"process_sd": self._process_sd(values)}
 
-    def _process_error(self, values: Floats) -> tuple[Floats, float]:
-        deviations = np.concatenate([[0.0], self.data.x[1:] - self.data.steps[:, NEXT]])
-        return deviations, float(values[PROCESS_SPREAD] ** (self._exponent / 2))
+    def _process_errors(self) -> Floats:
+        return np.concatenate([[0.0], self.data.x[1:] - self.data.steps[:, NEXT]])
+
+    def _process_sd(self, values: Floats) -> float:
+        return float(values[PROCESS_SPREAD]) ** (self._exponent / 2)
 
     def _dynamic_b0(self, values: Floats) -> float:
         curve = Curve(values[CAPACITY], values[R], values[SHAPE], self._continuous)

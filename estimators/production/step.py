@@ -71,10 +71,15 @@ def _continuous(r: float, c: float, x: float, row: Floats) -> None:
     x = X(u) = ln c − u + h(s) − h(r − F) and x′ = x + Y(u), where Y = r − F − s.
     X is convex, so Newton's steps from too low an F rise to the lowest root.
     """
-    log_c = math.log(max(c, 1e-100))
+    fished, c = c > 0.0, max(c, 1e-100)
+    log_c = math.log(c)
     u, row[NEXT] = log_c - x - r, -math.inf
+    # A light catch is far from the turn of X, so the search can begin on either side of the root.
+    if x < 0.3 and log_c - x < -1.2 and r < 1.0:
+        u = log_c - x - 0.5 * (r * (1.0 - math.exp(x)) - math.exp(log_c - x))
     for _ in range(50):
-        f, s = math.exp(u), r * math.exp(log_c - u)
+        f = math.exp(u)
+        s = r * c / f
         (h_s, h1_s, h2_s), (h_net, h1_net, h2_net) = _log_mean_growth(s), _log_mean_growth(r - f)
         x_u = f * h1_net - 1.0 - s * h1_s
         if not x_u < -1e-3:
@@ -88,7 +93,7 @@ def _continuous(r: float, c: float, x: float, row: Floats) -> None:
     x_uu = a2 + f * (h1_net - f * h2_net)
     y_x = (s - f) / x_u
     y_xu = (-s - f - y_x * x_uu) / x_u
-    row[SLOPE], row[BEND], row[RATE] = 1.0 + y_x, y_xu / x_u, f if c > 0.0 else 0.0
+    row[SLOPE], row[BEND], row[RATE] = 1.0 + y_x, y_xu / x_u, f if fished else 0.0
     row[STRAIN] = max(log_c - x - math.log(PLAUSIBLE_HARVEST), 0.0)
     x_capacity, x_r = -1.0 - s * h1_s, s * h1_s / r - h1_net
     row[BY_PARAMETER], row[BY_PARAMETER + 1] = s - y_x * x_capacity, 1.0 - s / r - y_x * x_r

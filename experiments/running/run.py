@@ -2,7 +2,6 @@
 
 import math
 import pickle
-import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -19,7 +18,7 @@ from experiments.running.errors import HopelessError, UnfinishedRunError, UnfitW
 from experiments.running.job import Job, Task, Terms, software
 from experiments.running.pickling import pack
 from experiments.running.processes import MOST_WORKERS
-from experiments.running.progress import progress_bar
+from experiments.running.progress import progress_bar, teller
 from experiments.running.resuming import attributes_for, new_versions, refuse_changes
 from experiments.running.sizing import check_size, cut, lay_out, stored_bytes
 from experiments.running.task import Work
@@ -53,10 +52,7 @@ def fill_store(
     _check_options(workers, client, timeout)
     check_size(experiment)
     place, described = locate(out), describe(experiment)
-
-    def tell(message: str) -> None:
-        if progress:
-            print(message, file=sys.stderr, flush=True)
+    tell = teller(progress)
 
     with ExitStack() as stack:
         try:

@@ -48,7 +48,7 @@ def warm_up(
         try:
             replicate = Replicate(model, Streams(experiment.seed, 0), years)
             trial.ages.update(replicate.ages)
-            replicate.start()
+            replicate.start().truth()
         except InputError as error:
             raise InputError(f"operating_models.{cell.operating_model}: {error}") from None
         if plug_ins or sort not in timed:

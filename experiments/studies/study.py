@@ -1,6 +1,5 @@
 """Running a study: any tuning, the experiment itself, and any long runs beside it."""
 
-import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -13,6 +12,7 @@ from experiments.files.grids import label
 from experiments.files.toml_file import problems_of
 from experiments.overriding import with_setting
 from experiments.results import Results
+from experiments.running.progress import teller
 from experiments.running.run import fill_store
 from experiments.store.reading import Store, beside
 from experiments.studies import stochastic_msy
@@ -51,11 +51,7 @@ def run(
         InputError: Before any work, if the experiment, the store or a worker will not do.
         UnfinishedRunError: If some results are missing. `Results(out)` opens the others.
     """
-
-    def tell(message: str) -> None:
-        if progress:
-            print(message, file=sys.stderr, flush=True)
-
+    tell = teller(progress)
     begun: set[str] = set()
 
     def fill(part: Experiment, place: str, shown: bool = progress) -> None:

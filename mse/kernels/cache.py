@@ -3,7 +3,6 @@
 import hashlib
 import os
 import tempfile
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -12,10 +11,9 @@ from typing import Any
 
 import numba
 import platformdirs
+from numba.core.compiler_lock import global_compiler_lock
 
 _fingerprints: dict[str, str] = {}
-# numba's folder is one setting for the whole process.
-_pointing = threading.RLock()
 
 
 def fingerprint(function: Callable[..., Any]) -> str:
@@ -42,7 +40,8 @@ def fingerprint(function: Callable[..., Any]) -> str:
 @contextmanager
 def cached_under(name: str) -> Iterator[None]:
     """Functions that numba is given meanwhile keep their code in a folder of this name."""
-    with _pointing:
+    # The folder is one setting for all threads. A lock of our own could deadlock with numba's.
+    with global_compiler_lock:
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_ROOT / name)
         try:
             yield
