@@ -16,31 +16,33 @@ from experiments.packages import ROOT
 
 
 class Measured(NamedTuple):
-    """Memory is resident, at its peak. A library that two processes share counts twice."""
+    """Memory is resident, at its peak."""
 
     seconds: float
     own_megabytes: float
     child_megabytes: float
     """Of the largest child."""
     all_megabytes: float
+    """Each one's own pages, and once those of the libraries that they share."""
     output: str
     files: int = 0
 
 
 def measure(command, environment=None):
-    """Memory is read ten times a second."""
+    """Memory is read four times a second."""
     began, peaks, together, ended = time.perf_counter(), {}, [0.0], threading.Event()
     process = psutil.Popen(
         command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     )
 
     def watch():
-        while not ended.wait(0.1):
+        while not ended.wait(0.25):
             with suppress(psutil.Error):
                 family = (process, *process.children(recursive=True))
-                now = {each.pid: each.memory_info().rss / 1e6 for each in family}
-                peaks.update({pid: max(size, peaks.get(pid, 0)) for pid, size in now.items()})
-                together.append(sum(now.values()))
+                now = {each.pid: each.memory_full_info() for each in family}
+                peaks.update({pid: max(e.rss / 1e6, peaks.get(pid, 0)) for pid, e in now.items()})
+                shared = max(each.rss - each.uss for each in now.values())
+                together.append((sum(each.uss for each in now.values()) + shared) / 1e6)
 
     watcher = threading.Thread(target=watch)
     watcher.start()

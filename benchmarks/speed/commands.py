@@ -14,7 +14,18 @@ _COMPILING = "Compiling the models"
 
 
 def memory(repeats, size):
-    row = table("Peak memory", "Work", "Replicates", "MB, all processes together", "Seconds")
+    row = table("Peak memory, MB", "Work", "Replicates", "The command", "Its worker", "Together")
+
+    def add(name, replicates, found):
+        worker = figure(found.child_megabytes) if found.child_megabytes > 50 else "–"
+        row(
+            name,
+            f"{replicates:,}",
+            figure(found.own_megabytes),
+            worker,
+            figure(found.all_megabytes),
+        )
+
     usual = max(round(480 * size), 2)
     with tempfile.TemporaryDirectory() as folder:
         index = Path(folder, "index.toml")
@@ -24,16 +35,9 @@ def memory(repeats, size):
             *(("All three procedures", MATCHED, n) for n in (max(usual // 10, 1), usual)),
             *(("A rule on the index", index, n * usual) for n in (1, 10, 100)),
         ]:
-            found = mse_run(experiment, replicates, 1)
-            row(name, f"{replicates:,}", figure(found.all_megabytes), figure(found.seconds))
+            add(name, replicates, mse_run(experiment, replicates, 1))
     if peer.versions():
-        found = measure(peer.command("index", usual))
-        row(
-            "openMSE, a rule on the index",
-            usual,
-            figure(found.all_megabytes),
-            figure(found.seconds),
-        )
+        add("openMSE, a rule on the index", usual, found := measure(peer.command("index", usual)))
         timing = peer.read(found.output, usual)[0]
         print(
             f"\nAt this size openMSE takes {figure(1000 * timing.whole)} ms a replicate-year, and "

@@ -1,5 +1,6 @@
 """What a loop costs here, in the code that a worker runs."""
 
+import gc
 import time
 from statistics import median
 from typing import NamedTuple
@@ -52,6 +53,7 @@ def time_loop(experiment, replicates):
 def warm(experiment):
     """Compile or load every kernel that the loop uses."""
     time_loop(experiment.model_copy(update={"years": 3}), range(1))
+    gc.freeze()  # As a worker does, once it has loaded the libraries.
     return experiment
 
 

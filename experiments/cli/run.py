@@ -2,13 +2,16 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from experiments.cli.session import command, tell
 from experiments.running.errors import UnfinishedRunError
 from experiments.running.processes import MOST_WORKERS, head_start
+
+if TYPE_CHECKING:
+    from experiments.results import Results
 
 ExperimentName = Annotated[
     str, typer.Argument(help="A bundled example's name, or an experiment file.")
@@ -48,8 +51,6 @@ def run(
     go_on = f"What was finished is kept. To resume, give the same command again{without}."
     try:
         with head_start(0 if scheduler else 1), command():
-            from experiments.cli.printing import print_blocks
-            from experiments.display.study_tables import conclusions
             from experiments.files.experiment_file import load_experiment
             from experiments.results import Results
             from experiments.studies import study
@@ -72,11 +73,19 @@ def run(
                 )
             except UnfinishedRunError as error:
                 with suppress(InputError, OSError):
-                    print_blocks(conclusions(Results(out)))
+                    _print_conclusions(Results(out))
                 tell(f"The run is unfinished: {error}\n{go_on}")
                 raise typer.Exit(1) from None
-            print_blocks(conclusions(results))
+            _print_conclusions(results)
             tell(f"The results are in {out}.")
     except KeyboardInterrupt:
         tell(f"\nStopped. {go_on}")
         raise typer.Exit(130) from None
+
+
+def _print_conclusions(results: "Results") -> None:
+    """pandas is loaded only now, when the workers have given back their memory."""
+    from experiments.cli.printing import print_blocks
+    from experiments.display.study_tables import conclusions
+
+    print_blocks(conclusions(results))

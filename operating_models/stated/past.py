@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
+from functools import cache
 
 import numpy as np
 import scipy
@@ -49,6 +50,7 @@ def reach(
     depletion: Callable[[float], float], target: float, ends: tuple[float, float], span: str
 ) -> float:
     """The value that gives a depletion, which falls from one of `ends` to the other."""
+    depletion = cache(depletion)  # The search asks for both ends again.
     highest, lowest = map(depletion, ends)
     if math.isclose(target, highest, rel_tol=1e-12):
         return ends[0]
