@@ -9,6 +9,7 @@ from operator import index
 import numpy as np
 
 from mse.arrays import Floats
+from mse.errors import InputError
 
 # Yearly draws are made a page of calendar years at a time, because starting a generator costs as
 # much as a thousand draws. A change to this number changes every result.
@@ -31,6 +32,13 @@ class Streams:
 
     seed: int
     replicate: int
+
+    def __post_init__(self) -> None:
+        if index(self.seed) < 0 or not 0 <= index(self.replicate) < 2**32:
+            raise InputError(
+                "a seed must not be negative, and a replicate is from 0 to 2³² − 1; "
+                f"these are {self.seed} and {self.replicate}"
+            )
 
     def generator(self, process: str, year: int | None = None) -> np.random.Generator:
         """A fresh generator for a process in one year, or for what it draws only once."""

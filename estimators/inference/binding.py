@@ -7,6 +7,7 @@ address of the code, a hash of the data's type, and then the data as compiled co
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numba
@@ -43,7 +44,7 @@ def bind(likelihood: Likelihood, data: Any, words: int = _USUAL_WORDS) -> BoundL
     memory = _Words(8 * words)
     memory.data = data
     bound = np.frombuffer(memory, dtype=np.int64)
-    if (needed := _pack(data, bound)) > words:
+    if (needed := _packer(likelihood)(data, bound)) > words:
         return bind(likelihood, data, needed)
     key = likelihood, bound.item(_TYPE)
     if key not in _entries:
@@ -58,7 +59,14 @@ def evaluate(bound: BoundLikelihood, values: Floats, d_values: Floats) -> float:
     return _call(bound[_CODE], values, d_values, bound[_DATA:])
 
 
-@kernel
+@cache
+def _packer(likelihood: Any) -> Any:
+    """Cached with the likelihood: numba's index names the data's classes, which may move."""
+    packer: Any = kernel(_pack)
+    packer.fingerprint = f"{likelihood.fingerprint}-{packer.fingerprint}"
+    return packer
+
+
 def _pack(data: Any, bound: BoundLikelihood) -> int:
     """Returns the words that it needs. Under `kernel`, an array has no count of references."""
     size, bound[_TYPE] = _describe(data)

@@ -30,7 +30,7 @@ def fingerprint(function: Callable[..., Any]) -> str:
             if isinstance(value, int | float):
                 digest.update(f"{name}={value!r}".encode())
             elif isinstance(value, type) and issubclass(value, tuple):
-                digest.update(repr(getattr(value, "_fields", ())).encode())
+                digest.update(repr((value, getattr(value, "_fields", ()))).encode())
             elif isinstance(known := getattr(value, "__dict__", {}).get("fingerprint"), str):
                 digest.update(known.encode())
         _fingerprints[module] = digest.hexdigest()[:16]

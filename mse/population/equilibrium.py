@@ -76,7 +76,7 @@ class Equilibrium:
 
     def spawning_biomass(self, f: float) -> float:
         """Spawning biomass at the start of the year."""
-        return max(0.0, self._at(f)[BIOMASS])
+        return max(self._at(f)[BIOMASS], 0.0)
 
     def catch(self, f: float) -> float:
         """Yield a year."""
@@ -121,7 +121,9 @@ class Equilibrium:
     def f_at_spr(self, spr: float) -> float:
         """The F that gives a spawning potential ratio, such as 0.4."""
         _check_fraction("spr", spr)
-        return self._f_at(SPAWNERS, spr * self._at(0.0)[SPAWNERS])
+        if not (unfished := self._at(0.0)[SPAWNERS]) > 0:
+            raise InputError("no fish of any age spawns, so there is no spawning potential ratio")
+        return self._f_at(SPAWNERS, spr * unfished)
 
     def f_at_depletion(self, depletion: float) -> float:
         """The F at which spawning biomass settles at a fraction of B0."""

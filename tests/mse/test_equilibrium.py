@@ -100,3 +100,21 @@ def test_growth_and_maturity_curves_pass_through_their_defining_points():
     lengths = von_bertalanffy([-2, -1, math.log(2) / 0.2 - 1], l_infinity=80, k=0.2, t0=-1)
     assert lengths == pytest.approx([0, 0, 40])
     assert logistic([3, 3 + 0.5 * math.log(19)], age_50=3, scale=0.5) == pytest.approx([0.5, 0.95])
+
+
+def three_ages(fecundity):
+    curve = BevertonHolt(r0=1, b0=1, steepness=0.7)
+    return Equilibrium(
+        natural_mortality=0.2, selectivity=[0, 1, 1], catch_weight=1, fecundity=fecundity,
+        stock_recruit=curve,
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize("name", ["spawning_biomass", "recruitment", "catch", "spr"])
+def test_an_unknown_rate_gives_an_unknown_stock_and_not_an_empty_one(name):
+    assert np.isnan(getattr(three_ages(fecundity=1), name)(np.nan))
+
+
+def test_a_stock_with_no_spawners_has_no_spr_target():
+    with pytest.raises(InputError, match="no fish of any age spawns"):
+        three_ages(fecundity=0).f_at_spr(0.4)

@@ -1,11 +1,12 @@
 import hashlib
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from mse import Streams
+from mse import InputError, Streams
 
 
 @given(first=st.integers(-100, 2100), skip=st.integers(0, 150), more=st.integers(1, 150))
@@ -41,3 +42,11 @@ def test_a_stream_is_that_of_a_seed_sequence_with_its_key(seed, replicate, year)
     sequence = np.random.SeedSequence(seed, spawn_key=(replicate, *name, 1, year))
     expected = np.random.default_rng(sequence).random()
     assert Streams(seed, replicate).generator("ages", year).random() == expected
+
+
+@pytest.mark.parametrize(
+    ("seed", "replicate"), [(-1, 0), (0, np.int64(-1)), (0, 2**32), (0, 1.5), (1.5, 0)]
+)
+def test_a_key_that_could_be_taken_for_another_is_refused(seed, replicate):
+    with pytest.raises((InputError, TypeError)):
+        Streams(seed, replicate)
