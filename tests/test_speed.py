@@ -36,7 +36,7 @@ def test_where_a_likelihood_has_two_modes_the_loop_is_exactly_at_one_of_them():
 
 
 def test_the_matched_posterior_gives_the_advice_an_effective_sample_of_100():
-    experiment = accuracy.POSTERIORS["Matched catch-at-age"]().model_copy(update={"years": 4})
+    experiment = accuracy.POSTERIORS["Matched catch-at-age"][0]().model_copy(update={"years": 4})
     effective = accuracy.effective_draws_of_advice(experiment, replicates=1)
     assert len(effective) == 4
     assert effective.min() >= 100

@@ -1,6 +1,6 @@
 """The speed of the closed loop, beside openMSE's where R has MSEtool and SAMtool.
 
-In full it takes about half an hour, and needs a machine with nothing else to do.
+In full it takes about 40 minutes, and needs a machine with nothing else to do.
 """
 
 import argparse
@@ -16,7 +16,8 @@ from benchmarks.speed import accuracy, commands, growth, peer, ratios
 
 PARTS = {
     "ratios": ratios.report,
-    "accuracy": accuracy.report,
+    "accuracy": accuracy.point_estimates,
+    "posteriors": accuracy.posteriors,
     "growth": growth.report,
     "memory": commands.memory,
     "start-up": commands.start_up,

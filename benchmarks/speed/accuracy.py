@@ -24,11 +24,14 @@ LOOPS = {
     "Hake, `production`": (lambda: episodic("hake", kind="production"), 100),
     "Yellowmouth, `catch_at_age`": (lambda: episodic("yellowmouth", kind="catch_at_age"), 10),
 }
+# Hake's are hard, since F presses against its ceiling, so their effort is limited.
+_HARD = POSTERIOR | {"most_effort": 4}
+# Each with its number of years.
 POSTERIORS = {
-    "Matched catch-at-age": lambda: matched("catch_at_age", posterior=POSTERIOR),
-    "Hake, `tinss`": lambda: episodic("hake", kind="tinss", posterior=POSTERIOR),
-    "Hake, `catch_at_age`": lambda: episodic("hake", kind="catch_at_age", posterior=POSTERIOR),
-    "Hake, `production`": lambda: episodic("hake", kind="production", posterior=POSTERIOR),
+    "Matched catch-at-age": (lambda: matched("catch_at_age", posterior=POSTERIOR), 30),
+    "Hake, `tinss`": (lambda: episodic("hake", kind="tinss", posterior=_HARD), 10),
+    "Hake, `catch_at_age`": (lambda: episodic("hake", kind="catch_at_age", posterior=_HARD), 10),
+    "Hake, `production`": (lambda: episodic("hake", kind="production", posterior=_HARD), 10),
 }
 
 
@@ -87,7 +90,7 @@ def effective_draws_of_advice(experiment, replicates):
     return np.array(found)
 
 
-def report(repeats, size):
+def point_estimates(repeats, size):
     row = table(
         "Point estimates", "Loop", "Milliseconds a replicate-year", "Converged", "Mean gradients",
         "Largest change in the TAC at a tight tolerance", "TAC within 0.1% of a cold fit's",
@@ -105,12 +108,14 @@ def report(repeats, size):
             "–" if close.all() else (found.objective_above_cold[~close] < 0).sum(),
         )  # fmt: skip
 
+
+def posteriors(repeats, size):
     row = table(
         "Posteriors", "Loop", "Milliseconds a replicate-year", "Converged",
         "Effective sample of the TAC, median and least",
     )  # fmt: skip
-    for name, loop in POSTERIORS.items():
-        experiment = warm(loop()).model_copy(update={"years": max(round(30 * min(size, 1)), 3)})
+    for name, (loop, years) in POSTERIORS.items():
+        experiment = warm(loop()).model_copy(update={"years": max(round(years * min(size, 1)), 3)})
         timing, effective = (
             time_loop(experiment, range(1)),
             effective_draws_of_advice(experiment, 1),
