@@ -1,6 +1,6 @@
 """The speed of the closed loop, beside openMSE's where R has MSEtool and SAMtool.
 
-In full it takes about 40 minutes, and needs a machine with nothing else to do.
+In full it takes about half an hour, and needs a machine with nothing else to do.
 """
 
 import argparse
