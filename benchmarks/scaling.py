@@ -26,8 +26,8 @@ procedures.fixed = { rule = { kind = "constant_catch", catch = 100_000 } }
 
 def install_stopwatch(dask_worker):
     """On a worker: add up the time spent simulating, and note when its work began and ended."""
-    from experiments.running import task
     from experiments.running.block import Block
+    from experiments.running.task import Work
 
     watch = dask_worker.stopwatch = {"simulating": 0.0, "tasks": 0}
 
@@ -44,7 +44,7 @@ def install_stopwatch(dask_worker):
         return call
 
     Block.simulate, Block.reference_points = timed(Block.simulate), timed(Block.reference_points)
-    task.perform = timed(task.perform, is_task=True)
+    Work.perform = timed(Work.perform, is_task=True)
 
 
 def on_one_worker(experiment):

@@ -14,11 +14,11 @@ from pydantic import BaseModel
 import estimators
 import operating_models
 from estimators.inference.priors import PRIORS
-from experiments.experiment import Experiment
+from experiments.design.experiment import Experiment
 from experiments.files.parts import ROLES
-from experiments.files.stated_stock import StatedFile
-from experiments.files.stock_file import ImportedStockFile, StockFile
 from experiments.stocks.packed.reading import PackedFile
+from experiments.stocks.stated_stock import StatedFile
+from experiments.stocks.stock_file import ImportedStockFile, StockFile
 from mse import Procedure
 
 HEAD = """# Every setting

@@ -1,15 +1,15 @@
 """From observations to an estimate. `KINDS` maps the names used in files to the classes."""
 
-from estimators.catch_at_age.settings import CatchAtAge
+from estimators.catch_at_age.estimator import CatchAtAge
 from estimators.inference.fit import Fit
 from estimators.inference.posterior import Posterior
 from estimators.inference.sampling.settings import PosteriorSettings
-from estimators.lrgs.settings import Lrgs
+from estimators.lrgs.estimator import Lrgs
 from estimators.perfect import Perfect
+from estimators.production.estimator import Production
 from estimators.production.euler_lotka import EulerLotka
-from estimators.production.settings import Production
 from estimators.shortcut import Shortcut
-from estimators.tinss.settings import Tinss
+from estimators.tinss.estimator import Tinss
 
 KINDS: dict[str, type] = {
     "catch_at_age": CatchAtAge,

@@ -13,11 +13,11 @@ from harvest_rules.estimate_rule import EstimateRule
 from harvest_rules.references import Reference, check_references, reference_biomass
 from harvest_rules.targets import from_forecast
 from mse.arrays import Floats
+from mse.ceilings import HIGHEST_FITTED_F
 from mse.contracts.advice import Advice
 from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Observations
 from mse.contracts.parts import Context, Rule
-from mse.kernels.baranov import MAX_F
 from mse.procedure.checks import checked_advice
 from mse.settings import Number, Positive, Whole
 
@@ -84,7 +84,7 @@ def _largest_catch(draw: Estimate, point: float, normals: Floats) -> float:
     def margin(catch: float) -> float:
         return float(project(catch, normals)[-1]) - point
 
-    most = draw.catch_at(MAX_F)
+    most = draw.catch_at(HIGHEST_FITTED_F)
     if margin(0.0) <= 0:
         return 0.0
     return most if margin(most) >= 0 else float(scipy.optimize.brentq(margin, 0.0, most, rtol=1e-6))

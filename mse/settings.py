@@ -12,6 +12,7 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError, ValidationError
 
+from mse.ceilings import HIGHEST_F
 from mse.errors import choices
 
 # Strict, so that `true` and "3" are not taken for numbers.
@@ -22,6 +23,7 @@ Proportion = Annotated[Number, Field(ge=0, le=1)]
 Whole = Annotated[int, Field(strict=True, ge=0)]
 # Beyond 5 a lognormal factor is all but always zero: the value is probably a percentage.
 LogSd = Annotated[Number, Field(ge=0, le=5)]
+MaxF = Annotated[Positive, Field(le=HIGHEST_F)]
 
 
 def _in_order(span: tuple[int, int]) -> tuple[int, int]:

@@ -7,15 +7,16 @@ import numpy as np
 from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
 
 from mse.arrays import Floats
+from mse.ceilings import PLAUSIBLE_F
 from mse.contracts.fitted_stock import FittedStock, Unpublished
 from mse.contracts.observations import AgeSamples, Index
 from mse.errors import choices
-from mse.settings import LogSd, NonNegative, Positive, Proportion, Settings, Span
+from mse.settings import LogSd, MaxF, NonNegative, Positive, Proportion, Settings, Span
 from operating_models.changes import Changes
 from operating_models.implementation import Implementation
 from operating_models.recruitment.contract import Recruitment, for_stock
 from operating_models.recruitment.lognormal import Lognormal
-from operating_models.sampling.plans import AgePlan, IndexPlan, Plan
+from operating_models.sampling_plans import AgePlan, IndexPlan, Plan
 
 _FURTHEST_REFERENCE = 5_000
 
@@ -45,7 +46,7 @@ class OperatingModel(Settings):
     """Of the log error in reported catch, whose factor has mean one."""
     implementation: Implementation = Implementation()
     """How the catch departs from the TAC."""
-    max_f: Annotated[Positive, Field(le=20)] = 3.0
+    max_f: MaxF = PLAUSIBLE_F
     """A TAC that would need a higher fishing mortality is cut to this."""
     weight_years: Span | None = None
     """The future has the mean weights of these years; by default, those of the last."""

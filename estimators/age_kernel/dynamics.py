@@ -10,18 +10,15 @@ from estimators.age_kernel.spawning import (
     spawn_and_recruit_adjoint,
 )
 from mse.arrays import Floats
+from mse.ceilings import HIGHEST_FITTED_F, PLAUSIBLE_F
 from mse.kernels.ageing import grow_older, grow_older_adjoint
 from mse.kernels.baranov import (
-    MAX_F,
     baranov_catch,
     baranov_catch_adjoint,
     solve_baranov,
     solve_baranov_adjoint,
 )
 from mse.kernels.jit import kernel
-
-PLAUSIBLE_F = 3.0
-"""Above this F a penalty begins, and a fit says that it rests on a bound."""
 
 
 @kernel
@@ -33,7 +30,7 @@ def project(known: Conditions, p: Population) -> None:
         selectivity = p.selectivity[known.period[y], :fleets]
         solve_baranov(
             known.catch[y], p.numbers[y], known.weight[y], selectivity, p.m,
-            MAX_F, p.f[y], p.z[y], p.survival[y],
+            HIGHEST_FITTED_F, p.f[y], p.z[y], p.survival[y],
         )  # fmt: skip
         grow_older(p.numbers[y], p.survival[y], known.sexes, p.numbers[y + 1])
         spawn_and_recruit(known, p, y + 1)
@@ -50,7 +47,7 @@ def project_adjoint(known: Conditions, p: Population, d: Population, jacobian: F
             p.numbers[y], p.survival[y], known.sexes, d.numbers[y + 1], d.numbers[y], d.z[y]
         )
         solve_baranov_adjoint(
-            p.numbers[y], known.weight[y], p.selectivity[period, :fleets], MAX_F,
+            p.numbers[y], known.weight[y], p.selectivity[period, :fleets], HIGHEST_FITTED_F,
             p.f[y], p.z[y], p.survival[y],
             d.f[y], d.z[y], d.numbers[y], d.selectivity[period, :fleets], d.m, jacobian,
         )  # fmt: skip
@@ -71,9 +68,16 @@ def catch_penalty(known: Conditions, p: Population, d: Population) -> float:
             if excess > 0.0:
                 total += excess**2
                 d.f[y, j] += 2.0 * excess
-            if p.f[y, j] == MAX_F:
+            if p.f[y, j] == HIGHEST_FITTED_F:
                 selectivity = p.selectivity[known.period[y], j]
-                state = (MAX_F, p.numbers[y], known.weight[y], selectivity, p.z[y], p.survival[y])
+                state = (
+                    HIGHEST_FITTED_F,
+                    p.numbers[y],
+                    known.weight[y],
+                    selectivity,
+                    p.z[y],
+                    p.survival[y],
+                )
                 taken = baranov_catch(*state)
                 total += 100.0 * math.log(known.catch[y, j] / taken)
                 d_selectivity = d.selectivity[known.period[y], j]

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from estimators.biomass_kernel.indices import Indices
+from estimators.biomass_kernel.settings import IndexSettings
 from estimators.biomass_kernel.spread import spread_parameter
 from estimators.inference.parameters import Parameter
 from estimators.inference.priors import Lognormal
@@ -15,9 +15,6 @@ from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import IndexProcess
 from mse.contracts.observations import Index, Observations
 from mse.errors import InputError, choices
-
-if TYPE_CHECKING:
-    from estimators.biomass_kernel.settings import BiomassEstimator
 
 _WEAK_SD = Lognormal(median=0.3, sd=0.7)
 _WEAK_ADDED_SD = Lognormal(median=0.15, sd=0.7)
@@ -31,7 +28,7 @@ class IndexSeries:
     """All the series of one fit. Its reports are of the values that the likelihood last had."""
 
     def __init__(
-        self, settings: "BiomassEstimator", observations: Observations, *, weak_priors: bool
+        self, settings: IndexSettings, observations: Observations, *, weak_priors: bool
     ) -> None:
         # A survey that an operating model adds has no values at first.
         self._observed = {name: i for name, i in observations.indices.items() if len(i.years)}
@@ -154,7 +151,7 @@ class IndexSeries:
         return *spread_parameter(f"added_{{}}.{name}", added_sd, start=0.2, lower=0.005), variance
 
 
-def _owners(settings: "BiomassEstimator", observed: Mapping[str, Index]) -> dict[str, str]:
+def _owners(settings: IndexSettings, observed: Mapping[str, Index]) -> dict[str, str]:
     """For each series, the one whose catchability it has."""
     owners = {name: name for name in observed}
     for name, own in settings.series.items():

@@ -1,17 +1,10 @@
 """How the estimators without ages are told about their indices."""
 
-from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter, model_validator
 
-from estimators.biomass_kernel.model import BiomassDynamics
-from estimators.biomass_kernel.reweighting import reweight
 from estimators.biomass_kernel.spread import Spread
-from estimators.inference.estimator import LikelihoodEstimator
-from estimators.inference.mode import Mode
-from estimators.inference.model import Model
-from mse.contracts.observations import Observations
 from mse.settings import Number, Settings
 
 # Beyond this the value is probably a percentage.
@@ -50,14 +43,8 @@ class Series(Settings):
         return self
 
 
-class BiomassEstimator(LikelihoodEstimator):
-    """Fits indices of one pool of biomass, at the start of the year, to the total catch.
-
-    By default a series with CVs has them and an estimated `added_sd`, and one without has an
-    estimated SD. Each has its own catchability.
-    """
-
-    reads_ages: ClassVar[bool] = False
+class IndexSettings(Settings):
+    """The error of all the series, and of each."""
 
     index_sd: Spread = None
     """The `sd` of every series that states no error of its own."""
@@ -77,13 +64,3 @@ class BiomassEstimator(LikelihoodEstimator):
     def index_settings(self) -> dict[str, Any]:
         """Those that would mean the same to any estimator without ages."""
         return {"index_sd": self.index_sd, "added_sd": self.added_sd, "series": self.series}
-
-    @abstractmethod
-    def _model(self, observations: Observations) -> BiomassDynamics: ...
-
-    def _search(self, observations: Observations, previous: Mode | None) -> tuple[Model, Mode]:
-        model = self._model(observations)
-        if self.reweight:
-            reweight(model)
-        # A fixed value comes from the last mode, so a mode with other weights is no place to start.
-        return model, model.find_mode(None if self.reweight else previous)

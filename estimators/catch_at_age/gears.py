@@ -1,7 +1,7 @@
 """Each fleet and survey, with the defaults that its data call for filled in."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,14 +9,12 @@ from estimators.age_kernel.compositions import Binning
 from estimators.age_kernel.exposure import ALL_YEAR, BEFORE_CATCH
 from estimators.catch_at_age.gear_settings import AgeingError, AgeLikelihood, Gear, Reweighting
 from estimators.catch_at_age.selectivity_settings import Selectivity
+from estimators.catch_at_age.settings import CatchAtAgeSettings
 from mse.arrays import Floats
 from mse.contracts.observations import AgeSamples, Observations
 from mse.errors import InputError, choices
 from mse.population.ageing_error import ageing_error
 from mse.population.life_history import Biology
-
-if TYPE_CHECKING:
-    from estimators.catch_at_age.settings import CatchAtAge
 
 _PLAIN_GEAR, _LOGISTIC = Gear(), Selectivity()
 
@@ -24,7 +22,7 @@ _PLAIN_GEAR, _LOGISTIC = Gear(), Selectivity()
 class Gears:
     """The fleets, then the surveys."""
 
-    def __init__(self, settings: "CatchAtAge", observations: Observations) -> None:
+    def __init__(self, settings: CatchAtAgeSettings, observations: Observations) -> None:
         self._observations = observations
         self._catch_timing = BEFORE_CATCH if settings.catch_equation == "pope" else ALL_YEAR
         named = (*observations.fleets, *observations.indices, *observations.ages)

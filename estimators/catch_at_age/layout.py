@@ -1,7 +1,6 @@
 """A model's named parameters, and the cell of the kernel's table that each one fills."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,15 +10,13 @@ from estimators.catch_at_age import curves, table
 from estimators.catch_at_age.defaults import default_log_r0, defaults
 from estimators.catch_at_age.gears import Gears
 from estimators.catch_at_age.selectivity_settings import PARAMETERS_OF, Selectivity
+from estimators.catch_at_age.settings import CatchAtAgeSettings
 from estimators.inference.parameters import Parameter, parameter
 from estimators.inference.priors import Prior
 from mse.arrays import Floats
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.population.life_history import Biology
-
-if TYPE_CHECKING:
-    from estimators.catch_at_age.settings import CatchAtAge
 
 _KINDS = {"logistic": curves.LOGISTIC, "fixed": curves.FIXED}
 _COLUMNS = {
@@ -39,7 +36,11 @@ class Layout:
     """Parameters are named for their setting, then their gear, then their block's first year."""
 
     def __init__(
-        self, settings: "CatchAtAge", observations: Observations, biology: Biology, gears: Gears
+        self,
+        settings: CatchAtAgeSettings,
+        observations: Observations,
+        biology: Biology,
+        gears: Gears,
     ) -> None:
         self.parameters: list[Parameter] = []
         self._biology, self._years = (
@@ -94,7 +95,7 @@ class Layout:
         )
         return len(self.parameters) - 1
 
-    def _add_stock(self, settings: "CatchAtAge", observations: Observations) -> None:
+    def _add_stock(self, settings: CatchAtAgeSettings, observations: Observations) -> None:
         place, log_r0 = self._place[0], self._guess_log_r0(settings, observations)
         if settings.r0 is None:
             usual = default_log_r0(log_r0)
@@ -114,7 +115,7 @@ class Layout:
             if (level := settings.start.recruitment) is not None:
                 place[table.EARLIER_LEVEL] = self._add("start.recruitment", level)
 
-    def _guess_log_r0(self, settings: "CatchAtAge", observations: Observations) -> float:
+    def _guess_log_r0(self, settings: CatchAtAgeSettings, observations: Observations) -> float:
         """Of a stock whose mature fish would give the largest catch at F = M/2."""
         biology, m = self._biology, settings.natural_mortality
         m = m if m is None or isinstance(m, float | int) else m.middle
@@ -125,7 +126,12 @@ class Layout:
         return math.log(2 * float(observations.total_catch.max()) / (min(m, 0.3) * mature))
 
     def _add_gear(
-        self, row: int, name: str, gears: Gears, settings: "CatchAtAge", observations: Observations
+        self,
+        row: int,
+        name: str,
+        gears: Gears,
+        settings: CatchAtAgeSettings,
+        observations: Observations,
     ) -> None:
         place, gear = self._place[row], gears.settings[name]
         if (index := observations.indices.get(name)) is not None:

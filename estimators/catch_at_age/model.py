@@ -2,36 +2,33 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from estimators.age_kernel.compositions import pack_compositions
-from estimators.age_kernel.dynamics import PLAUSIBLE_F
 from estimators.age_kernel.expected_ages import Misreading
 from estimators.age_kernel.fished import EarlierFishing
 from estimators.age_kernel.indices import pack_indices
 from estimators.age_kernel.pope_dynamics import Pope
-from estimators.age_kernel.population import Conditions, empty_population
+from estimators.age_kernel.population import empty_population
 from estimators.age_kernel.residuals import age_residuals, index_residuals
+from estimators.age_kernel.set_up import conditions_of, require_biology_and_catch
 from estimators.catch_at_age import likelihood, table
 from estimators.catch_at_age.fitted import FittedState
 from estimators.catch_at_age.gears import Gears, age_source
 from estimators.catch_at_age.layout import Layout
 from estimators.catch_at_age.likelihood import AgeErrors, CatchAtAgeData, catch_at_age_likelihood
 from estimators.catch_at_age.periods import lay_out_deviations
+from estimators.catch_at_age.settings import CatchAtAgeSettings
 from estimators.inference.model import Model
 from estimators.inference.residuals import Residuals
 from mse.arrays import Floats
+from mse.ceilings import PLAUSIBLE_F
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError, choices
 from mse.kernels.stock_recruit import BEVERTON_HOLT, RICKER
-from mse.population.life_history import Biology
-
-if TYPE_CHECKING:
-    from estimators.catch_at_age.settings import CatchAtAge
 
 _LIKELIHOODS = {
     "multinomial": likelihood.MULTINOMIAL,
@@ -50,14 +47,16 @@ class CatchAtAgeModel(Model):
 
     def __init__(
         self,
-        settings: "CatchAtAge",
+        settings: CatchAtAgeSettings,
         observations: Observations,
         *,
         weights: Mapping[str, float] | None = None,
         sampling: bool = False,
     ) -> None:
         self.observations, self.settings, self._weights = observations, settings, weights or {}
-        self.biology = biology = _require_what_it_fits(observations)
+        self.biology = biology = require_biology_and_catch("catch_at_age", observations)
+        if not (observations.indices or observations.ages):
+            raise InputError("catch_at_age needs an index or ages: give data.index or data.ages")
         self.gears = gears = Gears(settings, observations)
         self.sources = sources = [
             age_source(name, gears, observations.ages[name], biology, settings.reweight)
@@ -73,7 +72,14 @@ class CatchAtAgeModel(Model):
         )  # fmt: skip
         self.deviations = len(deviations.correction)
 
-        known, first_year = self._conditions(layout), int(observations.years[0])
+        first_year = int(observations.years[0])
+        known = conditions_of(
+            observations.catch,
+            first_year,
+            biology,
+            curve=RICKER if settings.stock_recruit == "ricker" else BEVERTON_HOLT,
+            selectivity_changes=layout.period_starts[1:],
+        )
         (years, fleets), classes = known.catch.shape, known.weight.shape[1]
         series = observations.indices
         indices = pack_indices(
@@ -139,7 +145,7 @@ class CatchAtAgeModel(Model):
                 "catch_at_age found no stock that fits: either a gear has fish at an age that it "
                 "does not select, or the earlier fishing is more than the stock could bear"
             )
-        return FittedState(self).estimate(("fishing_mortality",) if self._strained() else ())
+        return self._last_run().estimate(("fishing_mortality",) if self._strained() else ())
 
     def quantities(self, values: Floats) -> dict[str, float]:
         """R0, the last fishing rate, each series' q, and what was learnt of each gear's ages."""
@@ -158,7 +164,7 @@ class CatchAtAgeModel(Model):
         """Its future data are as noisy as the residuals were."""
         if not math.isfinite(self.run(values)) or self._strained():
             return None
-        return FittedState(self).stock(self.named(values))
+        return self._last_run().stock(self.named(values))
 
     def residuals(self, values: Floats) -> list[Residuals]:
         """Those of ages are Pearson's, but for the multivariate logistic."""
@@ -184,18 +190,8 @@ class CatchAtAgeModel(Model):
             return bool(p.f.max() > PLAUSIBLE_F)
         return bool((p.survival / pope.half_survival**2).min() < 1 - pope.plausible_u)
 
-    def _conditions(self, layout: Layout) -> Conditions:
-        years = np.arange(self.observations.years[0], self.observations.advice_year + 1)
-        weight = self.biology.weight_in(years)
-        return Conditions(
-            catch=np.array(self.observations.catch, dtype=float, order="C"),
-            weight=weight.reshape(len(years), -1),
-            fecundity=self.biology.fecundity(weight).reshape(len(years), -1),
-            period=np.searchsorted(layout.period_starts[1:], years, "right").astype(np.int64),
-            sexes=self.biology.sexes,
-            recruit_age=int(self.biology.ages[0]),
-            curve=RICKER if self.settings.stock_recruit == "ricker" else BEVERTON_HOLT,
-        )
+    def _last_run(self) -> FittedState:
+        return FittedState(self.settings, self.observations, self.biology, self.sources, self.data)
 
     def _earlier_fishing(self) -> EarlierFishing | None:
         start, fleets = self.settings.start, self.observations.fleets
@@ -214,13 +210,3 @@ class CatchAtAgeModel(Model):
         exact = np.eye(len(self.biology.ages))
         forward = np.array([exact if each is None else each for each in matrices])
         return Misreading(forward, forward.transpose(0, 2, 1).copy(), np.zeros(classes))
-
-
-def _require_what_it_fits(observations: Observations) -> Biology:
-    if observations.biology is None:
-        raise InputError("catch_at_age needs a [biology] table, with ages, weight and maturity")
-    if not (observations.indices or observations.ages):
-        raise InputError("catch_at_age needs an index or ages: give data.index or data.ages")
-    if len(observations.years) < 3 or not observations.catch.any():
-        raise InputError("catch_at_age needs at least three years of catch, not all of them zero")
-    return observations.biology

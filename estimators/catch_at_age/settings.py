@@ -1,19 +1,12 @@
-"""The catch-at-age estimator, as users configure it."""
+"""What users state of the catch-at-age model as a whole."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from estimators.catch_at_age.gear_settings import Gear, Reweighting
-from estimators.catch_at_age.model import CatchAtAgeModel
 from estimators.catch_at_age.recruitment_settings import DeviationSettings
-from estimators.catch_at_age.weighting import reweighted
-from estimators.inference.estimator import LikelihoodEstimator
-from estimators.inference.mode import Mode, find_mode
-from estimators.inference.model import Model
 from estimators.inference.priors import Estimable, Prior, within
-from mse.contracts.observations import Observations
-from mse.errors import InputError, choices
 from mse.population.equilibrium import CatchEquation
 from mse.settings import Number, Positive, Settings, Whole
 
@@ -33,11 +26,8 @@ class FishedStart(Settings):
     """Of its log."""
 
 
-class CatchAtAge(LikelihoodEstimator):
-    """A statistical catch-at-age model, conditioned on each fleet's catch.
-
-    A number fixes a parameter and a prior estimates it. Each says what leaving it out does.
-    """
+class CatchAtAgeSettings(Settings):
+    """Those of the stock, with a table for each gear."""
 
     log_r0: Annotated[Estimable, within(-50, 50)] = None
     """The log of unfished recruitment, in thousands. Left out, it has a normal prior of SD 1.5,
@@ -82,30 +72,3 @@ class CatchAtAge(LikelihoodEstimator):
         if self.stock_recruit == "beverton_holt" and highest is not None and highest > 1:
             raise ValueError(f"a Beverton-Holt steepness must be at most 1, not {highest:g}")
         return self
-
-    def _model(self, observations: Observations) -> CatchAtAgeModel:
-        return CatchAtAgeModel(self, observations)
-
-    def check(self, observations: Observations) -> None:
-        """Raise InputError if these data can never be fitted, or lack a gear that is named.
-
-        A fit alone lets such a gear pass, since a retrospective peel may remove all its data.
-        """
-        names = self._model(observations).gears.names
-        for name in self.gears:
-            if name not in names:
-                raise InputError(
-                    f"gears.{name}: the data have no fleet, index or ages of that name. "
-                    f"{choices(name, names)}"
-                )
-
-    def _search(self, observations: Observations, previous: Mode | None) -> tuple[Model, Mode]:
-        """The weights are found anew from each set of data, as an assessor would find them."""
-        model = self._model(observations)
-        mode = find_mode(model, previous)
-        for _ in range(self.reweightings):
-            if not (mode.converged and (weights := reweighted(model, mode.values))):
-                break
-            model = CatchAtAgeModel(self, observations, weights=weights)
-            mode = find_mode(model, mode)
-        return model, mode

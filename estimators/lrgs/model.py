@@ -1,7 +1,5 @@
 """The LRGS model bound to a stock's data."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from estimators.biomass_kernel.model import BiomassDynamics
@@ -9,12 +7,10 @@ from estimators.biomass_kernel.series import IndexSeries
 from estimators.inference.parameters import parameter
 from estimators.inference.priors import Beta, Lognormal
 from estimators.lrgs.likelihood import B0, COMPENSATION, SURVIVAL, LrgsData, lrgs_likelihood
+from estimators.lrgs.settings import LrgsSettings
 from mse.arrays import Floats
 from mse.contracts.observations import Observations
 from mse.population.lagged_recruitment import LaggedRecruitment
-
-if TYPE_CHECKING:
-    from estimators.lrgs.settings import Lrgs
 
 # A compensation of 12 is a steepness of 0.75. Survival's has room for a rockfish or a hake.
 _WEAK_COMPENSATION = Lognormal(median=12, sd=1)
@@ -27,7 +23,7 @@ class LrgsModel(BiomassDynamics):
     likelihood = lrgs_likelihood
     data: LrgsData
 
-    def __init__(self, settings: "Lrgs", observations: Observations) -> None:
+    def __init__(self, settings: LrgsSettings, observations: Observations) -> None:
         super().__init__("lrgs", observations)
         self.bmsy_proxy = None if settings.bmsy == "exact" else settings.bmsy
         catch = self._largest_catch

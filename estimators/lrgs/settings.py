@@ -1,22 +1,16 @@
-"""The LRGS estimator, as users configure it."""
+"""What users state of the LRGS model."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from estimators.biomass_kernel.model import BiomassDynamics
-from estimators.biomass_kernel.settings import BiomassEstimator
+from estimators.biomass_kernel.settings import IndexSettings
 from estimators.inference.priors import Estimable, within
-from estimators.lrgs.model import LrgsModel
-from mse.contracts.observations import Observations
 from mse.settings import Number, Whole
 
 
-class Lrgs(BiomassEstimator):
-    """The lagged recruitment, growth and survival model (Hilborn and Mangel 1997).
-
-    One index cannot tell its parameters apart, so each one that is left out has a weak prior.
-    """
+class LrgsSettings(IndexSettings):
+    """Its own parameters, beside those of its indices."""
 
     b0: Annotated[Estimable, within(0)] = None
     """Unfished biomass, in tonnes. The stock starts there."""
@@ -29,6 +23,3 @@ class Lrgs(BiomassEstimator):
     bmsy: Annotated[Number, Field(gt=0, lt=1)] | Literal["exact"] = 0.4
     """The fraction of B0 that is reported as BMSY, with the rate and yield that hold it there as
     FMSY and MSY (Martell 2010). The "exact" optimum can take most of the stock each year."""
-
-    def _model(self, observations: Observations) -> BiomassDynamics:
-        return LrgsModel(self, observations)

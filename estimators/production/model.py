@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from estimators.production.deterministic import (
     deterministic_likelihood,
 )
 from estimators.production.euler_lotka import EulerLotka
+from estimators.production.settings import ProductionSettings
 from estimators.production.state_space import (
     StateSpaceData,
     state_space_likelihood,
@@ -32,9 +32,6 @@ from estimators.production.step import NEXT, RATE, STEP_COLUMNS, Curve
 from mse.arrays import Floats
 from mse.contracts.observations import Observations
 from mse.population.production import ContinuousSchaefer, SurplusProduction
-
-if TYPE_CHECKING:
-    from estimators.production.settings import Production
 
 _SHAPES = {"schaefer": 2.0, "fox": 1.0}
 _RIVAL_HARVEST = 0.8 * PLAUSIBLE_HARVEST
@@ -56,7 +53,7 @@ def _weak_capacity(largest_catch: float) -> Lognormal:
 
 
 class _ProductionModel(BiomassDynamics):
-    def __init__(self, settings: "Production", observations: Observations) -> None:
+    def __init__(self, settings: ProductionSettings, observations: Observations) -> None:
         super().__init__("production", observations)
         self._continuous = settings.catch_equation == "prager"
         self._future_autocorrelation = settings.future_autocorrelation
@@ -102,7 +99,7 @@ class DeterministicModel(_ProductionModel):
     likelihood = deterministic_likelihood
     data: DeterministicData
 
-    def __init__(self, settings: "Production", observations: Observations) -> None:
+    def __init__(self, settings: ProductionSettings, observations: Observations) -> None:
         super().__init__(settings, observations)
         years = len(self._catch)
         self.data = DeterministicData(
@@ -121,7 +118,9 @@ class StateSpaceModel(_ProductionModel):
     likelihood = state_space_likelihood
     data: StateSpaceData
 
-    def __init__(self, settings: "Production", observations: Observations, *, states: bool) -> None:
+    def __init__(
+        self, settings: ProductionSettings, observations: Observations, *, states: bool
+    ) -> None:
         super().__init__(settings, observations)
         years = len(self._catch)
         self._states = years if states else 0

@@ -1,20 +1,13 @@
-"""The production estimator, as users configure it."""
+"""What users state of a production model."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, TypeAdapter, model_validator
 
-from estimators.biomass_kernel.model import BiomassDynamics
-from estimators.biomass_kernel.settings import BiomassEstimator
+from estimators.biomass_kernel.settings import IndexSettings
 from estimators.biomass_kernel.spread import Spread
-from estimators.inference.fit import Fit
-from estimators.inference.mode import Mode
 from estimators.inference.priors import Estimable, Prior, within
 from estimators.production.euler_lotka import EulerLotka
-from estimators.production.model import DeterministicModel, StateSpaceModel
-from mse.contracts.estimate import Estimate
-from mse.contracts.observations import Observations
-from mse.contracts.parts import Context
 from mse.settings import Number
 
 _R: TypeAdapter[Any] = TypeAdapter(Annotated[Estimable, within(0, 3)])
@@ -28,12 +21,8 @@ def _r_or_life_history(given: Any) -> Any:
     return _R.validate_python(given)
 
 
-class Production(BiomassEstimator):
-    """A surplus production model. A number fixes a parameter; a prior or nothing estimates it.
-
-    With `process_sd = 0` nothing has a prior unless it is given one. With process error, which
-    few data can tell from everything else, each parameter that is left out has a weak prior.
-    """
+class ProductionSettings(IndexSettings):
+    """Its curve and its errors, beside those of its indices."""
 
     curve: Literal["schaefer", "fox", "pella_tomlinson"] = "schaefer"
     """The shape of surplus production."""
@@ -66,16 +55,3 @@ class Production(BiomassEstimator):
         if self.catch_equation == "prager" and self.curve != "schaefer":
             raise ValueError('catch_equation = "prager" is for curve = "schaefer"; use "direct"')
         return self
-
-    def _model(self, observations: Observations) -> BiomassDynamics:
-        if self.process_sd == 0:
-            return DeterministicModel(self, observations)
-        return StateSpaceModel(self, observations, states=True)
-
-    def estimate(self, observations: Observations, context: Context, /) -> Estimate:
-        """Assess a stock, starting from the last assessment if there was one."""
-        if self.process_sd == 0 or self.posterior or self.reweight:
-            return super().estimate(observations, context)
-        model = StateSpaceModel(self, observations, states=False)
-        memory = context.previous.memory if context.previous else None
-        return Fit(model, model.find_mode(memory if isinstance(memory, Mode) else None)).estimate

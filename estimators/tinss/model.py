@@ -1,18 +1,18 @@
 """TINSS bound to a stock's data."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from estimators.age_kernel.compositions import pack_compositions
-from estimators.age_kernel.dynamics import PLAUSIBLE_F
 from estimators.age_kernel.estimate import estimate_of
 from estimators.age_kernel.exposure import ALL_YEAR
 from estimators.age_kernel.guesses import age_at_maturity, guess_mortality
 from estimators.age_kernel.indices import pack_indices
-from estimators.age_kernel.population import Conditions, empty_population
+from estimators.age_kernel.last_run import equilibrium_of, history_of, stock_recruit_of
+from estimators.age_kernel.population import empty_population
 from estimators.age_kernel.residuals import age_residuals, index_residuals
+from estimators.age_kernel.set_up import conditions_of, require_biology_and_catch
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter, parameter
 from estimators.inference.residuals import Residuals
@@ -30,18 +30,15 @@ from estimators.tinss.likelihood import (
     deviation_density,
     tinss_likelihood,
 )
+from estimators.tinss.settings import TinssSettings
 from mse.arrays import Floats
+from mse.ceilings import PLAUSIBLE_F
 from mse.contracts.estimate import Estimate
-from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, History, IndexProcess
+from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, IndexProcess
 from mse.contracts.observations import Observations
 from mse.errors import InputError
-from mse.kernels.stock_recruit import BEVERTON_HOLT
 from mse.population.equilibrium import Equilibrium
 from mse.population.life_history import Biology
-from mse.population.stock_recruit import BevertonHolt
-
-if TYPE_CHECKING:
-    from estimators.tinss.settings import Tinss
 
 
 class TinssModel(Model):
@@ -51,27 +48,20 @@ class TinssModel(Model):
     deviation_phase = 2
     data: TinssData
 
-    def __init__(self, settings: "Tinss", observations: Observations) -> None:
+    def __init__(self, settings: TinssSettings, observations: Observations) -> None:
         self.observations = observations
         self._settings = settings
-        self._biology = biology = _require_what_it_fits(observations)
+        self._biology = biology = require_biology_and_catch("tinss", observations)
+        if not observations.indices:
+            raise InputError("tinss needs an index of abundance: give data.index")
         self._sampled = [name for name in observations.fleets if name in observations.ages]
         fished = len(self._sampled)
         self._sampled += [name for name in observations.ages if name not in observations.fleets]
         self.parameters = _parameters(settings, observations, biology)
         self.deviations = len(observations.years) - 1
 
-        first_year, rows = int(observations.years[0]), len(observations.years) + 1
-        weight = biology.weight_in(np.arange(first_year, first_year + rows))
-        known = Conditions(
-            catch=observations.total_catch.astype(float).reshape(-1, 1),
-            weight=weight.reshape(rows, -1),
-            fecundity=biology.fecundity(weight).reshape(rows, -1),
-            period=np.zeros(rows, dtype=np.int64),
-            sexes=biology.sexes,
-            recruit_age=int(biology.ages[0]),
-            curve=BEVERTON_HOLT,
-        )
+        first_year = int(observations.years[0])
+        known = conditions_of(observations.total_catch[:, None], first_year, biology)
         series = list(observations.indices.values())
         samples = [observations.ages[name] for name in self._sampled]
         surveyed = len(samples) - fished
@@ -93,9 +83,8 @@ class TinssModel(Model):
 
     def new_deviation(self, values: Floats) -> tuple[float, float]:
         """At the others' mean, so that the past stays as it was."""
-        return math.fsum(values[DEVIATIONS:].tolist()) / (len(values) - DEVIATIONS), _sds(values)[
-            1
-        ] ** 2
+        deviations, (_, recruitment_sd) = values[DEVIATIONS:].tolist(), _sds(values)
+        return math.fsum(deviations) / len(deviations), recruitment_sd**2
 
     def estimate(self, values: Floats) -> Estimate:
         """The catch forecast and the SPR use the last year's weights, as in the paper."""
@@ -162,7 +151,7 @@ class TinssModel(Model):
 
     def stock(self, values: Floats) -> AgeStructuredStock | None:
         """Every fleet has the one selectivity."""
-        p = self.data.p
+        known, p = self.data.known, self.data.p
         if not math.isfinite(self.run(values)) or p.f.max() > PLAUSIBLE_F:
             return None
         shape = self._biology.weight.shape[1:]
@@ -175,18 +164,10 @@ class TinssModel(Model):
             natural_mortality=p.m.reshape(shape).copy(),
             selectivity=np.array([fishery] * len(fleets)),
             f_share=last_catch / last_catch.sum(),
-            stock_recruit=self._stock_recruit(),
+            stock_recruit=stock_recruit_of(known, p),
             initial_numbers=p.numbers[0].reshape(shape).copy(),
             numbers=p.numbers[-1].reshape(shape).copy(),
-            history=History(
-                years=self.observations.years,
-                spawning_biomass=p.spawning_biomass[:-1].copy(),
-                recruitment=p.numbers[:-1, 0] * self._biology.sexes,
-                recruitment_deviation=p.deviation[:-1].copy(),
-                catch=self.observations.total_catch,
-                fishing_mortality=p.f[:, FISHERY].copy(),
-                deviation_sd=recruitment_sd,
-            ),
+            history=history_of(known, p, self.observations, recruitment_sd),
             indices={
                 name: IndexProcess(catchability=q, sd=index_sd, selectivity=survey)
                 for name, q in self._catchability().items()
@@ -205,19 +186,9 @@ class TinssModel(Model):
     def _age_sd(self) -> dict[str, float]:
         return dict(zip(self._sampled, self.data.ages.sd.tolist(), strict=True))
 
-    def _stock_recruit(self) -> BevertonHolt:
-        r0, b0, steepness = self.data.p.stock_recruit.tolist()
-        return BevertonHolt(r0=r0, b0=b0, steepness=steepness)
-
     def _equilibrium(self, row: int) -> Equilibrium:
-        known, p, shape = self.data.known, self.data.p, self._biology.weight.shape[1:]
-        return Equilibrium(
-            natural_mortality=p.m.reshape(shape),
-            selectivity=p.selectivity[0, FISHERY].reshape(shape),
-            catch_weight=known.weight[row].reshape(shape),
-            fecundity=known.fecundity[row].reshape(shape),
-            stock_recruit=self._stock_recruit(),
-        )
+        p = self.data.p
+        return equilibrium_of(self.data.known, p, p.selectivity[0, FISHERY], row)
 
 
 def _sds(values: Floats) -> tuple[float, float]:
@@ -225,17 +196,7 @@ def _sds(values: Floats) -> tuple[float, float]:
     return float(values[RHO] / values[PHI]), float((1 - values[RHO]) / values[PHI])
 
 
-def _require_what_it_fits(observations: Observations) -> Biology:
-    if observations.biology is None:
-        raise InputError("tinss needs a [biology] table, with ages, weight and maturity")
-    if not observations.indices:
-        raise InputError("tinss needs an index of abundance: give data.index")
-    if len(observations.years) < 3 or not observations.catch.any():
-        raise InputError("tinss needs at least three years of catch, not all of them zero")
-    return observations.biology
-
-
-def _parameters(s: "Tinss", observations: Observations, biology: Biology) -> list[Parameter]:
+def _parameters(s: TinssSettings, observations: Observations, biology: Biology) -> list[Parameter]:
     """In the likelihood's order. Defaults come from the catch and the ages, never the truth."""
     catch, oldest = max(observations.total_catch.tolist()), biology.ages.item(-1)
     m, mature = guess_mortality(oldest), float(age_at_maturity(biology))

@@ -1,22 +1,15 @@
-"""The TINSS estimator, as users configure it."""
+"""What users state of TINSS."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from estimators.inference.estimator import LikelihoodEstimator
-from estimators.inference.model import Model
 from estimators.inference.priors import Beta, Estimable, Gamma, within
-from estimators.tinss.model import TinssModel
-from mse.contracts.observations import Observations
-from mse.settings import Number
+from mse.settings import Number, Settings
 
 
-class Tinss(LikelihoodEstimator):
-    """Martell's (2010) age-structured model, in which B0 and steepness follow from MSY and FMSY.
-
-    It pools all fleets into one, starts unfished, and fits the indices and all the ages given.
-    """
+class TinssSettings(Settings):
+    """A number fixes a parameter, and a prior or nothing estimates it."""
 
     msy: Annotated[Estimable, within(0)] = None
     """C*, in tonnes, at the first year's weights."""
@@ -40,6 +33,3 @@ class Tinss(LikelihoodEstimator):
     """An age with no more than this share of a sample is pooled with its neighbour."""
     reference_weights: Literal["first", "last"] = "first"
     """The year whose weights the reported B0, BMSY, FMSY and MSY use."""
-
-    def _model(self, observations: Observations) -> Model:
-        return TinssModel(self, observations)

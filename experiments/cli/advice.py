@@ -5,15 +5,8 @@ from typing import Annotated
 import typer
 
 from experiments.cli.run import ExperimentName
-from experiments.cli.session import command, tell
-
-_COLUMNS = {
-    "tac": "TAC, t",
-    "abc": "at the full rate, t",
-    "spawning_biomass": "biomass, t",
-    "depletion": "B/B0",
-    "b_over_bmsy": "B/BMSY",
-}
+from experiments.cli.session import command
+from experiments.files.messages import tell
 
 
 def advice(
@@ -31,16 +24,15 @@ def advice(
 ) -> None:
     """This year's TAC, from an experiment's procedures and real data. Exits with 1 if any fails."""
     with command():
-        from experiments.cli.printing import print_table
-        from experiments.display.text import number
-        from experiments.files.experiment_file import load_experiment
+        from experiments.design.experiment_file import load_experiment
+        from experiments.reports.tables.advice_table import advice_table
+        from experiments.reports.terminal import print_blocks
         from experiments.studies.advice import advise
 
         table = advise(
             load_experiment(experiment), stock, procedure=procedure, since=since, last_tac=last_tac
         )
-        columns = {heading: [*map(number, table[name])] for name, heading in _COLUMNS.items()}
-        print_table(f"Advice for {table['year'][0]}", list(table["procedure"]), columns)
+        print_blocks([advice_table(table)])
         for row in table.to_dict("records"):
             if row["failure"]:
                 tell(f"{row['procedure']} gives no advice: {row['failure']}")

@@ -7,7 +7,8 @@ import typer
 
 from experiments import bundled
 from experiments.cli.run import Replicates
-from experiments.cli.session import command, harmless
+from experiments.cli.session import command
+from experiments.files.messages import harmless
 
 
 def check(
@@ -18,9 +19,9 @@ def check(
 ) -> None:
     """Show what was understood of a file, and the time and disk that its run would take."""
     with command():
-        from experiments.cli.understood import experiment_lines, stock_lines
-        from experiments.files.experiment_file import load_experiment
-        from experiments.files.stock_file import load_stock
+        from experiments.design.experiment_file import load_experiment
+        from experiments.reports.understood import experiment_lines, stock_lines
+        from experiments.stocks.stock_file import load_stock
 
         if _is_experiment(file):
             lines = experiment_lines(load_experiment(file, replicates=replicates))
@@ -32,10 +33,10 @@ def check(
 
 def _is_experiment(file: str) -> bool:
     """By the greater number of keys, so that a misspelt one gets the right file's advice."""
-    from experiments.experiment import Experiment
-    from experiments.files.assessments import is_assessment
-    from experiments.files.stock_file import StockFile
+    from experiments.design.experiment import Experiment
     from experiments.files.toml_file import locate, read_toml
+    from experiments.importers.formats import is_assessment
+    from experiments.stocks.stock_file import StockFile
 
     path = locate(file, bundled.stocks() | bundled.examples(), "example or stock", Path())
     if path.is_dir() or path.suffix.lower() in (".sso", ".zarr") or is_assessment(path):

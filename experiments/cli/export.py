@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli.session import command, tell
+from experiments.cli.session import command
+from experiments.files.messages import tell
 
 
 def export(
@@ -18,7 +19,7 @@ def export(
 ) -> None:
     """Write every complete replicate's trajectories as tidy CSV or as NetCDF, for R."""
     with command():
-        from experiments.results import Results
+        from experiments.results.results import Results
 
         Results(results).export(file, variable)
         tell(f"The trajectories are in {file}.")

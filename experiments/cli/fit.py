@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments.cli.session import command, tell
+from experiments.cli.session import command
+from experiments.files.messages import tell
 
 _STOCKS = "A bundled stock's name, a stock file or a saved fit. Several are pooled into one."
 
@@ -48,12 +49,12 @@ def fit(
 ) -> None:
     """Assess a stock from its real data. Exits with 1 if the fit does not converge."""
     with command():
-        from experiments.cli.fit_tables import print_fit
-        from experiments.display.fit_tables import warnings_of
-        from experiments.files.stock_file import load_stock
         from experiments.files.toml_file import problems_of
+        from experiments.reports.tables.fit_tables import fit_tables, warnings_of
+        from experiments.reports.terminal import print_blocks
         from experiments.stocks.fit_summary import by_year, check_mode, strict, summarise
         from experiments.stocks.stock import Stock
+        from experiments.stocks.stock_file import load_stock
         from mse.errors import InputError
 
         given = {"method": method, "draws": draws, "seed": seed}
@@ -83,7 +84,7 @@ def fit(
         if as_json:
             print(json.dumps(strict(summary), indent=2, allow_nan=False))
         else:
-            print_fit(summary)
+            print_blocks(fit_tables(summary))
         for warning in warnings_of(summary):
             tell(f"Warning: {warning}.")
         if out is not None:
@@ -93,12 +94,13 @@ def fit(
 
 
 def _fit_variants(stock: str, changes: dict[str, Any], *, as_json: bool) -> int:
-    from experiments.cli.variants_table import print_variants
-    from experiments.display.fit_tables import warnings_of
-    from experiments.files.stock_file import load_stock, variants_of
     from experiments.files.toml_file import problems_of
+    from experiments.reports.tables.fit_tables import warnings_of
+    from experiments.reports.tables.variants_table import variants_table
+    from experiments.reports.terminal import print_blocks
     from experiments.stocks.fit_summary import strict
     from experiments.stocks.sensitivity import compare
+    from experiments.stocks.stock_file import load_stock, variants_of
 
     runs = {stock: load_stock(stock)}
     runs |= {f"@{name}": load_stock(stock, variant=name) for name in variants_of(stock)}
@@ -113,5 +115,5 @@ def _fit_variants(stock: str, changes: dict[str, Any], *, as_json: bool) -> int:
     if as_json:
         print(json.dumps(strict(summaries), indent=2, allow_nan=False))
     else:
-        print_variants(summaries)
+        print_blocks(variants_table(summaries))
     return 0 if all(each["converged"] for each in summaries.values()) else 1

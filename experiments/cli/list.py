@@ -1,30 +1,9 @@
 """mse list"""
 
-import tomllib
-
-from experiments import bundled
-
 
 def list_bundled() -> None:
     """Show the bundled examples and stocks, and the built-in kinds of part."""
-    from experiments.files.parts import ROLES
+    from experiments.reports.catalogue import catalogue
+    from experiments.reports.terminal import print_blocks
 
-    sections = {
-        title: {
-            name: tomllib.loads(path.read_text(encoding="utf-8"))["description"]
-            for name, path in files.items()
-        }
-        for title, files in (
-            ("Examples, for `mse run NAME`", bundled.examples()),
-            ("Stocks, for `mse fit NAME` and `stock = NAME`", bundled.stocks()),
-        )
-    }
-    for name, role in ROLES.items():
-        summaries = {kind: (cls.__doc__ or "").split("\n")[0] for kind, cls in role.kinds.items()}
-        sections[f"Kinds of {name}"] = summaries
-    width = max(len(name) for entries in sections.values() for name in entries)
-    for title, entries in sections.items():
-        print(title)
-        for name, description in entries.items():
-            print(f"  {name:{width}}  {description}")
-        print()
+    print_blocks(catalogue())

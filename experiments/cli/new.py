@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli.session import command, harmless
+from experiments.cli.session import command
+from experiments.files.messages import harmless
 
 _NEXT = """Wrote {files} in {folder}. From that folder:
 
@@ -26,7 +27,7 @@ def new(
 ) -> None:
     """Start a project that runs as it stands."""
     with command():
-        from experiments.files.new_project import write_project
+        from experiments.cli.new_project import write_project
 
         files = write_project(folder.expanduser(), source)
         print(harmless(_NEXT.format(files=", ".join(files), folder=folder)))

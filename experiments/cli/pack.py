@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli.session import command, tell
+from experiments.cli.session import command
+from experiments.files.messages import tell
 
 
 def pack(
@@ -15,8 +16,8 @@ def pack(
 ) -> None:
     """Make a small stock for operating models from a fit's draws, without its observations."""
     with command():
-        from experiments.files.stock_file import load_stock
         from experiments.stocks.packed import packing
+        from experiments.stocks.stock_file import load_stock
 
         path = packing.pack(load_stock(stock, to_fit=True), out.expanduser(), draws=draws)
         tell(f"The stock is {path}.")

@@ -1,14 +1,12 @@
 """mse project"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import Annotated, Any, cast
 
 import typer
 
-from experiments.cli.session import command, tell
-
-if TYPE_CHECKING:
-    from experiments.studies.projection import Projection
+from experiments.cli.session import command
+from experiments.files.messages import tell
 
 
 def project(
@@ -44,9 +42,9 @@ def project(
 ) -> None:
     """Decision tables: the chance of each outcome, by catch and year, over a stock's posterior."""
     with command():
-        from experiments.cli.printing import print_blocks
-        from experiments.display.decision_tables import decision_tables
         from experiments.files.csv_out import require_room, write_csv
+        from experiments.reports.tables.decision_tables import decision_tables, risk_table
+        from experiments.reports.terminal import print_blocks
         from experiments.studies import projection
         from mse.errors import InputError
 
@@ -70,7 +68,7 @@ def project(
         )
         print_blocks(decision_tables(projected.table))
         if risk:
-            _print_risks(projected, years)
+            print_blocks(risk_table(projected.catch_at_risk(years)))
         if csv:
             write_csv(projected.table, csv)
             tell(f"The tables are in {csv}.")
@@ -105,13 +103,3 @@ def policies(option: str, text: str) -> list[Any]:
                 "values, or A/B/C"
             ) from None
     return found
-
-
-def _print_risks(projected: "Projection", years: int) -> None:
-    from experiments.cli.printing import print_table
-    from experiments.display.text import number
-
-    catches = projected.catch_at_risk(years)
-    print("\nThe catch, in tonnes, at each risk that an event fails; n/a beyond those projected.\n")
-    columns = {str(name)[2:-1]: [number(v, 3) for v in each] for name, each in catches.items()}
-    print_table("risk", [f"{each:.2f}" for each in catches.index], columns)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from experiments.cli.session import command, harmless, tell
+from experiments.cli.session import command
+from experiments.files.messages import tell
 
 if TYPE_CHECKING:
     from operating_models.recruitment.fitting.comparison import RecruitmentFits
@@ -41,6 +42,8 @@ def recruitment(
     """Fit recruitment processes to deviations, compare them, and print the best to paste."""
     with command():
         from experiments.files.toml_file import problems_of
+        from experiments.reports.tables.recruitment_table import recruitment_table
+        from experiments.reports.terminal import print_blocks
         from operating_models import fit_recruitment
 
         span = _span(years)
@@ -51,7 +54,7 @@ def recruitment(
         if as_json:
             print(json.dumps(_summary(fits), indent=2))
         else:
-            _print(source, fits)
+            print_blocks(recruitment_table(source, fits))
         for fit in fits.fits.values():
             if fit.on_bound and (fit is fits.best or fits.weights[fit.name] > 0.1):
                 tell(f"Warning: {fit.name} rests on a bound of {', '.join(fit.on_bound)}.")
@@ -73,7 +76,8 @@ def _span(years: str | None) -> tuple[int, int] | None:
 
 
 def _load(source: str, table_options: dict[str, str | None]) -> Any:
-    from experiments import load_deviations, load_stock
+    from experiments.files.tables.deviations import load_deviations
+    from experiments.stocks.stock_file import load_stock
 
     suffixes = {".csv", ".tsv", ".txt", ".tab", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
     if Path(source).suffix.lower() in suffixes or any(table_options.values()):
@@ -99,21 +103,3 @@ def _summary(fits: "RecruitmentFits") -> dict[str, Any]:
             for name, fit in fits.fits.items()
         },
     }
-
-
-def _print(source: str, fits: "RecruitmentFits") -> None:
-    from experiments.cli.printing import print_table
-
-    each = fits.fits.values()
-    print(harmless(f"{source}: {fits.count} deviations, {fits.years[0]} to {fits.years[-1]}\n"))
-    columns = {
-        "parameters": [str(fit.parameters) for fit in each],
-        "log likelihood": [f"{fit.log_likelihood:.2f}" for fit in each],
-        "AIC": [f"{fit.aic:.2f}" for fit in each],
-        "above best": [f"{fit.aic - fits.best.aic:.2f}" for fit in each],
-        "weight": [f"{weight:.2f}" for weight in fits.weights.values()],
-    }
-    print_table("process", list(fits.fits), columns)
-    print("# For an operating model: the best, and the others in order.")
-    for fit in each:
-        print(fit.toml if fit is fits.best else f"# {fit.toml}")

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from experiments.cli.run import ExperimentName
-from experiments.cli.session import command, harmless, tell
+from experiments.cli.session import command
+from experiments.files.messages import harmless, tell
 
-_SHOWN = ("spawning_biomass", "estimated_spawning_biomass", "tac", "catch", "fishing_mortality")
 _ONLY = "May be left out if there is only one."
 
 
@@ -23,12 +23,11 @@ def replay(
 ) -> None:
     """Run one replicate in this process, and show each year and the traceback of each failure."""
     with command():
-        from experiments.cli.printing import print_table
-        from experiments.display.text import number
-        from experiments.files.experiment_file import load_experiment
+        from experiments.design.experiment_file import load_experiment
+        from experiments.reports.tables.replay_table import replay_table
+        from experiments.reports.terminal import print_blocks
         from experiments.running import replay as replaying
         from mse.errors import InputError, choices
-        from mse.procedure import FitStatus
 
         def chosen(given: str | None, known: list[str], option: str) -> str:
             if given is None and len(known) > 1:
@@ -44,9 +43,7 @@ def replay(
             procedure=chosen(procedure, [*loaded.procedures], "--procedure"),
             replicate=replicate,
         )
-        columns = {name: [number(value) for value in trajectory[name]] for name in _SHOWN}
-        columns["fit_status"] = [FitStatus(int(s)).name.lower() for s in trajectory["fit_status"]]
-        print_table("year", [str(year) for year in trajectory.index], columns)
+        print_blocks([replay_table(trajectory)])
         seen = set()
         for year, decision in failures.items():
             print(harmless(f"{year}: {decision.failure}"))

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from experiments.cli.project import policies
-from experiments.cli.session import command, tell
+from experiments.cli.session import command
+from experiments.files.messages import tell
 
 _SOURCE = "A store of results, finished or not; or a saved fit, a stock file or a bundled stock."
 

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from experiments.cli.session import command, tell
+from experiments.cli.session import command
+from experiments.files.messages import tell
 from experiments.running.errors import UnfinishedRunError
 from experiments.running.processes import MOST_WORKERS, head_start
 
 if TYPE_CHECKING:
-    from experiments.results import Results
+    from experiments.results.results import Results
 
 ExperimentName = Annotated[
     str, typer.Argument(help="A bundled example's name, or an experiment file.")
@@ -51,8 +52,8 @@ def run(
     go_on = f"What was finished is kept. To resume, give the same command again{without}."
     try:
         with head_start(0 if scheduler else 1), command():
-            from experiments.files.experiment_file import load_experiment
-            from experiments.results import Results
+            from experiments.design.experiment_file import load_experiment
+            from experiments.results.results import Results
             from experiments.studies import study
             from mse.errors import InputError
             from operating_models.recruitment.contract import mean_changes
@@ -85,7 +86,7 @@ def run(
 
 def _print_conclusions(results: "Results") -> None:
     """pandas is loaded only now, when the workers have given back their memory."""
-    from experiments.cli.printing import print_blocks
-    from experiments.display.study_tables import conclusions
+    from experiments.reports.tables.study_tables import conclusions
+    from experiments.reports.terminal import print_blocks
 
     print_blocks(conclusions(results))

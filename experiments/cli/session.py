@@ -7,17 +7,8 @@ from contextlib import contextmanager
 
 import typer
 
+from experiments.files.messages import tell
 from experiments.running.errors import UnfinishedRunError
-
-
-def tell(message: str) -> None:
-    """Write to standard error, with any control characters from users' text made harmless."""
-    print(harmless(message), file=sys.stderr, flush=True)
-
-
-def harmless(text: str) -> str:
-    """Text that cannot move a terminal's cursor or change its colours."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
 @contextmanager

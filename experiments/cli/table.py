@@ -21,10 +21,10 @@ def table(
 ) -> None:
     """Print the tables of stored results."""
     with command():
-        from experiments.cli.printing import print_blocks
-        from experiments.display import study_tables
         from experiments.files.csv_out import as_csv
-        from experiments.results import Results
+        from experiments.reports.tables import study_tables
+        from experiments.reports.terminal import print_blocks
+        from experiments.results.results import Results
         from mse.errors import InputError, choices
 
         if name is not None and name not in TABLES:

@@ -1,1 +1,1 @@
-"""Reading what users write: experiment files, stock files, tables and plug-ins."""
+"""Text, TOML, tables, kinds and plug-ins. Nothing here knows of a stock or an experiment."""

@@ -1,1 +1,1 @@
-"""One HTML file for a study or a fit, and summaries for notebooks."""
+"""Words, tables, figures and pages, for the terminal, for HTML and for notebooks."""

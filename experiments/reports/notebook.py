@@ -1,21 +1,30 @@
 """What results, stocks and projections show of themselves in a notebook."""
 
+from functools import singledispatch
 from typing import Any
 
-from experiments.display.decision_tables import decision_tables
-from experiments.display.fit_tables import quantities_table
-from experiments.display.study_tables import TABLES
-from experiments.display.text import Grid
-from experiments.reports.fit_answer import fit_answer
-from experiments.reports.page import Answer, fragment
-from experiments.reports.study_answer import study_answer
-from experiments.results import Results
+from experiments.reports.answers.answer import Answer
+from experiments.reports.answers.fit_answer import fit_answer
+from experiments.reports.answers.study_answer import study_answer
+from experiments.reports.pages.page import fragment
+from experiments.reports.tables.decision_tables import decision_tables
+from experiments.reports.tables.fit_tables import quantities_table
+from experiments.reports.tables.study_tables import TABLES
+from experiments.reports.tables.text import Grid
+from experiments.results.results import Results
 from experiments.stocks.fit_summary import summarise
 from experiments.stocks.stock import Stock
 from experiments.studies.projection import Projection
 
 
-def of_results(results: Results) -> str:
+@singledispatch
+def as_html(value: object) -> str:
+    """Of any type that is `Displayed`."""
+    raise TypeError(f"a notebook has no view of {type(value).__name__}")
+
+
+@as_html.register
+def _of_results(results: Results) -> str:
     """The answer, and the table nearest to it."""
     asked = results.questions
     name = "objectives" if asked.objectives else "metrics"
@@ -23,7 +32,8 @@ def of_results(results: Results) -> str:
     return fragment(repr(results)[1:-1], study_answer(results), table)
 
 
-def of_stock(stock: Stock) -> str:
+@as_html.register
+def _of_stock(stock: Stock) -> str:
     """Its data, and its fit if it has one. Looking at a stock never starts a fit."""
     seen = stock.observations
     series = {"catch": seen.years}
@@ -40,6 +50,7 @@ def of_stock(stock: Stock) -> str:
     return fragment(repr(stock)[1:-1], answer, blocks)
 
 
-def of_projection(projection: Projection) -> str:
+@as_html.register
+def _of_projection(projection: Projection) -> str:
     """Its decision tables."""
     return fragment(repr(projection)[1:-1], Answer([], []), decision_tables(projection.table))

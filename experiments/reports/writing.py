@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from experiments.files.stock_file import load_stock
 from experiments.files.toml_file import read_toml
 from experiments.files.whole_file import require_folder, whole_file
-from experiments.reports.fit_page import fit_page
-from experiments.reports.page import whole_page
-from experiments.reports.study_page import study_page
-from experiments.results import Results
+from experiments.reports.pages.fit_page import fit_page
+from experiments.reports.pages.page import whole_page
+from experiments.reports.pages.study_page import study_page
+from experiments.results.results import Results
 from experiments.stocks.stock import Stock
+from experiments.stocks.stock_file import load_stock
 from experiments.store.chunks import read_root
 from experiments.store.place import locate
 from experiments.studies.projection import Policy

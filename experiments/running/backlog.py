@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from experiments.experiment import Experiment
+from experiments.design.experiment import Experiment
 from experiments.running.job import Task
 from experiments.store.chunks import Cell, Chunks
 

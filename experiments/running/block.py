@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.experiment import Experiment
+from experiments.design.experiment import Experiment
 from experiments.running.managing import manage
 from experiments.store.layout import CELL, REPLICATE, Layout
 from mse.contracts.world import World

@@ -6,18 +6,15 @@ import pickle
 import socket
 import threading
 from functools import cache
-from importlib import import_module, metadata
 from pathlib import Path
 from sys import version_info
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from distributed import WorkerPlugin, get_worker
 
 from experiments.packages import PACKAGES, ROOT
 from experiments.running.errors import BlockLostError, UnfitWorkerError
-
-if TYPE_CHECKING:
-    from experiments.running.task import Work
+from experiments.store.versions import version_of
 
 # Those that could change a number or a stored byte.
 _MUST_MATCH = ("fishmse", "numpy", "scipy", "numba", "zarr")
@@ -30,6 +27,13 @@ class Task(NamedTuple):
     operating_model: str
     procedures: tuple[str, ...]
     block: int
+
+
+class Work(Protocol):
+    """What a job unpacks to."""
+
+    def perform(self, task: Task) -> dict[str, str]:
+        """Gives the cause for each procedure that could not be finished."""
 
 
 class Terms(NamedTuple):
@@ -64,7 +68,7 @@ class Job(WorkerPlugin):
         self._terms, self._packed = terms, packed
         self._work: Work | None = None
 
-    def work(self) -> "Work":
+    def work(self) -> Work:
         """Unpacked once, and only by a worker that meets the terms."""
         with _unpacking:
             if self._work is None:
@@ -83,20 +87,19 @@ def perform(job: str, task: Task) -> None:
     """The function of every dask task."""
     plugins: Any = get_worker().plugins
     work = plugins[job].work()
-    if lost := import_module("experiments.running.task").perform(work, task):
+    if lost := work.perform(task):
         raise BlockLostError(lost)
 
 
 @cache
 def software() -> dict[str, str]:
     """The source too, for two checkouts can differ under one version number."""
-    found = {each: next(iter(metadata.distributions(name=each)), None) for each in _MUST_MATCH}
     source = hashlib.sha256()
     for package in PACKAGES:
         for path in sorted((ROOT / package).rglob("*.py"), key=Path.as_posix):
             source.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return {
         "Python": f"{version_info.major}.{version_info.minor}",
-        **{name: each.version if each else "(not installed)" for name, each in found.items()},
+        **{name: version_of(name) for name in _MUST_MATCH},
         "fishmse's source": source.hexdigest()[:12],
     }

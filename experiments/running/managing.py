@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import Any, NoReturn
 
+from experiments.design.overriding import with_setting
 from experiments.files.toml_file import problems_of
-from experiments.overriding import with_setting
 from mse.contracts.world import Outcome, World
 from mse.errors import InputError, choices
 from mse.loop import run_loop

@@ -1,6 +1,5 @@
 """Telling the user, on standard error, how a run is going."""
 
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,16 +9,6 @@ from rich.progress import MofNCompleteColumn, Progress, TimeRemainingColumn
 
 _SECONDS_BETWEEN_LINES = 10
 _SECONDS_OF_MEMORY = 600
-
-
-def teller(shown: bool) -> Callable[[str], None]:
-    """What writes a line to standard error, or nowhere."""
-
-    def tell(message: str) -> None:
-        if shown:
-            print(message, file=sys.stderr, flush=True)
-
-    return tell
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from experiments.experiment import Experiment
+from experiments.design.experiment import Experiment
 from experiments.running.managing import manage
 from mse.errors import InputError, choices
 from mse.procedure import Decision

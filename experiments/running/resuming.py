@@ -3,10 +3,10 @@
 from typing import Any
 
 from experiments.running.backlog import count_missing
+from experiments.running.differences import PARTS, differences, merged
 from experiments.store.chunks import Chunks
-from experiments.store.differences import PARTS, differences, merged
 from experiments.store.layout import RESULTS
-from experiments.store.provenance import versions
+from experiments.store.versions import versions
 from mse.errors import InputError
 
 _DIFFERENCES_LISTED = 20

@@ -10,7 +10,8 @@ from typing import Any
 from dask.system import CPU_COUNT
 from distributed import Client
 
-from experiments.experiment import Experiment
+from experiments.design.experiment import Experiment
+from experiments.files import messages
 from experiments.running.backlog import Backlog, cells_of, count_missing
 from experiments.running.cluster import Cluster, OwnCluster, own_cluster, users_cluster
 from experiments.running.dispatch import dispatch
@@ -18,7 +19,8 @@ from experiments.running.errors import HopelessError, UnfinishedRunError, UnfitW
 from experiments.running.job import Job, Task, Terms, software
 from experiments.running.pickling import pack
 from experiments.running.processes import MOST_WORKERS
-from experiments.running.progress import progress_bar, teller
+from experiments.running.progress import progress_bar
+from experiments.running.provenance import describe
 from experiments.running.resuming import attributes_for, new_versions, refuse_changes
 from experiments.running.sizing import check_size, cut, lay_out, stored_bytes
 from experiments.running.task import Work
@@ -28,7 +30,6 @@ from experiments.store.arranging import arrange, existing
 from experiments.store.chunks import Cell, Chunks, DamagedError
 from experiments.store.lease import Lease, LeaseLostError, lease
 from experiments.store.place import is_storage_error, locate
-from experiments.store.provenance import describe
 from mse.errors import InputError
 
 # A worker takes about this long to start, so less work than this is not worth another.
@@ -52,7 +53,7 @@ def fill_store(
     _check_options(workers, client, timeout)
     check_size(experiment)
     place, described = locate(out), describe(experiment)
-    tell = teller(progress)
+    tell = messages.tell if progress else messages.keep_quiet
 
     with ExitStack() as stack:
         try:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from experiments.experiment import Experiment
+from experiments.design.experiment import Experiment
 from experiments.store.layout import CELL, CELL_YEAR, RESULTS, Layout
 from mse.errors import InputError
 from mse.record import ON_REQUEST, TRUE

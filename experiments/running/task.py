@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.experiment import Experiment
+from experiments.design.experiment import Experiment
 from experiments.running.block import Block
 from experiments.running.errors import HopelessError
 from experiments.running.job import Task
@@ -36,17 +36,16 @@ class Work(NamedTuple):
     runner: tuple[str, int]
     """The process of the run itself, which a worker on one of its threads must never end."""
 
-
-def perform(work: Work, task: Task) -> dict[str, str]:
-    """Do what the store lacks, so a task can be repeated. Gives the cause of each loss."""
-    block = Block(work.experiment, task.operating_model, work.chunks.layout)
-    lost = {}
-    for procedure in task.procedures:
-        try:
-            _Attempt(work, block, Cell(task.operating_model, procedure), task.block).finish()
-        except _LostError as error:
-            lost[procedure] = str(error)
-    return lost
+    def perform(self, task: Task) -> dict[str, str]:
+        """Do what the store lacks, so a task can be repeated. Gives the cause of each loss."""
+        block = Block(self.experiment, task.operating_model, self.chunks.layout)
+        lost = {}
+        for procedure in task.procedures:
+            try:
+                _Attempt(self, block, Cell(task.operating_model, procedure), task.block).finish()
+            except _LostError as error:
+                lost[procedure] = str(error)
+        return lost
 
 
 class _LostError(Exception):

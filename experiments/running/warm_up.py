@@ -6,11 +6,11 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from experiments.experiment import Experiment
+from experiments.design.experiment import Experiment
 from experiments.files.parts import KIND_OF
 from experiments.running.managing import manage
+from experiments.running.provenance import describe
 from experiments.store.chunks import Cell
-from experiments.store.provenance import describe
 from harvest_rules import ConstantCatch
 from mse.errors import InputError
 from mse.procedure import Procedure

@@ -1,1 +1,1 @@
-"""Stocks: their data and fits, saved and packed, and their sensitivity runs."""
+"""A stock, its file, and its saved and packed forms."""

@@ -8,22 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from experiments.stocks.given_stock import GivenStock
-from experiments.stocks.stock import Stock
+from experiments.stocks.assessed_stock import AssessedStock
 from mse.errors import InputError
 
 INTERVAL = 0.9
 
 
-def summarise(stock: Stock, *, posterior: bool) -> dict[str, Any]:
+def summarise(stock: AssessedStock, *, posterior: bool) -> dict[str, Any]:
     """`quantities` are at the mode, or the posterior's medians; `intervals` hold 90%."""
-    if isinstance(stock, GivenStock):
-        return stock.summary
+    if stored := stock.stored_summary():
+        return stored
     about = {"stock": stock.name, "year": stock.observations.advice_year}
     return about | (_of_posterior(stock) if posterior else _of_mode(stock))
 
 
-def by_year(stock: Stock, *, posterior: bool) -> dict[str, Any]:
+def by_year(stock: AssessedStock, *, posterior: bool) -> dict[str, Any]:
     """Each series at the mode, or its median in each year."""
     seen = stock.observations
     years = {"year": np.append(seen.years, seen.advice_year)}
@@ -34,7 +33,7 @@ def by_year(stock: Stock, *, posterior: bool) -> dict[str, Any]:
 
 
 def check_mode(
-    stock: Stock, *, residuals: bool, peels: int, profiles: Sequence[str], starts: int
+    stock: AssessedStock, *, residuals: bool, peels: int, profiles: Sequence[str], starts: int
 ) -> dict[str, Any]:
     """The diagnostics that are asked for, to add to a summary."""
     checks: dict[str, Any] = {}
@@ -62,7 +61,7 @@ def strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _of_mode(stock: Stock) -> dict[str, Any]:
+def _of_mode(stock: AssessedStock) -> dict[str, Any]:
     fit = stock.fit
     summary: dict[str, Any] = {
         "method": "mode",
@@ -85,7 +84,7 @@ def _of_mode(stock: Stock) -> dict[str, Any]:
     return summary
 
 
-def _of_posterior(stock: Stock) -> dict[str, Any]:
+def _of_posterior(stock: AssessedStock) -> dict[str, Any]:
     posterior = stock.posterior
     low, high = posterior.quantile((1 - INTERVAL) / 2), posterior.quantile((1 + INTERVAL) / 2)
     methods = dict.fromkeys(each.posterior_settings.method for each in stock.pooled or [stock])

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from estimators import Fit, PosteriorSettings
-from experiments.stocks.stock import Conditioning, Stock
+from experiments.stocks.assessed_stock import Conditioning
+from experiments.stocks.stock import Stock
 from mse.contracts.fitted_stock import DrawnStock, FittedStock, Unpublished
 from mse.errors import InputError
 
@@ -42,21 +43,20 @@ class GivenStock(Stock):
         """There is none."""
         raise self._nothing_to_fit()
 
-    @property
-    def summary(self) -> dict[str, Any]:
+    def stored_summary(self) -> dict[str, Any]:
         """Of the fit that the draws came from, as it was then."""
         if self._summary is None:
             raise self._nothing_to_fit()
         note = f"nothing was fitted just now: {self.name} is {self.origin}, and this is its record"
         return {"stock": self.name, **self._summary, "stored": note}
 
-    def sampled(self, **changes: Any) -> Stock:
+    def sampled(self, **changes: Any) -> Self:
         """Itself, since its draws cannot be made in any other way."""
         if changes:
             raise self._nothing_to_fit()
         return self
 
-    def conditioned(self, conditioning: Conditioning) -> Stock:
+    def conditioned(self, conditioning: Conditioning) -> Self:
         """Itself, since it has no draws but those that it was given."""
         if conditioning != "posterior":
             raise InputError(

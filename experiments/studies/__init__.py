@@ -1,1 +1,1 @@
-"""Studies that take more than one run of the engine, and the questions that any study asks."""
+"""What takes several runs: tuning, projections, advice and long-run reference points."""

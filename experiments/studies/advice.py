@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments.experiment import Experiment
-from experiments.files.stock_file import load_stock
+from experiments.design.experiment import Experiment
 from experiments.files.toml_file import problems_of
-from experiments.stocks.stock import Stock, check
+from experiments.stocks.assessed_stock import check
+from experiments.stocks.stock import Stock
+from experiments.stocks.stock_file import load_stock
 from mse.contracts.parts import Context
 from mse.errors import InputError, choices
 from mse.procedure import Procedure

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from experiments.experiment import Experiment
-from experiments.files.stock_file import load_stock
+from experiments.design.experiment import Experiment
+from experiments.files.displayed import Displayed
 from experiments.files.toml_file import problems_of
-from experiments.stocks.stock import Conditioning, Stock
+from experiments.results.fits import count_fits
+from experiments.stocks.assessed_stock import Conditioning
+from experiments.stocks.stock import Stock
+from experiments.stocks.stock_file import load_stock
 from experiments.store.reading import Store
 from experiments.studies.study import run
-from experiments.summaries.fits import count_fits
 from mse.arrays import Floats
 from mse.errors import InputError
 from mse.metrics.events import happens
@@ -76,9 +78,7 @@ class Projection(NamedTuple):
         return f"<Projection from {years.min()} to {years.max()} under {policies}>"
 
     def _repr_html_(self) -> str:
-        from experiments.reports.notebook import of_projection
-
-        return of_projection(self)
+        return Displayed.view(self)  # A named tuple can have no other base.
 
 
 def require_risks(catches: Iterable[Policy], events: Iterable[str]) -> None:

@@ -7,18 +7,18 @@ from typing import Any
 
 from distributed import Client
 
-from experiments.experiment import Experiment
-from experiments.files.grids import label
+from experiments.design.experiment import Experiment
+from experiments.design.grids import label
+from experiments.design.overriding import with_setting
+from experiments.design.questions import Questions
+from experiments.design.tuning import Tuned, search, tuning_seed
+from experiments.files import messages
 from experiments.files.toml_file import problems_of
-from experiments.overriding import with_setting
-from experiments.results import Results
-from experiments.running.progress import teller
+from experiments.results import stochastic_msy
+from experiments.results.performance import on_reference_set
+from experiments.results.results import Results
 from experiments.running.run import fill_store
 from experiments.store.reading import Store, beside
-from experiments.studies import stochastic_msy
-from experiments.studies.questions import Questions
-from experiments.studies.tuning import Tuned, search, tuning_seed
-from experiments.summaries.performance import on_reference_set
 from mse.errors import InputError
 from mse.metrics.moments import Summary
 
@@ -51,7 +51,7 @@ def run(
         InputError: Before any work, if the experiment, the store or a worker will not do.
         UnfinishedRunError: If some results are missing. `Results(out)` opens the others.
     """
-    tell = teller(progress)
+    tell = messages.tell if progress else messages.keep_quiet
     begun: set[str] = set()
 
     def fill(part: Experiment, place: str, shown: bool = progress) -> None:

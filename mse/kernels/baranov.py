@@ -10,9 +10,6 @@ from mse.kernels.jit import inlined_kernel, kernel
 from mse.kernels.lanes import Lanes, blocks, summed
 from mse.kernels.vectors import add_multiple, copy, dot
 
-MAX_F = 10.0
-"""A fit or a forecast fishes no harder than this, whatever the catch."""
-
 _TOLERANCE = 1e-14
 _MOST_STEPS = 100
 _MOST_SWEEPS = 2000

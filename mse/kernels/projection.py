@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.arrays import Floats
+from mse.ceilings import HIGHEST_FITTED_F
 from mse.kernels.ageing import grow_older
-from mse.kernels.baranov import MAX_F, solve_baranov
+from mse.kernels.baranov import solve_baranov
 from mse.kernels.jit import allocating_kernel
 from mse.kernels.pope import MAX_U, solve_pope
 from mse.kernels.stock_recruit import relative_recruitment
@@ -50,7 +51,7 @@ def project(
         if pope:
             solve_pope(catches, now, weight, selectivity, half_survival, MAX_U, f, survival)
         else:
-            solve_baranov(catches, now, weight, selectivity, m, MAX_F, f, z, survival)
+            solve_baranov(catches, now, weight, selectivity, m, HIGHEST_FITTED_F, f, z, survival)
         grow_older(now, survival, renewal.sexes, older)
         now, older = older, now
         spawning[y] = (now * renewal.fecundity).sum()

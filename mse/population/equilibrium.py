@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mse.ceilings import HIGHEST_F
 from mse.errors import InputError
 from mse.kernels.equilibrium import (
     BIOMASS,
@@ -22,9 +23,6 @@ from mse.population.stock_recruit import StockRecruit, kernel_form
 
 CatchEquation = Literal["baranov", "pope"]
 """Under Pope's approximation a fishing rate is u, the share of the fish taken at mid-year."""
-
-HIGHEST_F = 20.0
-"""No search for F goes higher. A reference point beyond it is infinite, but FMSY stops here."""
 
 
 class Equilibrium:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from mse.arrays import Floats
-from mse.kernels.baranov import MAX_F
+from mse.ceilings import HIGHEST_FITTED_F
 
 
 class Year(NamedTuple):
@@ -66,7 +66,9 @@ class BiomassForecast:
         """Biomass after each year of a catch, with lognormal process error of mean one."""
         biomass = [*([] if self.past_biomass is None else self.past_biomass.tolist()), self.biomass]
         for factor in np.exp(self.process_sd * normals - self.process_sd**2 / 2).tolist():
-            biomass.append(self.model.advance(biomass, catch, factor, MAX_F).next_biomass)
+            biomass.append(
+                self.model.advance(biomass, catch, factor, HIGHEST_FITTED_F).next_biomass
+            )
         return np.array(biomass[-len(normals) :])
 
 

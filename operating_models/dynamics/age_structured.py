@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -34,9 +33,7 @@ from operating_models.dynamics.reference_points import (
     survivors,
 )
 from operating_models.dynamics.replay import replay
-
-if TYPE_CHECKING:
-    from operating_models.model import OperatingModel
+from operating_models.model import OperatingModel
 
 
 class TrueAgeStock:
@@ -45,7 +42,7 @@ class TrueAgeStock:
     def __init__(
         self,
         stock: AgeStructuredStock,
-        model: "OperatingModel",
+        model: OperatingModel,
         years: range,
         deviations: Floats,
         luck: Streams,

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mse.arrays import Floats
+from mse.ceilings import HIGHEST_F
 from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import AgeProcess, IndexProcess, ProductionStock
 from mse.contracts.world import Outcome
@@ -15,12 +15,7 @@ from mse.errors import InputError
 from mse.population.life_history import Biology
 from mse.population.production import BiomassForecast, reference_points
 from operating_models.dynamics.contract import BiomassKind
-
-if TYPE_CHECKING:
-    from operating_models.model import OperatingModel
-
-# The history's catch was really taken, whatever limit the future has.
-_NO_LIMIT = 20.0
+from operating_models.model import OperatingModel
 
 
 class TrueProductionStock:
@@ -28,7 +23,7 @@ class TrueProductionStock:
 
     generation_time = None
 
-    def __init__(self, stock: ProductionStock, model: "OperatingModel", deviations: Floats) -> None:
+    def __init__(self, stock: ProductionStock, model: OperatingModel, deviations: Floats) -> None:
         for name in ("depensation", "changes", "weight_years", "reference_years"):
             if getattr(model, name) != type(model).model_fields[name].default:
                 raise InputError(f"{name}: this is only for a stock with ages, so leave it out")
@@ -42,7 +37,8 @@ class TrueProductionStock:
         self.deviations: list[float] = deviations.tolist()
         past: list[float] = history.spawning_biomass.tolist()
         factor = math.exp(deviations[0])
-        last = stock.model.advance(past, float(history.catch[-1]), factor, _NO_LIMIT)
+        # The history's catch was really taken, whatever limit the future has.
+        last = stock.model.advance(past, float(history.catch[-1]), factor, HIGHEST_F)
         self.biomass = (*past, last.next_biomass)
 
     @property
@@ -57,7 +53,7 @@ class TrueProductionStock:
         model, past = self.stock.model, self.stock.history.recruitment_deviation.tolist()
         unfished = [model.b0]
         for deviation in [*past[1:], *self.deviations]:
-            year = model.advance(unfished, 0.0, math.exp(deviation), _NO_LIMIT)
+            year = model.advance(unfished, 0.0, math.exp(deviation), HIGHEST_F)
             unfished.append(year.next_biomass)
         return unfished[len(past) :]
 

@@ -8,8 +8,9 @@ import numpy as np
 import scipy
 
 from mse.arrays import Floats
+from mse.ceilings import HIGHEST_F
 from mse.contracts.fitted_stock import AgeStructuredStock
-from mse.population.equilibrium import HIGHEST_F, Equilibrium
+from mse.population.equilibrium import Equilibrium
 from mse.population.forecast import AgeForecast
 from operating_models.dynamics.age_years import Breeding, Fishing, Rates, first_state, passage
 

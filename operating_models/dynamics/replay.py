@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from mse.arrays import Floats, Ints
+from mse.ceilings import HIGHEST_F
 from mse.contracts.fitted_stock import AgeStructuredStock, History
-from mse.population.equilibrium import HIGHEST_F
 from operating_models.dynamics.age_years import Fishing, Rates, State, first_state, passage
 from operating_models.dynamics.schedules import breeding_of, past_rates
 

@@ -13,8 +13,8 @@ from mse.contracts.observations import AgeSamples
 from mse.population.life_history import Biology
 from mse.streams import Streams
 from operating_models.dynamics.contract import FishedYear, TrueStock
-from operating_models.sampling.plans import AgePlan
 from operating_models.sampling.series import Series
+from operating_models.sampling_plans import AgePlan
 
 
 class AgeSampler:

@@ -10,8 +10,8 @@ from mse.contracts.fitted_stock import IndexProcess
 from mse.contracts.observations import Index
 from mse.streams import Streams
 from operating_models.dynamics.contract import FishedYear, TrueStock
-from operating_models.sampling.plans import IndexPlan
 from operating_models.sampling.series import Series
+from operating_models.sampling_plans import IndexPlan
 
 NO_INDEX = Index(years=np.empty(0, dtype=np.int64), values=np.empty(0), cv=np.empty(0))
 

@@ -15,7 +15,7 @@ from operating_models.dynamics.contract import TrueStock
 from operating_models.model import OperatingModel
 from operating_models.sampling.ages import AgeSampler
 from operating_models.sampling.indices import NO_INDEX, IndexSampler
-from operating_models.sampling.plans import AgePlan, IndexPlan
+from operating_models.sampling_plans import AgePlan, IndexPlan
 from operating_models.selectivity import at_age
 
 _USUAL_INDEX, _USUAL_AGES = IndexPlan(), AgePlan()

@@ -9,13 +9,14 @@ import numpy as np
 from pydantic import BeforeValidator, Field, InstanceOf, TypeAdapter, model_validator
 
 from mse.arrays import Floats
+from mse.ceilings import PLAUSIBLE_F
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.population.equilibrium import CatchEquation
 from mse.population.life_history import Biology
 from mse.population.stock_recruit import BevertonHolt, Ricker
-from mse.settings import LogSd, NonNegative, Number, Positive, Settings
+from mse.settings import LogSd, MaxF, NonNegative, Number, Positive, Settings
 from mse.streams import Streams
 from operating_models.dynamics.age_years import State
 from operating_models.dynamics.reference_points import survivors
@@ -78,7 +79,7 @@ class StatedAgeStructured(Stated):
     """By name. By default each fleet selects the mature fish."""
     catch_equation: CatchEquation = "baranov"
     """Under "pope" fishing rates are exploitation rates."""
-    max_f: Annotated[Positive, Field(le=20)] = 3.0
+    max_f: MaxF = PLAUSIBLE_F
     """A history that needs a higher fishing mortality is drawn again."""
 
     @model_validator(mode="after")

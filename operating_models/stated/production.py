@@ -8,11 +8,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, InstanceOf, model_validator
 
+from mse.ceilings import PLAUSIBLE_F
 from mse.contracts.fitted_stock import History, ProductionStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.population.production import ContinuousSchaefer, SurplusProduction, Year
-from mse.settings import LogSd, NonNegative, Number, Positive
+from mse.settings import LogSd, MaxF, NonNegative, Number, Positive
 from mse.streams import Streams
 from operating_models.recruitment.contract import Recruitment
 from operating_models.stated.contract import Stated, Unreachable
@@ -41,7 +42,7 @@ class StatedProduction(Stated):
     """The history's process error; by default lognormal. The operating model gives the future's."""
     catch_equation: Literal["direct", "prager"] = "direct"
     """As for the production estimator."""
-    max_f: Annotated[Positive, Field(le=20)] = 3.0
+    max_f: MaxF = PLAUSIBLE_F
     """A history that needs a higher fishing mortality is drawn again."""
 
     @model_validator(mode="after")

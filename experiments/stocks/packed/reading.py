@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from experiments.files.parts import build_part
-from experiments.files.stock_data import DataSettings, read_observations
 from experiments.stocks.given_stock import GivenStock
 from experiments.stocks.packed.archive import Archive
+from experiments.stocks.stock_data import DataSettings, read_observations
 from mse.contracts.fitted_stock import AgeStructuredStock, DrawnStock, Unpublished
 from mse.contracts.observations import Observations
 from mse.errors import InputError, choices

@@ -2,7 +2,7 @@
 
 import hashlib
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import zarr
@@ -11,21 +11,23 @@ from pydantic import ValidationError
 from estimators import KINDS, PosteriorSettings
 from estimators.inference.snapshot import Snapshot, restore
 from experiments.files.toml_file import problems_of
+from experiments.stocks.assessed_stock import AssessedStock
 from experiments.stocks.saved_fit.layout import FORMAT, FORMAT_VERSION
 from experiments.stocks.saved_fit.plain import from_plain
-from experiments.stocks.stock import Stock
 from mse.errors import InputError
 
+Opened = TypeVar("Opened", bound=AssessedStock)
 
-def open_fit(path: Path, *, name: str) -> Stock:
-    """A stock whose mode and draws are the saved ones."""
+
+def open_fit(path: Path, cls: type[Opened], *, name: str) -> Opened:
+    """A stock of this class, whose mode and draws are the saved ones."""
     with problems_of(path):
         try:
             root: Any = zarr.open_group(path, mode="r")
             _require_known_format(dict(root.attrs))
             groups = [root[f"fits/{number}"] for number in range(len(root["fits"]))]
-            parts = [_read_part(group, root.attrs["conditioning"]) for group in groups]
-            stock = parts[0] if len(parts) == 1 else Stock.pool(parts)
+            parts = [_read_part(group, cls, root.attrs["conditioning"]) for group in groups]
+            stock = parts[0] if len(parts) == 1 else cls.pool(parts)
         except (InputError, ValidationError):
             raise
         except (OSError, ValueError, LookupError, TypeError, RuntimeError) as error:
@@ -47,7 +49,7 @@ def _require_known_format(attributes: dict[str, Any]) -> None:
         )
 
 
-def _read_part(group: Any, conditioning: Any) -> Stock:
+def _read_part(group: Any, cls: type[Opened], conditioning: Any) -> Opened:
     attributes = group.attrs
     arrays: dict[str, Any] = {
         name: np.array(array[...], dtype=float) for name, array in group.arrays()
@@ -58,7 +60,7 @@ def _read_part(group: Any, conditioning: Any) -> Stock:
     facts = {name: from_plain(each) for name, each in attributes["facts"].items()}
     settings = dict(attributes["estimator"])
     kind = settings.pop("kind")
-    stock = Stock(
+    stock = cls(
         name=attributes["name"],
         observations=from_plain(attributes["observations"]),
         estimator=KINDS[kind](**settings),

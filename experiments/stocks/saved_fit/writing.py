@@ -13,15 +13,15 @@ from numpy.typing import ArrayLike
 
 from estimators.inference.snapshot import Snapshot, samples_of, take_snapshot
 from experiments.files.parts import KIND_OF
+from experiments.stocks.assessed_stock import AssessedStock
 from experiments.stocks.fit_summary import strict, summarise
 from experiments.stocks.saved_fit.layout import FORMAT, FORMAT_VERSION, meaning, variable_name
 from experiments.stocks.saved_fit.plain import to_plain
-from experiments.stocks.stock import Stock
-from experiments.store.provenance import versions
+from experiments.store.versions import versions
 from mse.errors import InputError
 
 
-def require_room(stock: Stock, path: Path) -> None:
+def require_room(stock: AssessedStock, path: Path) -> None:
     """Refuse, before any work, a fit that cannot be saved or a path that holds something else."""
     if type(stock.estimator) not in KIND_OF:
         raise InputError(
@@ -39,7 +39,7 @@ def require_room(stock: Stock, path: Path) -> None:
         raise InputError(f"cannot write the fit to {path}: {error.strerror}") from None
 
 
-def save_fit(stock: Stock, path: Path, *, posterior: bool) -> None:
+def save_fit(stock: AssessedStock, path: Path, *, posterior: bool) -> None:
     """An earlier fit at the path gives way only once the new one is whole."""
     require_room(stock, path)
     summary, path = summarise(stock, posterior=posterior), path.resolve()
@@ -78,7 +78,7 @@ def _holds_only_a_fit(folder: Path) -> bool:
     return bool(ours)
 
 
-def _write(path: Path, stock: Stock, summary: dict[str, Any], posterior: bool) -> None:
+def _write(path: Path, stock: AssessedStock, summary: dict[str, Any], posterior: bool) -> None:
     attributes = {"format": FORMAT, "format_version": FORMAT_VERSION, "versions": versions()}
     attributes["conditioning"] = "posterior" if posterior else stock.conditioning
     root = zarr.open_group(path, mode="w-", zarr_format=3, attributes=attributes | strict(summary))
@@ -112,7 +112,7 @@ def _write(path: Path, stock: Stock, summary: dict[str, Any], posterior: bool) -
         zarr.consolidate_metadata(path)
 
 
-def _write_part(group: zarr.Group, stock: Stock, snapshot: Snapshot) -> None:
+def _write_part(group: zarr.Group, stock: AssessedStock, snapshot: Snapshot) -> None:
     facts: tuple[str, ...] = ("names", "objective", "largest_gradient", "biomass")
     facts += ("adjusted", "chains", "diagnostics", "problems", "on_bound")
     estimator = stock.estimator.model_dump(mode="json")

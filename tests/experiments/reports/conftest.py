@@ -1,21 +1,9 @@
-"""A few small stores, which the reports, the figures and the exports share."""
+"""A few small stores, which the reports and the figures share."""
 
-import shutil
-
-import numpy as np
 import pytest
 
-from experiments import Results, load_stock
-from experiments.store.chunks import Cell
-from experiments.store.reading import Store
+from experiments import load_stock
 from mse import Estimate
-
-HOSTILE = '_a $1 $\\x <img src="x" onerror="alert(1)">'
-FORMULA = "=1+1"
-
-
-def constant(catch):
-    return {"rule": {"kind": "constant_catch", "catch": catch}}
 
 
 class FailsInEvenYears:
@@ -23,25 +11,6 @@ class FailsInEvenYears:
         if context.year % 2 == 0 and context.year > 2010:
             raise RuntimeError("<b>singular</b>")
         return Estimate(spawning_biomass=1e6, b0=2e6, bmsy=8e5, fmsy=0.1, msy=1e5)
-
-
-@pytest.fixture(scope="package")
-def hostile():
-    """A name that means something to HTML, to mathtext and to a legend."""
-    return HOSTILE
-
-
-@pytest.fixture(scope="package")
-def loop(study, hake):
-    """The catches are so small that the stock supplies them all, so their means are known."""
-    return study(
-        description="Hake <script>alert(1)</script>",
-        replicates=8,
-        years=6,
-        objectives={"enough": "mean_catch at least 1500"},
-        operating_models={FORMULA: {"stock": hake.conditioned("mode")}},
-        procedures={"small": constant(1000), HOSTILE: constant(2000), "large": constant(3000)},
-    )
 
 
 @pytest.fixture(scope="package")
@@ -53,17 +22,6 @@ def failing(study, hake):
         operating_models={"hake": {"stock": hake}},
         procedures={"flaky": flaky, "twin": flaky},
     )
-
-
-@pytest.fixture(scope="package")
-def unfinished(loop, tmp_path_factory):
-    """Replicates 1, 4 and 5 of one procedure have data but no mark, and another has none."""
-    path = shutil.copytree(loop.path, tmp_path_factory.mktemp("unfinished") / "results.zarr")
-    chunks = Store(path).chunks
-    for procedure, replicates in (("small", (1, 4, 5)), ("large", range(8))):
-        for replicate in replicates:
-            chunks.write(Cell(FORMULA, procedure), [replicate], {"complete": np.array([False])})
-    return Results(path)
 
 
 @pytest.fixture(scope="package")

@@ -3,11 +3,11 @@ import html
 import pytest
 
 from experiments import Results, load_stock, project
-from experiments.reports.fit_answer import fit_answer
-from experiments.reports.phrases import percent, share
-from experiments.reports.study_answer import study_answer
+from experiments.design.questions import Questions
+from experiments.reports.answers.fit_answer import fit_answer
+from experiments.reports.answers.phrases import percent, share
+from experiments.reports.answers.study_answer import study_answer
 from experiments.stocks.fit_summary import summarise
-from experiments.studies.questions import Questions
 from mse.metrics.kinds import MeanCatch, Probability
 from mse.metrics.moments import Summary
 from mse.metrics.objectives import Objective

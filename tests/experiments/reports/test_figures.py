@@ -11,8 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from scipy import stats
 
 from experiments import figures
-from experiments.figures import cells
-from experiments.figures.panels import Panels
+from experiments.reports.figures import cells
+from experiments.reports.figures.panels import Panels
 from mse import InputError
 
 

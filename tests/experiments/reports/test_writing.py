@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 from experiments import report
 from experiments.cli import app
 from experiments.reports import writing
-from experiments.reports.fit_page import default_catches
-from experiments.reports.page import Answer, Page
+from experiments.reports.pages.fit_page import default_catches
+from experiments.reports.pages.page import Answer, Page
 from experiments.store.reading import Store
 from mse import InputError
 

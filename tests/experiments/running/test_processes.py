@@ -77,49 +77,49 @@ def ended(process):
     return True
 
 
-def finished(study):
-    return int(study.data()["complete"].sel(procedure="mine").sum())
+def finished(project):
+    return int(project.data()["complete"].sel(procedure="mine").sum())
 
 
-def test_a_script_with_no_guard_survives_a_killed_worker(study, start):
+def test_a_script_with_no_guard_survives_a_killed_worker(project, start):
     """In a folder with an estimators.py and an mse.py, and with a rule from a module beside it."""
-    (study.folder / "mine.py").write_text((study.folder / "estimators.py").read_text())
-    (study.folder / "script.py").write_text(f"""
+    (project.folder / "mine.py").write_text((project.folder / "estimators.py").read_text())
+    (project.folder / "script.py").write_text(f"""
 from experiments import load_experiment, run
 from mine import Rule
 print("script began")
 experiment = load_experiment("study.toml")
-mine = experiment.procedures["mine"].model_copy(update={{"rule": Rule({str(study.folder)!r})}})
+mine = experiment.procedures["mine"].model_copy(update={{"rule": Rule({str(project.folder)!r})}})
 experiment.procedures["mine"] = mine
 run(experiment, "study.zarr", workers=1)
 """)
-    study.mischief("""
+    project.mischief("""
         import psutil, threadpoolctl
         if calls == 5:
             threads = {each["num_threads"] for each in threadpoolctl.threadpool_info()}
             (folder / "threads").write_text(str(threads))
             psutil.Process().kill()
     """)
-    script = start([sys.executable, "script.py"], study.folder)
+    script = start([sys.executable, "script.py"], project.folder)
     assert script.wait(PATIENCE) == 0, script.said()
     assert script.said().count("script began") == 1
-    assert (study.folder / "threads").read_text() == "{1}"
-    assert len(study.calls()) > 12
-    study.assert_as_if_run_at_once()
+    assert (project.folder / "threads").read_text() == "{1}"
+    assert len(project.calls()) > 12
+    project.assert_as_if_run_at_once()
 
 
 @posix
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
-def test_a_run_that_is_stopped_leaves_no_process_and_resumes_to_the_same_bits(study, start, stop):
-    study.mischief(STAND_STILL)
-    run = start([*MSE, "run", "study.toml", "--workers", "1"], study.folder)
-    wait_for((study.folder / "still").exists, run)
+def test_a_run_that_is_stopped_leaves_no_process_and_resumes_to_the_same_bits(project, start, stop):
+    project.mischief(STAND_STILL)
+    run = start([*MSE, "run", "study.toml", "--workers", "1"], project.folder)
+    wait_for((project.folder / "still").exists, run)
     family = [psutil.Process(run.pid), *psutil.Process(run.pid).children(recursive=True)]
     listening = [c for each in family for c in each.net_connections() if c.status == "LISTEN"]
     assert {each.laddr.ip for each in listening} == {"127.0.0.1"}
     with pytest.raises(InputError, match=f"in use by another run .process {run.pid}"):
-        study.run()
-    during = Results(study.out).table()
+        project.run()
+    during = Results(project.out).table()
 
     os.killpg(run.pid, getattr(signal, stop))
     code = run.wait(PATIENCE)
@@ -128,21 +128,21 @@ def test_a_run_that_is_stopped_leaves_no_process_and_resumes_to_the_same_bits(st
         assert "To resume, give the same command again" in run.said()
         assert "Traceback" not in run.said()
     wait_for(lambda: all(map(ended, family)))
-    done = finished(study)
+    done = finished(project)
     assert 0 < done <= 6
     assert during["replicates"][0] == done
-    study.mischief("")
-    study.calls()
-    study.run()
-    assert len(study.calls()) == 12 - done
-    study.assert_as_if_run_at_once()
+    project.mischief("")
+    project.calls()
+    project.run()
+    assert len(project.calls()) == 12 - done
+    project.assert_as_if_run_at_once()
 
 
-def test_a_plug_in_that_kills_or_hangs_costs_only_its_own_block(study, start):
-    replay(load_experiment(study.file), operating_model="steady", procedure="mine", replicate=4)
-    (seed,) = study.calls()
+def test_a_plug_in_that_kills_or_hangs_costs_only_its_own_block(project, start):
+    replay(load_experiment(project.file), operating_model="steady", procedure="mine", replicate=4)
+    (seed,) = project.calls()
     # The regular expression never ends, and never lets another thread run.
-    study.mischief(f"""
+    project.mischief(f"""
         import re
         if context.seed == {seed}:
             if (folder / "died").exists():
@@ -150,32 +150,33 @@ def test_a_plug_in_that_kills_or_hangs_costs_only_its_own_block(study, start):
             (folder / "died").touch()
             os._exit(1)
     """)
-    run = start([*MSE, "run", "study.toml", "--workers", "1", "--timeout", "8"], study.folder)
+    run = start([*MSE, "run", "study.toml", "--workers", "1", "--timeout", "8"], project.folder)
     assert run.wait(PATIENCE) == 1
-    size = study.data()["catch"].encoding["chunks"][2]
+    size = project.data()["catch"].encoding["chunks"][2]
     lost = range(12)[4 // size * size :][:size]
     assert f"mine on steady, replicates {lost[0]} to {lost[-1]}: twice its worker" in run.said()
     assert 'estimators.py", line' in run.said()
-    complete = study.data()["complete"][0].values
+    complete = project.data()["complete"][0].values
     assert complete.tolist() == [[number not in lost for number in range(12)], [True] * 12]
-    study.mischief("")
-    study.run()
-    study.assert_as_if_run_at_once()
+    project.mischief("")
+    project.run()
+    project.assert_as_if_run_at_once()
 
 
-def test_a_separate_scheduler_and_workers_give_the_same_bits(study, start):
+def test_a_separate_scheduler_and_workers_give_the_same_bits(project, start):
     dask = [sys.executable, "-P", "-m", "dask"]
     loopback = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
-    file = study.folder / "scheduler.json"
+    file = project.folder / "scheduler.json"
     scheduler = start(
-        [*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", file], study.folder / "s"
+        [*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", file],
+        project.folder / "s",
     )
 
     def worker(name, **environment):
         options = ["--scheduler-file", file, "--nthreads", "1", "--no-nanny", "--name", name]
-        return start([*dask, "worker", *loopback, *options], study.folder / name, **environment)
+        return start([*dask, "worker", *loopback, *options], project.folder / name, **environment)
 
-    other = study.folder / "other" / "fishmse-0.0.1.dist-info"
+    other = project.folder / "other" / "fishmse-0.0.1.dist-info"
     other.mkdir(parents=True)
     (other / "METADATA").write_text("Metadata-Version: 2.1\nName: fishmse\nVersion: 0.0.1\n")
     workers = [worker("a"), worker("old", PYTHONPATH=f"{other.parent}{os.pathsep}{ROOT}")]
@@ -183,20 +184,20 @@ def test_a_separate_scheduler_and_workers_give_the_same_bits(study, start):
     with Client(scheduler_file=file, set_as_default=False) as client:
         wait_for(lambda: len(client.nthreads()) == 2, *workers)
         with pytest.raises(InputError, match=r"is unfit: it has fishmse 0\.0\.1, and the run has"):
-            study.run(client=client)
-        assert not study.out.exists()
+            project.run(client=client)
+        assert not project.out.exists()
         workers.pop().kill()
         wait_for(lambda: len(client.nthreads()) == 1, *workers)
         address = client.scheduler.address
 
     # The first worker holds its block until a second, which joins after the start, has taken one.
-    study.mischief("""
+    project.mischief("""
         (folder / f"worker-{os.getpid()}").touch()
         while len(list(folder.glob("worker-*"))) < 2:
             time.sleep(0.05)
     """)
-    run = start([*MSE, "run", "study.toml", "--scheduler", address], study.folder)
-    wait_for(lambda: any(study.folder.glob("worker-*")), run)
+    run = start([*MSE, "run", "study.toml", "--scheduler", address], project.folder)
+    wait_for(lambda: any(project.folder.glob("worker-*")), run)
     worker("b")
     assert run.wait(PATIENCE) == 0, run.said()
-    study.assert_as_if_run_at_once()
+    project.assert_as_if_run_at_once()

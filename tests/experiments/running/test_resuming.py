@@ -27,19 +27,19 @@ def _blocks_of_seven(monkeypatch):
     monkeypatch.setattr(sizing, "_block_size", lambda *_: 7)
 
 
-def own_stock(study):
-    shutil.copytree(bundled.stocks()["hake"].parent, study.folder / "stock")
+def own_stock(project):
+    shutil.copytree(bundled.stocks()["hake"].parent, project.folder / "stock")
     return "stock/stock.toml"
 
 
-def longer_history(study):
+def longer_history(project):
     """An operating model whose years begin before those of the store."""
-    stock = own_stock(study)
+    stock = own_stock(project)
     for name in ("catch.csv", "weight_at_age.csv"):
-        header, first, *rest = (study.folder / "stock" / name).read_text().splitlines()
+        header, first, *rest = (project.folder / "stock" / name).read_text().splitlines()
         rows = [header, first.replace("1966", "1965", 1), first, *rest]
-        (study.folder / "stock" / name).write_text("\n".join(rows))
-    study.add(f'[operating_models.longer]\nstock = "{stock}"\n')
+        (project.folder / "stock" / name).write_text("\n".join(rows))
+    project.add(f'[operating_models.longer]\nstock = "{stock}"\n')
 
 
 def fail_writes(monkeypatch, first):
@@ -56,69 +56,69 @@ def fail_writes(monkeypatch, first):
     monkeypatch.setattr(LocalStore, "set", lambda s, k, v: spend(k) or write_chunk(s, k, v))
 
 
-def test_the_same_run_again_computes_nothing_and_changes_no_file(study):
-    study.run()
-    assert len(study.calls()) == 12
-    before = study.files()
-    study.run()
-    assert study.calls() == []
-    assert study.files() == before
+def test_the_same_run_again_computes_nothing_and_changes_no_file(project):
+    project.run()
+    assert len(project.calls()) == 12
+    before = project.files()
+    project.run()
+    assert project.calls() == []
+    assert project.files() == before
 
 
-def test_50_replicates_extended_to_100_equal_100_at_once(study):
-    study.run(replicates=50)
-    first = study.calls()
-    study.run(replicates=100)
-    second = study.calls()
+def test_50_replicates_extended_to_100_equal_100_at_once(project):
+    project.run(replicates=50)
+    first = project.calls()
+    project.run(replicates=100)
+    second = project.calls()
     assert (len(first), len(second), len({*first, *second})) == (50, 50, 100)
-    study.assert_as_if_run_at_once(100)
+    project.assert_as_if_run_at_once(100)
 
 
-def test_another_procedure_and_operating_model_recompute_nothing(study):
-    study.run()
-    study.calls()
-    study.add(
+def test_another_procedure_and_operating_model_recompute_nothing(project):
+    project.run()
+    project.calls()
+    project.add(
         FMSY
         + '[operating_models.calm]\nstock = "hake"\nrecruitment = { kind = "lognormal", sigma = 0 }'
     )
-    study.run()
-    assert len(study.calls()) == 12  # Those of the new operating model.
-    study.assert_as_if_run_at_once()
+    project.run()
+    assert len(project.calls()) == 12  # Those of the new operating model.
+    project.assert_as_if_run_at_once()
 
 
-def test_a_small_trial_is_cut_into_larger_blocks_when_it_grows(study, monkeypatch):
+def test_a_small_trial_is_cut_into_larger_blocks_when_it_grows(project, monkeypatch):
     monkeypatch.setattr(sizing, "_block_size", lambda layout, *_: layout.replicates // 3)
-    study.run(replicates=3)
-    study.calls()
-    assert study.run(replicates=30).dataset["catch"].encoding["chunks"][2] == 10
-    assert len(study.calls()) == 27
-    assert len([path for path in study.files() if "tac" in path.parts]) == 2 * 3 + 1
-    study.assert_as_if_run_at_once(30)
+    project.run(replicates=3)
+    project.calls()
+    assert project.run(replicates=30).dataset["catch"].encoding["chunks"][2] == 10
+    assert len(project.calls()) == 27
+    assert len([path for path in project.files() if "tac" in path.parts]) == 2 * 3 + 1
+    project.assert_as_if_run_at_once(30)
 
 
-def test_an_extension_cut_short_at_any_step_loses_nothing(study, monkeypatch):
-    before = study.run(replicates=4).dataset.load()
-    study.calls()
-    longer_history(study)
+def test_an_extension_cut_short_at_any_step_loses_nothing(project, monkeypatch):
+    before = project.run(replicates=4).dataset.load()
+    project.calls()
+    longer_history(project)
     # Through the copying of chunks, the labels, the root, the arrays' metadata and new results.
     for file in ("tac/c.0.1.0.0", "year/c.0", "zarr.json", "tac/zarr.json", "tac/c.0.1.0.0"):
         with monkeypatch.context() as patch:
             fail_writes(patch, file)
             with pytest.raises(UnfinishedRunError, match="No space left"):
-                study.run(replicates=9)
-        kept = study.data().sel({name: before[name] for name in before.dims})
+                project.run(replicates=9)
+        kept = project.data().sel({name: before[name] for name in before.dims})
         xr.testing.assert_equal(kept, before)
-    study.run(replicates=9)
-    assert study.data()["year"][0] == 1965
-    study.assert_as_if_run_at_once(9)
+    project.run(replicates=9)
+    assert project.data()["year"][0] == 1965
+    project.assert_as_if_run_at_once(9)
 
 
-def test_a_full_disk_stops_the_run_and_the_table_rests_on_what_was_written(study, monkeypatch):
+def test_a_full_disk_stops_the_run_and_the_table_rests_on_what_was_written(project, monkeypatch):
     with monkeypatch.context() as patch:
         fail_writes(patch, "tac/c/0/1/0/0")
         with pytest.raises(UnfinishedRunError, match=r"cannot write .* No space left"):
-            study.run()
-    data, table = study.data(), Results(study.out).table().set_index(["procedure", "metric"])
+            project.run()
+    data, table = project.data(), Results(project.out).table().set_index(["procedure", "metric"])
     assert data["complete"].sum("replicate").values.tolist() == [[7, 0]]
     catch = data["catch"].sel(procedure="mine", year=slice(2010, None))[0, :7].mean("year").values
     assert table.loc[("mine", "mean_catch"), ["value", "error", "replicates"]].tolist() == (
@@ -126,21 +126,21 @@ def test_a_full_disk_stops_the_run_and_the_table_rests_on_what_was_written(study
     )
     assert table.loc["closed", "value"].isna().all()
     assert (table.loc["closed", "replicates"] == 0).all()
-    study.run()
-    study.assert_as_if_run_at_once()
+    project.run()
+    project.assert_as_if_run_at_once()
 
 
-def test_a_slow_block_is_saved_on_the_way(study, monkeypatch):
+def test_a_slow_block_is_saved_on_the_way(project, monkeypatch):
     monkeypatch.setattr(task, "SECONDS_BETWEEN_SAVES", -1)
-    study.mischief("""
+    project.mischief("""
         from experiments import Results
         if calls == 4:
             seen = Results(folder / "study.zarr").table()["replicates"][0]
             (folder / "seen").write_text(str(seen))
     """)
-    study.run(replicates=7)
-    assert (study.folder / "seen").read_text() == "3"
-    study.assert_as_if_run_at_once(7)
+    project.run(replicates=7)
+    assert (project.folder / "seen").read_text() == "3"
+    project.assert_as_if_run_at_once(7)
 
 
 def flip_a_bit(path):
@@ -158,16 +158,16 @@ def flip_a_bit(path):
         ("bmsy/c/0/1", flip_a_bit, 5),
     ],
 )
-def test_a_damaged_chunk_is_never_summarised_and_is_computed_again(study, chunk, damage, again):
-    study.run()
-    study.calls()
-    damage(study.out / chunk)
+def test_a_damaged_chunk_is_never_summarised_and_is_computed_again(project, chunk, damage, again):
+    project.run()
+    project.calls()
+    damage(project.out / chunk)
     with pytest.raises(InputError, match=r"is damaged .* run the experiment again"):
-        Results(study.out).table()
-    flip_a_bit(study.out / "year/c/0")
-    study.run()
-    assert len(study.calls()) == again
-    study.assert_as_if_run_at_once()
+        Results(project.out).table()
+    flip_a_bit(project.out / "year/c/0")
+    project.run()
+    assert len(project.calls()) == again
+    project.assert_as_if_run_at_once()
 
 
 @pytest.mark.parametrize(
@@ -182,61 +182,61 @@ def test_a_damaged_chunk_is_never_summarised_and_is_computed_again(study, chunk,
         (("sd = 0.262", "sd = 0.3", "stock/stock.toml"), "estimator.fmsy.sd: 0.262 in the store"),
     ],
 )
-def test_a_change_is_refused_with_what_differs(study, change, shown):
-    study.edit('"hake"', f'"{own_stock(study)}"')
-    study.run(replicates=2)
-    before = study.files()
-    study.edit(*change)
+def test_a_change_is_refused_with_what_differs(project, change, shown):
+    project.edit('"hake"', f'"{own_stock(project)}"')
+    project.run(replicates=2)
+    before = project.files()
+    project.edit(*change)
     with pytest.raises(InputError, match=shown):
-        study.run()
-    assert study.files() == before
+        project.run()
+    assert project.files() == before
 
 
-def test_overwrite_starts_afresh_and_spares_the_users_files(study):
-    study.run()
-    (study.out / "notes.txt").write_text("mine")
-    study.edit("seed = 3", "seed = 4")
-    study.run(replicates=3, overwrite=True)
-    assert (study.out / "notes.txt").read_text() == "mine"
-    study.assert_as_if_run_at_once(3)
+def test_overwrite_starts_afresh_and_spares_the_users_files(project):
+    project.run()
+    (project.out / "notes.txt").write_text("mine")
+    project.edit("seed = 3", "seed = 4")
+    project.run(replicates=3, overwrite=True)
+    assert (project.out / "notes.txt").read_text() == "mine"
+    project.assert_as_if_run_at_once(3)
 
 
-def test_what_changes_no_number_is_taken_up_without_computing(study):
-    study.run()
-    study.calls()
-    study.edit("seed = 3", 'description = "Second thoughts"\nseed = 3')
-    study.edit('"hake"', f'"{own_stock(study)}"')
-    assert study.run().settings["description"] == "Second thoughts"
-    assert study.calls() == []
+def test_what_changes_no_number_is_taken_up_without_computing(project):
+    project.run()
+    project.calls()
+    project.edit("seed = 3", 'description = "Second thoughts"\nseed = 3')
+    project.edit('"hake"', f'"{own_stock(project)}"')
+    assert project.run().settings["description"] == "Second thoughts"
+    assert project.calls() == []
 
 
-def test_asking_for_less_discards_nothing(study):
-    before = study.run().dataset.load()
-    study.edit("[procedures.closed]", "[procedures.shut]")
-    after = study.run(replicates=3).dataset.load()
+def test_asking_for_less_discards_nothing(project):
+    before = project.run().dataset.load()
+    project.edit("[procedures.closed]", "[procedures.shut]")
+    after = project.run(replicates=3).dataset.load()
     xr.testing.assert_equal(after.sel(procedure=["mine", "closed"]), before)
     assert after["complete"].sel(procedure="shut").sum() == 3
 
 
-def test_a_setting_that_came_with_a_later_release_is_accepted_at_its_default_alone(study):
-    study.run(replicates=2)
-    root = json.loads((study.out / "zarr.json").read_text())
+def test_a_setting_that_came_with_a_later_release_is_accepted_at_its_default_alone(project):
+    project.run(replicates=2)
+    root = json.loads((project.out / "zarr.json").read_text())
     del root["attributes"]["experiment"]["operating_models"]["steady"]["max_f"]
-    (study.out / "zarr.json").write_text(json.dumps(root))
-    study.edit('stock = "hake"', 'stock = "hake"\nmax_f = 2')
+    (project.out / "zarr.json").write_text(json.dumps(root))
+    project.edit('stock = "hake"', 'stock = "hake"\nmax_f = 2')
     with pytest.raises(InputError, match=r"max_f: not set in the store, 2\.0 now"):
-        study.run()
-    study.edit("max_f = 2", "")
-    study.run()
-    study.assert_as_if_run_at_once()
+        project.run()
+    project.edit("max_f = 2", "")
+    project.run()
+    project.assert_as_if_run_at_once()
 
 
 @pytest.mark.parametrize("content", ["thesis.docx", "film.partial", "zarr.json", None])
-def test_a_place_that_is_not_our_store_is_never_touched(study, content):
-    path = study.out / content if content else study.out
+def test_a_place_that_is_not_our_store_is_never_touched(project, content):
+    path = project.out / content if content else project.out
     path.parent.mkdir(exist_ok=True)
     path.write_text('{"zarr_format": 3, "node_type": "group", "attributes": {}}')
     with pytest.raises(InputError, match="name another place"):
-        study.run(overwrite=True)
-    assert [*study.out.rglob("*")] == ([path] if content else [])
+        project.run(overwrite=True)
+    assert [*project.out.rglob("*")] == ([path] if content else [])
     assert "zarr_format" in path.read_text()

@@ -33,32 +33,32 @@ def bucket():
     server.stop()
 
 
-def test_a_store_in_a_bucket_is_extended_repaired_and_guarded(study, bucket):
+def test_a_store_in_a_bucket_is_extended_repaired_and_guarded(project, bucket):
     out = f"{bucket}/study.zarr"
-    study.edit("[procedures.closed]\nrule", "#")
-    study.run(out, replicates=1)
+    project.edit("[procedures.closed]\nrule", "#")
+    project.run(out, replicates=1)
     locate(out).remove("catch/c/0/0/0/0")
-    study.calls()
-    study.run(out, replicates=2)
-    assert len(study.calls()) == 2
-    local = study.run(replicates=2)
+    project.calls()
+    project.run(out, replicates=2)
+    assert len(project.calls()) == 2
+    local = project.run(replicates=2)
     xr.testing.assert_equal(Results(out).dataset.load(), local.dataset.load())
     assert Results(out).table().equals(local.table())
     assert lease.RUNNING not in locate(out).names()
-    study.edit("seed = 3", "seed = 4")
+    project.edit("seed = 3", "seed = 4")
     with pytest.raises(InputError, match="seed: 3 in the store"):
-        study.run(out)
+        project.run(out)
 
 
-def test_other_objects_and_missing_buckets_are_refused(study, bucket):
+def test_other_objects_and_missing_buckets_are_refused(project, bucket):
     locate(f"{bucket}/photos").write("cat.jpg", b"cat")
     with pytest.raises(InputError, match="is not a store of results"):
-        study.run(f"{bucket}/photos", overwrite=True)
+        project.run(f"{bucket}/photos", overwrite=True)
     with pytest.raises(InputError, match="is not a store of results"):
-        study.run(f"{bucket}/photos/cat.jpg", overwrite=True)
+        project.run(f"{bucket}/photos/cat.jpg", overwrite=True)
     assert locate(f"{bucket}/photos").names() == ["cat.jpg"]
     with pytest.raises(InputError, match="cannot keep the results in s3://absent/study"):
-        study.run("s3://absent/study")
+        project.run("s3://absent/study")
 
 
 def test_only_one_of_two_runs_gets_the_lease(bucket):

@@ -6,8 +6,8 @@ from typer.testing import CliRunner
 
 from experiments import Results
 from experiments.cli import app
-from experiments.overriding import with_setting
-from experiments.summaries.performance import on_front
+from experiments.design.overriding import with_setting
+from experiments.results.performance import on_front
 from mse import Procedure
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from experiments.files.stock_data import ScaleWarning
+from experiments.stocks.stock_data import ScaleWarning
 from mse import InputError
 
 COUNTS = "year,1,2,3\n1992,0,30,10\n1990,10,5,5\n"

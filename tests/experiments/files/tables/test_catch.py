@@ -1,6 +1,6 @@
 import pytest
 
-from experiments.files.stock_data import ScaleWarning
+from experiments.stocks.stock_data import ScaleWarning
 from mse import InputError
 
 LONG = "year,fleet,catch\n1991,trawl,20\n1990,Trawl,10\n1990,line,1\n"

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from experiments.files.stock_data import DataSettings
 from experiments.files.tables.cells import readings
+from experiments.stocks.stock_data import DataSettings
 from mse import InputError
 
 CLEAN = "year,catch\n1997,1234.5\n1998,0\n1999,2500000\n"

@@ -9,9 +9,9 @@ import xarray as xr
 
 from estimators import CatchAtAge, PosteriorSettings
 from experiments import Stock, bundled, load_stock
+from experiments.running.provenance import describe
 from experiments.stocks.saved_fit.layout import variable_name
 from experiments.stocks.saved_fit.plain import from_plain, to_plain
-from experiments.store.provenance import describe
 from mse import InputError
 
 SHORT = {"draws": 200, "warm_up": 100}

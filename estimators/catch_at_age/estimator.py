@@ -1,0 +1,44 @@
+"""The catch-at-age estimator."""
+
+from estimators.catch_at_age.model import CatchAtAgeModel
+from estimators.catch_at_age.settings import CatchAtAgeSettings
+from estimators.catch_at_age.weighting import reweighted
+from estimators.inference.estimator import LikelihoodEstimator
+from estimators.inference.mode import Mode, find_mode
+from estimators.inference.model import Model
+from mse.contracts.observations import Observations
+from mse.errors import InputError, choices
+
+
+class CatchAtAge(CatchAtAgeSettings, LikelihoodEstimator):
+    """A statistical catch-at-age model, conditioned on each fleet's catch.
+
+    A number fixes a parameter and a prior estimates it. Each says what leaving it out does.
+    """
+
+    def _model(self, observations: Observations) -> CatchAtAgeModel:
+        return CatchAtAgeModel(self, observations)
+
+    def check(self, observations: Observations) -> None:
+        """Raise InputError if these data can never be fitted, or lack a gear that is named.
+
+        A fit alone lets such a gear pass, since a retrospective peel may remove all its data.
+        """
+        names = self._model(observations).gears.names
+        for name in self.gears:
+            if name not in names:
+                raise InputError(
+                    f"gears.{name}: the data have no fleet, index or ages of that name. "
+                    f"{choices(name, names)}"
+                )
+
+    def _search(self, observations: Observations, previous: Mode | None) -> tuple[Model, Mode]:
+        """The weights are found anew from each set of data, as an assessor would find them."""
+        model = self._model(observations)
+        mode = find_mode(model, previous)
+        for _ in range(self.reweightings):
+            if not (mode.converged and (weights := reweighted(model, mode.values))):
+                break
+            model = CatchAtAgeModel(self, observations, weights=weights)
+            mode = find_mode(model, mode)
+        return model, mode

@@ -1,1 +1,0 @@
-"""Labels, number formats and tables of text, which the terminal and the reports share."""

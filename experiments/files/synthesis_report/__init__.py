@@ -1,1 +1,0 @@
-"""A fitted Stock Synthesis model, read from its Report.sso, as the stock of an operating model."""

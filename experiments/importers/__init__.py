@@ -1,0 +1,1 @@
+"""Other programs' files, as the types of `mse`. Each program has a folder."""

@@ -1,0 +1,1 @@
+"""Awatea's input file."""

@@ -1,0 +1,1 @@
+"""What a study or a fit found, in plain sentences."""

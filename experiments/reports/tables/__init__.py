@@ -1,0 +1,1 @@
+"""Tables of text, which the terminal, the pages and notebooks all show."""

@@ -1,0 +1,125 @@
+"""What was read from a stock file or an experiment file, in words."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from dask.system import CPU_COUNT
+
+from experiments.design.experiment import Experiment
+from experiments.reports.tables.text import number
+from experiments.running.backlog import cells_of
+from experiments.running.pickling import pack
+from experiments.running.provenance import describe
+from experiments.running.sizing import check_size, cut, lay_out, stored_bytes, stored_files
+from experiments.running.warm_up import warm_up
+from mse.arrays import Floats, Ints
+from mse.contracts.fitted_stock import FittedStock
+
+_DECISIONS_TIMED = 10
+_SECONDS_TO_START = 4
+
+
+def stock_lines(stock: FittedStock) -> Iterator[str]:
+    """Its years, series, biology, settings and priors."""
+    real = stock.observations
+    yield f"Stock {getattr(stock, 'name', '')}: {_span(real.years)}"
+    for fleet, catch in zip(real.fleets, real.catch.T, strict=True):
+        if np.isnan(catch).any():
+            yield f"  Catch, {fleet}: from each replicate's own history"
+            continue
+        yield f"  Catch, {fleet}: {_range(catch)} t a year, {number(catch.sum())} t in all"
+    for name, index in real.indices.items():
+        cv = "no stated CV" if np.isnan(index.cv).all() else f"CV {_range(index.cv)}"
+        yield f"  Index, {name}: {_span(index.years)}; {_range(index.values)}; {cv}"
+    for name, samples in real.ages.items():
+        sexed = ", by sex" if samples.proportions.shape[1] > 1 else ""
+        ages = f"ages {samples.ages[0]} to {samples.ages[-1]}+{sexed}"
+        yield f"  Ages, {name}: {_span(samples.years)}; {ages}"
+    if lacking := getattr(stock, "unpublished", None):
+        for kind, sources in ("Index", lacking.indices), ("Ages", lacking.ages):
+            for name, source in sources.items():
+                yield f"  {kind}, {name}: {_span(source.years)}; simulated for each replicate"
+    if biology := real.biology:
+        sexes = "two sexes" if biology.sexes == 2 else "sexes combined"
+        ages = f"ages {biology.ages[0]} to {biology.ages[-1]}+"
+        yield f"  Biology: {ages}, {sexes}; weight {_range(biology.weight)} kg"
+    for name, setting in getattr(stock, "assessment", {}).items():
+        yield from _setting(name, describe(setting), "  ")
+
+
+def experiment_lines(experiment: Experiment) -> Iterator[str]:
+    """Its stocks and parts, and then its size, from a trial of each procedure."""
+    check_size(experiment)
+    pack(experiment)
+    stocks = {id(model.stock): model.stock for model in experiment.operating_models.values()}
+    for stock in stocks.values():
+        yield from stock_lines(stock)
+    for name, model in experiment.operating_models.items():
+        stock_name = {"stock": getattr(model.stock, "name", type(model.stock).__name__)}
+        yield from _setting(f"Operating model {name}", describe(model) | stock_name, "")
+    for name, procedure in experiment.procedures.items():
+        stated = describe(procedure) | {"estimator": _stated(describe(procedure.estimator))}
+        yield from _setting(f"Procedure {name}", stated, "")
+    yield from _size(experiment)
+
+
+def _size(experiment: Experiment) -> Iterator[str]:
+    cells, replicates, years = cells_of(experiment), experiment.replicates, experiment.years
+    yield (
+        f"Size: {len(experiment.operating_models):,} operating models × "
+        f"{len(experiment.procedures):,} procedures × {replicates:,} replicates × {years:,} years"
+        f" = {len(cells) * replicates * years:,} simulated years, from seed {experiment.seed}"
+    )
+    trial = warm_up(experiment, cells, _DECISIONS_TIMED, plug_ins=True)
+    layout = cut(lay_out(experiment, None, trial.ages), None, trial.seconds.values(), CPU_COUNT)
+    seconds = replicates * sum(each or 0 for each in trial.seconds.values())
+    here = _duration(seconds / CPU_COUNT + _SECONDS_TO_START)
+    yield f"Time: about {_duration(seconds)} of one core; about {here} on these {CPU_COUNT} cores"
+    megabytes = stored_bytes(layout, years, replicates * len(cells)) / 1e6
+    yield f"Disk: up to {number(megabytes, 2)} MB, in about {stored_files(layout):,} files"
+    for cell, failure in trial.failures.items():
+        yield f"Warning: a trial of {cell} failed in {failure}"
+
+
+def _stated(described: Any) -> Any:
+    """An estimator takes what is left out from the stock, so its own defaults would mislead."""
+    left_out = getattr(described, "at_default", None)
+    return {k: v for k, v in described.items() if k not in left_out} if left_out else described
+
+
+def _setting(name: str, described: Any, indent: str) -> Iterator[str]:
+    if not isinstance(described, dict):
+        yield f"{indent}{name}: {described}"
+        return
+    yield f"{indent}{name}:"
+    for key, value in described.items():
+        if value not in (None, {}, []) and _inline(value) != "{}":
+            yield f"{indent}  {key} = {_inline(value)}"
+
+
+def _inline(value: Any) -> str:
+    """As it would be written in the file."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    if not isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False)
+    shown = {k: v for k, v in value.items() if v not in (None, [], {}) and "sha256" not in k}
+    pairs = [f"{key} = {_inline(shown[key])}" for key in sorted(shown, key=lambda k: k != "kind")]
+    return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
+
+
+def _span(years: Ints) -> str:
+    return f"{len(years)} years from {years[0]} to {years[-1]}" if len(years) else "no years"
+
+
+def _range(values: Floats) -> str:
+    return f"{number(np.nanmin(values))} to {number(np.nanmax(values))}" if values.size else "none"
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"

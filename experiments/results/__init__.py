@@ -1,0 +1,1 @@
+"""A store's answers, as tidy tables and exports."""

@@ -1,0 +1,151 @@
+"""Stock files."""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from estimators import PosteriorSettings
+from experiments import bundled
+from experiments.files.parts import build_part
+from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
+from experiments.importers.formats import OutputFormat, find_output, is_assessment, read_assessment
+from experiments.stocks.assessed_stock import Conditioning
+from experiments.stocks.given_stock import GivenStock
+from experiments.stocks.packed.reading import read_packed
+from experiments.stocks.stated_stock import read_stated
+from experiments.stocks.stock import Stock
+from experiments.stocks.stock_data import BiologySettings, DataSettings, read_observations
+from experiments.stocks.variants import Variant, merged, with_variant
+from mse.contracts.observations import Observations
+from mse.errors import InputError
+from mse.settings import Settings
+
+
+class Assessed(Settings):
+    """How a stock is assessed."""
+
+    description: str = ""
+    """Shown in reports."""
+    estimator: Annotated[Any, BeforeValidator(build_part)]
+    """The model, with its fixed values and priors."""
+    posterior: PosteriorSettings | None = None
+    """How `mse fit --posterior`, and an operating model, draw from the posterior."""
+    conditioning: Conditioning | None = None
+    """What each replicate of an operating model is: the "mode", a "laplace" draw around it, or a
+    "posterior" draw. By default "posterior" if there is a [posterior] table, or else "laplace"."""
+    variants: dict[str, Variant] = Field(default_factory=dict)
+    """Sensitivity runs. "hake@lrgs" names one wherever a stock is asked for."""
+
+
+class StockFile(Assessed):
+    """Data, biology, and how the stock is assessed."""
+
+    data: DataSettings
+    """Where the tables are."""
+    biology: BiologySettings | None = None
+    """For a model with ages."""
+
+
+class ImportedStockFile(Assessed):
+    """Another program's assessment. [estimator] is laid over the settings that its files give."""
+
+    imported: str
+    """A Stock Synthesis folder or an Awatea file."""
+
+
+def load_stock(
+    stock: str | Path | Mapping[str, Any],
+    *,
+    folder: str | Path = ".",
+    variant: str | None = None,
+    to_fit: bool = False,
+) -> Stock:
+    """Read a bundled stock by name; or a stock file, a saved fit, a Stock Synthesis folder or
+    an Awatea file, relative to `folder`; or the tables of a stock file.
+
+    A variant of a stock file can also be named after an @, as in "hake@lrgs".
+    A Stock Synthesis folder is read by its Report.sso, unless the stock is wanted `to_fit`.
+    """
+    if isinstance(stock, Mapping):
+        tables = dict(stock) if variant is None else with_variant(dict(stock), variant)
+        return _from_tables("the stock", tables, Path(folder))
+    if variant is None and "@" in str(stock) and not (Path(folder) / stock).exists():
+        stock, _, variant = str(stock).rpartition("@")
+    path = locate(stock, bundled.stocks(), "stock", Path(folder))
+    if variant is not None and path.suffix != ".toml":
+        raise InputError(f"{path} is not a stock file, so it has no variant {variant!r}")
+    if (path / "zarr.json").is_file():
+        # zarr is slow to import, and most stocks do not need it.
+        from experiments.stocks.saved_fit.reading import open_fit
+
+        return open_fit(path, Stock, name=str(stock))
+    if not (to_fit and path.is_dir()) and (output := find_output(path)):
+        return _fitted_elsewhere(str(stock), *output)
+    if is_assessment(path):
+        observations, table = read_assessment(path)
+        with problems_of(path):
+            return _assessed(str(stock), observations, Assessed(estimator=table))
+    tables = read_toml(path)
+    with problems_of(path if variant is None else f"{path}, variant {variant}"):
+        if variant is not None:
+            tables, stock = with_variant(tables, variant), f"{stock}@{variant}"
+        return _from_tables(str(stock), tables, path.parent)
+
+
+def _fitted_elsewhere(name: str, kind: OutputFormat, file: Path) -> Stock:
+    source = kind.read(file)
+    identity = {"report_sha256": hashlib.sha256(file.read_bytes()).hexdigest()}
+    return GivenStock(name=name, source=source, origin=kind.origin, identity=identity)
+
+
+def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
+    if "stated" in tables:
+        return read_stated(name, tables, folder)
+    if "draws" in tables:
+        return read_packed(name, tables, folder)
+    context = {"folder": folder}
+    if "imported" in tables:
+        observations, table = read_assessment(folder / Path(str(tables["imported"])).expanduser())
+        tables = merged({"estimator": table}, dict(tables))
+        return _assessed(
+            name, observations, ImportedStockFile.model_validate(tables, context=context)
+        )
+    try:
+        file = StockFile.model_validate(tables, context=context)
+    except ValidationError as error:
+        raise InputError("\n".join([*lines_of(error), *_faults_of_data(tables, folder)])) from None
+    return _assessed(name, read_observations(file.data, file.biology, folder), file)
+
+
+def _faults_of_data(tables: Mapping[str, Any], folder: Path) -> list[str]:
+    """To report together with those of the settings."""
+    try:
+        biology = BiologySettings(**tables["biology"]) if "biology" in tables else None
+        read_observations(DataSettings(**tables["data"]), biology, folder)
+    except InputError as error:
+        return [str(error)]
+    except (ValidationError, KeyError, TypeError):
+        pass  # These settings are at fault themselves, and are reported as such.
+    return []
+
+
+def _assessed(name: str, observations: Observations, file: Assessed) -> Stock:
+    return Stock(
+        name=name,
+        observations=observations,
+        estimator=file.estimator,
+        posterior=file.posterior,
+        conditioning=file.conditioning,
+    )
+
+
+def variants_of(stock: str | Path) -> list[str]:
+    """The names of a stock file's variants."""
+    path = locate(stock, bundled.stocks(), "stock", Path())
+    variants = read_toml(path).get("variants") if path.suffix == ".toml" else None
+    if not isinstance(variants, dict) or not variants:
+        raise InputError(f"{stock} has no variants; a stock file names them as [variants.NAME]")
+    return list(variants)

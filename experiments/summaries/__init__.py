@@ -1,1 +1,0 @@
-"""The tables that answer a study's questions, from its store."""
