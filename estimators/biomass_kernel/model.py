@@ -14,7 +14,7 @@ from estimators.biomass_kernel.doubts import (
     vague_scale,
 )
 from estimators.biomass_kernel.series import IndexSeries
-from estimators.inference.mode import Mode, extends, find_mode, search_from
+from estimators.inference.mode import Mode, best_of, extends, find_mode, search_from
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter
 from estimators.inference.residuals import Residuals
@@ -30,9 +30,6 @@ SCALE, PRODUCTIVITY = range(2)
 
 # A catch that is never this fraction of the biomass leaves no mark, so nothing sets the scale.
 _NOTICEABLE_HARVEST = 0.01
-
-# A search that stalled loses to one that converged, unless it found a better place than this.
-_CLOSE = 1e-3
 
 
 class BiomassDynamics(Model):
@@ -101,8 +98,7 @@ class BiomassDynamics(Model):
             mode = find_mode(self, previous)
             if mode.converged and not self._may_have_rivals(mode.values):
                 return mode
-        modes = [search_from(self, values) for values in self._starts()]
-        return min(modes, key=lambda mode: mode.objective - _CLOSE * mode.converged)
+        return best_of([search_from(self, values) for values in self._starts()])
 
     def _may_have_rivals(self, values: Floats) -> bool:
         """Whether this mode may be one of several, among which last year's must not choose."""

@@ -25,6 +25,7 @@ from estimators.age_kernel.population import Conditions, Population, clear
 from estimators.age_kernel.sample_likelihoods import (
     dirichlet_multinomial,
     multinomial,
+    normal,
     robust_normal,
 )
 from estimators.age_kernel.unfished import start_unfished, start_unfished_adjoint
@@ -47,7 +48,7 @@ from estimators.catch_at_age.table import (
 from mse.arrays import Floats, Ints
 from mse.kernels.jit import kernel
 
-MULTINOMIAL, DIRICHLET_MULTINOMIAL, ROBUST_NORMAL, MULTIVARIATE_LOGISTIC = range(4)
+MULTINOMIAL, DIRICHLET_MULTINOMIAL, ROBUST_NORMAL, MULTIVARIATE_LOGISTIC, NORMAL = range(5)
 
 
 class AgeErrors(NamedTuple):
@@ -205,6 +206,8 @@ def _ages(ages: Compositions, errors: AgeErrors, table: Table) -> float:
             total += multinomial(ages, s, weight)
         elif errors.likelihood[s] == MULTIVARIATE_LOGISTIC:
             total += logistic_source(ages, s, weight)
+        elif errors.likelihood[s] == NORMAL:
+            total += normal(ages, s, weight, errors.floor[s])
         elif errors.likelihood[s] == ROBUST_NORMAL:
             total += robust_normal(ages, s, weight, errors.floor[s])
         else:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 
@@ -133,6 +134,23 @@ class CatchAtAgeModel(Model):
         away from such stocks is too steep for a sampler to follow.
         """
         return type(self)(self.settings, self.observations, weights=self._weights, sampling=True)
+
+    def smoother_models(self) -> list[Model]:
+        """The robust normal gives up on a proportion that it misses by much, so a search can rest
+        wherever enough of them are missed. Neither of its stand-ins gives up on any. With small
+        samples each leads to the better mode about as often as the other.
+        """
+        errors = self.data.errors
+        if likelihood.ROBUST_NORMAL not in errors.likelihood.tolist():
+            return []
+        models: list[Model] = []
+        for stand_in in likelihood.MULTINOMIAL, likelihood.NORMAL:
+            kinds = np.where(
+                errors.likelihood == likelihood.ROBUST_NORMAL, stand_in, errors.likelihood
+            )
+            models.append(model := copy(self))
+            model.data = self.data._replace(errors=errors._replace(likelihood=kinds))
+        return models
 
     def new_deviation(self, values: Floats) -> tuple[float, float]:
         """On the curve, and as uncertain as recruitment is."""

@@ -1,5 +1,6 @@
 """Finding the mode: from cold in phases, or from last year's estimates and curvature."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,8 @@ _EARLY_PHASE_TOLERANCE = 1e-2
 # Real data take a few hundred. Data with next to no noise make a valley that takes thousands.
 _MOST_STEPS = 10_000
 _FIRST_VARIANCE = 0.1
+_CAUTIOUS_VARIANCE = 0.003
+_CLOSE = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,11 +48,19 @@ class Mode:
 
 def find_mode(model: Model, previous: Mode | None = None, tolerance: float = _TOLERANCE) -> Mode:
     """Start from a mode of fewer years' data if there is one, and from cold if that fails."""
+    if smoother := model.smoother_models():
+        starts = [find_mode(each, previous, tolerance) for each in smoother]
+        return best_of([_downhill_from(model, s.values, tolerance, s.evaluations) for s in starts])
     if previous is not None and extends(model, previous):
         mode = _warm(model, previous, tolerance)
         if mode.converged:
             return mode
     return search_from(model, model.starting_values(), tolerance)
+
+
+def best_of(modes: Sequence[Mode]) -> Mode:
+    """The lowest. One that stalled loses to one that converged, unless it is clearly lower."""
+    return min(modes, key=lambda mode: mode.objective - _CLOSE * mode.converged)
 
 
 def search_from(model: Model, values: Floats, tolerance: float = _TOLERANCE) -> Mode:
@@ -74,6 +85,13 @@ def extends(model: Model, previous: Mode) -> bool:
     """Whether the model is an earlier fit's, with at most more deviations."""
     same_parameters = previous.names == tuple(each.name for each in model.parameters)
     return same_parameters and len(previous.values) <= len(model.phases)
+
+
+def _downhill_from(model: Model, values: Floats, tolerance: float, spent: int) -> Mode:
+    """In short steps at first, which do not leap into the valley of another mode."""
+    space = model.space(values)
+    mode = _search(model, space, tolerance, spent, _CAUTIOUS_VARIANCE * np.eye(len(space.free)))
+    return mode if mode.converged else search_in(model, mode.space, tolerance, mode.evaluations)
 
 
 def _warm(model: Model, previous: Mode, tolerance: float) -> Mode:

@@ -93,6 +93,10 @@ class Model(ABC):
         """The model whose posterior is drawn, if it is not the one whose mode is reported."""
         return self
 
+    def smoother_models(self) -> Sequence["Model"]:
+        """If this one has false modes: models with the same values, whose fits start its search."""
+        return ()
+
     def starting_values(self) -> Floats:
         """Where a cold fit begins."""
         return np.concatenate([[each.start for each in self.parameters], np.zeros(self.deviations)])

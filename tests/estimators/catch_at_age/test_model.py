@@ -107,6 +107,39 @@ def test_data_with_no_noise_reveal_uneven_year_classes(likelihood):
     assert fit.estimate.past_biomass == pytest.approx(truth.spawning[:-1], rel=2e-3)
 
 
+@pytest.mark.parametrize("last_bits", range(12))
+def test_rounding_does_not_lead_the_robust_normal_to_a_false_mode(last_bits):
+    truth = simulate(year_classes(0.5, first=1982))
+    data = replace(truth.observations, catch=truth.observations.catch * (1 + last_bits * 1e-14))
+    estimator = settings_for({}, {"likelihood": "robust_normal"}, deviations={"first_year": 1982})
+    fit = estimator.fit(data)
+    assert fit.converged
+    assert fit.estimate.past_biomass == pytest.approx(truth.spawning[:-1], rel=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_refit_by_the_robust_normal_is_at_the_mode_of_a_fit_from_cold(seed):
+    """Samples of 30 fish give it many modes, among which last year's must not choose."""
+    noise = {"size": 30, "cv": 0.2, "rng": np.random.default_rng(seed), "by_effort": True}
+    data = simulate(year_classes(1.1, first=1982, seed=seed), **noise).observations
+    estimator = settings_for({}, {"likelihood": "robust_normal"}, deviations={"first_year": 1982})
+    previous = estimator.estimate(until(data, 2019), Context(year=2020, last_tac=0))
+    warm = estimator.estimate(data, Context(year=2021, last_tac=0, previous=previous))
+    assert warm.converged
+    assert warm.past_biomass == pytest.approx(estimator.fit(data).estimate.past_biomass, rel=1e-3)
+
+
+def test_the_gradients_of_the_robust_normals_stand_ins_agree_with_central_differences():
+    truth = simulate(year_classes(0.4), size=80, cv=0.2, rng=np.random.default_rng(0))
+    robust = settings_for({}, {"likelihood": "robust_normal"})._model(truth.observations)
+    values = true_values(robust, {}, np.random.default_rng(1).normal(0, 0.3, robust.deviations))
+    multinomial, normal = robust.smoother_models()
+    for model in (multinomial, normal):
+        gradient = np.zeros(len(values))
+        type(model).likelihood(values, gradient, model.data)
+        assert gradient == pytest.approx(central_differences(model.run, values), rel=1e-4, abs=1e-4)
+
+
 def test_msy_is_that_of_the_fleets_as_they_last_fished():
     truth = simulate()
     model = settings_for({}, recruitment_sd=0)._model(truth.observations)
