@@ -17,14 +17,14 @@ FORMS = {
     "flat right limb": {
         "gears": dict.fromkeys(["fishery", "survey_1", "survey_2", "survey_3"], FLAT)
     },
-    "no process error": {"process_cv": 0.0},
+    "no process error": {"added_sd": 0.0},
     "ages not reweighted": {"reweight": "none"},
 }
 SHOWN = ("b0", "spawning_biomass", "depletion", "msy", "fmsy", "steepness", "natural_mortality")
 
 print(f"{'form':20} {'':7}", *(f"{name[:10]:>10}" for name in SHOWN))
 for form, changes in FORMS.items():
-    estimator = {"process_cv": 0.2, "reweight": "francis"} | changes
+    estimator = {"added_sd": 0.2, "reweight": "francis"} | changes
     fit = load_stock({"imported": sys.argv[1], "estimator": estimator}).fit
     found = {"mode": fit} | ({} if "--modes" in sys.argv else {"median": fit.posterior()})
     for label, each in found.items():

@@ -10,9 +10,9 @@ from operating_models import Episodic, Lognormal, fit_recruitment
 
 SERIES, YEARS = 100, range(1961, 2021)
 TRUTHS = (
-    Lognormal(sigma=0.9),
-    Episodic(frequency=0.1, size=8, sigma=0.6),
-    Episodic(spacing=(10, 25), size=10, sigma=0.5),
+    Lognormal(sd=0.9),
+    Episodic(frequency=0.1, size=8, sd=0.6),
+    Episodic(spacing=(10, 25), size=10, sd=0.5),
 )
 
 

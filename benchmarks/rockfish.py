@@ -30,7 +30,7 @@ def load(shared, name):
         return load_stock(runs / "run75")
     path = shared / "external/pop-3cd-2012/pop-3CD-20.txt"
     return load_stock(
-        {"imported": str(path), "estimator": {"process_cv": 0.2, "reweight": "francis"}}
+        {"imported": str(path), "estimator": {"added_sd": 0.2, "reweight": "francis"}}
     )
 
 

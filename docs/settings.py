@@ -104,7 +104,7 @@ def meanings(cls):
 
 def table(heading, cls, inner):
     yield f"\n### {heading}\n\n{one_line((cls.__doc__ or '').split(chr(10) * 2)[0])}"
-    fields = {name: field for name, field in cls.model_fields.items() if name != "kind"}
+    fields = {name: cls.model_fields[name] for name in cls.taught_names() if name != "kind"}
     if fields:
         yield "\n| Setting | Default | Takes | Meaning |\n|---|---|---|---|"
     for name, field in fields.items():

@@ -13,6 +13,7 @@ from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Index, Observations
 from mse.contracts.parts import Context
 from mse.errors import InputError, choices
+from mse.former_names import formerly
 from mse.settings import NonNegative, Positive, Proportion, Settings, Span, Whole
 
 Count = Annotated[Whole, Field(ge=1)]
@@ -68,13 +69,13 @@ class _Multiplier(_IndexRule):
 class IndexSlope(_Multiplier):
     """The last TAC × (1 + gain × the yearly slope of the log index)."""
 
-    observations: Annotated[Whole, Field(ge=2)] = 5
-    """How many of the latest give the slope."""
+    recent: Annotated[Whole, Field(ge=2), formerly("observations")] = 5
+    """How many of the latest observations give the slope."""
     gain: NonNegative = 1.0
     """How strongly the TAC follows the slope."""
 
     def _factor(self, index: Index, before: Index | None) -> float:
-        logs = [math.log(value) for value in _latest(index, self.observations)]
+        logs = [math.log(value) for value in _latest(index, self.recent)]
         slope = linear_regression(index.years[-len(logs) :].tolist(), logs).slope
         return max(1 + self.gain * slope, 0.0)
 

@@ -1,12 +1,13 @@
 """Rates that step, ramp or drift during the projection."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from mse.arrays import Floats
+from mse.former_names import SUPERSEDED, formerly
 from mse.settings import Number, Settings, Whole
 from mse.streams import Streams
 
@@ -16,19 +17,28 @@ class Change(Settings):
 
     factor: Annotated[Number, Field(ge=0.01, le=100)] = 1.0
     """Where the step or the ramp ends: 1.2 is a rise of a fifth."""
-    after: Annotated[Whole, Field(le=10**6)] = 0
-    """The projected years that pass before anything changes."""
-    over: Annotated[Whole, Field(ge=1, le=10**6)] = 1
+    start: Annotated[Whole, Field(le=10**6)] | None = None
+    """The calendar year in which the change begins; by default the first projected year."""
+    after: Annotated[Whole, Field(le=10**6), SUPERSEDED] = 0
+    """In place of `start`: the projected years that pass before anything changes."""
+    duration: Annotated[Whole, Field(ge=1, le=10**6), formerly("over")] = 1
     """The years of equal steps that lead to `factor`."""
     sd: Annotated[Number, Field(ge=0, le=1)] = 0.0
     """The long-run SD of the log of the drift, which starts from no change."""
     autocorrelation: Annotated[Number, Field(ge=0, lt=1)] = 0.9
     """Of the drift, from one year to the next."""
 
+    @model_validator(mode="after")
+    def _begins_once(self) -> Self:
+        if self.start is not None and self.after:
+            raise ValueError("start and after both say when the change begins; keep start")
+        return self
+
     def factors(self, process: str, years: range, streams: Streams) -> Floats:
         """For each year of a projection."""
-        steps = np.maximum(np.arange(1, len(years) + 1) - self.after, 0)
-        factors = 1 + (self.factor - 1) * np.minimum(steps / self.over, 1)
+        start = years.start + self.after if self.start is None else self.start
+        steps = np.maximum(np.arange(years.start, years.stop) - start + 1, 0)
+        factors = 1 + (self.factor - 1) * np.minimum(steps / self.duration, 1)
         if self.sd == 0:
             return factors
         rho, drift = self.autocorrelation, 0.0

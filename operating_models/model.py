@@ -68,6 +68,12 @@ class OperatingModel(Settings):
         shares = np.array([self.allocation.get(name, 0.0) for name in fleets])
         return shares / shares.sum()
 
+    def starts_of_changes(self) -> dict[str, int]:
+        """The year of each change that states one, by the path of its setting."""
+        changes = {f"changes.{name}": each for name, each in self.changes}
+        changes |= {f"indices.{name}.change": plan.change for name, plan in self.indices.items()}
+        return {f"{at}.start": c.start for at, c in changes.items() if c and c.start is not None}
+
     @field_validator("recruitment")
     @classmethod
     def _suit_the_stock(cls, process: Recruitment, info: ValidationInfo) -> Recruitment:
@@ -90,6 +96,9 @@ class OperatingModel(Settings):
             raise ValueError(
                 f"weight_years: {list(span)} is outside the history, {first} to {last}"
             )
+        for field, start in self.starts_of_changes().items():
+            if start <= last:
+                raise ValueError(f"{field} = {start}: give a calendar year, {last + 1} or later")
         last += _FURTHEST_REFERENCE
         if (span := self.reference_years) and not first <= span[0] <= span[1] <= last:
             raise ValueError(f"reference_years: {list(span)} must lie from {first} to {last}")

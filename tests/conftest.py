@@ -24,3 +24,20 @@ def hake():
     from experiments import load_stock
 
     return load_stock("hake")
+
+
+@pytest.fixture(scope="session")
+def client():
+    """A worker in this process, which spares each small run the start of another."""
+    from distributed import Client
+
+    with Client(
+        processes=False,
+        protocol="tcp://",
+        n_workers=1,
+        threads_per_worker=1,
+        dashboard_address="127.0.0.1:0",
+        host="127.0.0.1",
+        set_as_default=False,
+    ) as client:
+        yield client

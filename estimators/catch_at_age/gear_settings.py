@@ -6,6 +6,7 @@ from pydantic import Field, PlainValidator, SerializeAsAny, TypeAdapter, model_v
 
 from estimators.catch_at_age.selectivity_settings import Selectivity
 from estimators.inference.priors import Estimable, within
+from mse.former_names import formerly
 from mse.settings import NonNegative, Number, Positive, Proportion, Settings, Whole
 
 Reweighting = Literal["francis", "harmonic_mean", "none"]
@@ -98,7 +99,8 @@ class Gear(Settings):
     """Of its index."""
     log_q: Estimable = None
     """The log of the index's catchability. Left out, it takes its best value in closed form."""
-    process_cv: Annotated[Estimable, within(0, 5, open_ends=False)] = None
-    """The index's SD is √(cv² + process_cv²) + added_cv. By default it is the estimator's own."""
-    added_cv: Annotated[Estimable, within(0, 5, open_ends=False)] = 0.0
+    added_sd: Annotated[Estimable, within(0, 5, open_ends=False), formerly("process_cv")] = None
+    """The index's SD is √(cv² + process_cv²) + extra_sd. By default it is the estimator's own."""
+    extra_sd: Annotated[Estimable, within(0, 5, open_ends=False), formerly("added_cv")] = 0.0
+    """Added to the index's SD itself, and not to its square, as in Stock Synthesis."""
     ages: Ages = Ages()

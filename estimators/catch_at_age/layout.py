@@ -57,7 +57,7 @@ class Layout:
         rows = 1 + count * (1 + len(self.period_starts))
         self._place = np.full((rows, table.COLUMNS), -1, dtype=np.int64)
         constants = np.full(self._place.shape, math.nan)
-        constants[1 : 1 + count, table.PROCESS_CV : table.ADDED_CV + 1] = 0.0
+        constants[1 : 1 + count, table.ADDED_SD : table.EXTRA_SD + 1] = 0.0
         constants[1 + count :, curves.MALE_OFFSET] = 0.0
 
         self._add_stock(settings, observations)
@@ -137,17 +137,17 @@ class Layout:
         if (index := observations.indices.get(name)) is not None:
             if gear.log_q is not None:
                 place[table.LOG_Q] = self._add("log_q", gear.log_q, name)
-            process_cv = settings.process_cv if gear.process_cv is None else gear.process_cv
+            added_sd = settings.added_sd if gear.added_sd is None else gear.added_sd
             every_cv = bool((index.cv > 0).all())
-            if process_cv is None and (every_cv or gear.added_cv != 0):
-                process_cv = 0.0
-            if process_cv == 0 and gear.added_cv == 0 and not every_cv:
+            if added_sd is None and (every_cv or gear.extra_sd != 0):
+                added_sd = 0.0
+            if added_sd == 0 and gear.extra_sd == 0 and not every_cv:
                 raise InputError(
-                    f"the index {name} has no cv in some year, so its process_cv must be above 0"
+                    f"the index {name} has no cv in some year, so its added_sd must be above 0"
                 )
             for key, column, setting in (
-                ("process_cv", table.PROCESS_CV, process_cv),
-                ("added_cv", table.ADDED_CV, gear.added_cv),
+                ("added_sd", table.ADDED_SD, added_sd),
+                ("extra_sd", table.EXTRA_SD, gear.extra_sd),
             ):
                 place[column] = -1 if setting == 0 else self._add(key, setting, name)
         if name in gears.sampled and gear.ages.likelihood == "dirichlet_multinomial":

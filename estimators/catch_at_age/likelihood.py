@@ -31,12 +31,12 @@ from estimators.age_kernel.sample_likelihoods import (
 from estimators.age_kernel.unfished import start_unfished, start_unfished_adjoint
 from estimators.catch_at_age.curves import Curves, select, select_adjoint
 from estimators.catch_at_age.table import (
-    ADDED_CV,
+    ADDED_SD,
     EARLIER_F,
     EARLIER_LEVEL,
+    EXTRA_SD,
     LOG_Q,
     LOG_THETA,
-    PROCESS_CV,
     R0,
     SD,
     STEEPNESS,
@@ -181,19 +181,19 @@ def _indices(
     table: Table,
     seen: Floats,
 ) -> float:
-    """With σ = √(cv² + process cv²) + added cv."""
+    """With σ = √(cv² + added SD²) + extra SD."""
     total = 0.0
     for s in range(len(indices.gear)):
         gear, d_gear = table.value[1 + indices.gear[s]], table.d_value[1 + indices.gear[s]]
         for i in range(indices.first[s], indices.first[s + 1]):
-            indices.sd[i] = math.sqrt(stated_cv[i] ** 2 + gear[PROCESS_CV] ** 2) + gear[ADDED_CV]
+            indices.sd[i] = math.sqrt(stated_cv[i] ** 2 + gear[ADDED_SD] ** 2) + gear[EXTRA_SD]
         value, d_gear[LOG_Q] = series_likelihood(known, p, d, indices, s, gear[LOG_Q], seen)
         total += value
         for i in range(indices.first[s], indices.first[s + 1]):
-            d_gear[ADDED_CV] += indices.d_sd[i]
-            if gear[PROCESS_CV] > 0.0:
-                root = indices.sd[i] - gear[ADDED_CV]
-                d_gear[PROCESS_CV] += indices.d_sd[i] * gear[PROCESS_CV] / root
+            d_gear[EXTRA_SD] += indices.d_sd[i]
+            if gear[ADDED_SD] > 0.0:
+                root = indices.sd[i] - gear[EXTRA_SD]
+                d_gear[ADDED_SD] += indices.d_sd[i] * gear[ADDED_SD] / root
     return total
 
 

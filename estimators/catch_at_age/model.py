@@ -16,6 +16,7 @@ from estimators.age_kernel.residuals import age_residuals, index_residuals
 from estimators.age_kernel.set_up import conditions_of, require_biology_and_catch
 from estimators.catch_at_age import likelihood, table
 from estimators.catch_at_age.fitted import FittedState
+from estimators.catch_at_age.gear_settings import Gear
 from estimators.catch_at_age.gears import Gears, age_source
 from estimators.catch_at_age.layout import Layout
 from estimators.catch_at_age.likelihood import AgeErrors, CatchAtAgeData, catch_at_age_likelihood
@@ -176,6 +177,16 @@ class CatchAtAgeModel(Model):
             **{f"q.{name}": float(value) for name, value in q},
             **{f"age_sd.{n}": float(sd) for n, sd in zip(names, data.ages.sd, strict=True) if sd},
             **{f"age_weight.{name}": weight for name, weight in self._weights.items()},
+        }
+
+    def named(self, values: Floats) -> dict[str, float]:
+        """A renamed parameter also has its former name, which programs may look up."""
+        named = super().named(values)
+        return named | {
+            f"{old}.{gear}": named[f"{new}.{gear}"]
+            for old, new in Gear.former_names.items()
+            for gear in self.gears.names
+            if f"{new}.{gear}" in named
         }
 
     def stock(self, values: Floats) -> AgeStructuredStock | None:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from estimators.catch_at_age.gear_settings import Gear, Reweighting
 from estimators.catch_at_age.recruitment_settings import DeviationSettings
 from estimators.inference.priors import Estimable, Prior, within
+from mse.former_names import formerly
 from mse.population.equilibrium import CatchEquation
 from mse.settings import Number, Positive, Settings, Whole
 
@@ -54,7 +55,7 @@ class CatchAtAgeSettings(Settings):
     """Left out, the stock is unfished before its first catch."""
     gears: dict[str, Gear] = Field(default_factory=dict)
     """By the name of a fleet, an index or a source of ages."""
-    process_cv: Annotated[Estimable, within(0, 5, open_ends=False)] = None
+    added_sd: Annotated[Estimable, within(0, 5, open_ends=False), formerly("process_cv")] = None
     """For each index whose gear states none. Left out, it is 0 for an index that has a cv in
     every year, and is otherwise estimated, with a lognormal prior of median 0.3 and SD 0.5."""
     reweight: Reweighting = "none"

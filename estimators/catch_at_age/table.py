@@ -9,7 +9,7 @@ COLUMNS = 7
 # The columns of row 0, the stock's. The males' M comes after the females'.
 R0, STEEPNESS, M, MALE_M, SD, EARLIER_F, EARLIER_LEVEL = range(COLUMNS)
 # The columns of the next rows, one for each gear. The selectivity curves' rows come last.
-LOG_Q, PROCESS_CV, ADDED_CV, LOG_THETA = range(4)
+LOG_Q, ADDED_SD, EXTRA_SD, LOG_THETA = range(4)
 
 
 class Table(NamedTuple):

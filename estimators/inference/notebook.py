@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from html import escape
 
+from mse.former_names import each_once
+
 
 def html_table(title: str, columns: Mapping[str, Mapping[str, float]]) -> str:
     """A row for each quantity."""
@@ -11,7 +13,7 @@ def html_table(title: str, columns: Mapping[str, Mapping[str, float]]) -> str:
         f"<tr><th>{escape(name)}</th>"
         + "".join(f"<td>{float(f'{each[name]:.4g}'):,.12g}</td>" for each in columns.values())
         + "</tr>"
-        for name in next(iter(columns.values()))
+        for name in each_once(next(iter(columns.values())))
     )
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{escape(title)}</strong></p>'

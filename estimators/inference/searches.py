@@ -12,6 +12,7 @@ from estimators.inference.objective import set_values
 from estimators.inference.parameters import search_space, to_search
 from mse.arrays import Floats
 from mse.errors import InputError, choices
+from mse.former_names import current_name
 from mse.streams import Streams
 
 # Objectives that are this close are the same mode.
@@ -73,9 +74,9 @@ def jittered_search(model: Model, mode: Mode, generator: np.random.Generator) ->
 def profile(model: Model, mode: Mode, name: str, values: Sequence[float] | None) -> Searches:
     """The best objective at each value of one parameter, in rising order of the values."""
     estimated = {each.name: at for at, each in enumerate(model.parameters) if each.phase}
-    if name not in estimated:
+    if current_name(name) not in estimated:
         raise InputError(f"{name!r} is not an estimated parameter. {choices(name, estimated)}")
-    place = estimated[name]
+    place = estimated[current_name(name)]
     held, centre = model.parameters[place], mode.values[place]
     for value in () if values is None else values:
         if not held.lower <= value <= held.upper:

@@ -10,6 +10,7 @@ from estimators.inference.posterior import Posterior
 from estimators.inference.sampling.sample import Sample
 from mse.arrays import Floats
 from mse.errors import InputError
+from mse.former_names import current_name
 
 # Far above the rounding of another machine, and far below any change to a model.
 _AGREEMENT = 1e-6
@@ -70,7 +71,8 @@ def samples_of(posterior: Posterior) -> tuple[Sample, ...]:
 def restore(fresh: Fit, snapshot: Snapshot) -> tuple[Fit, Posterior | None]:
     """Put the saved values into a new fit of the same data, which supplies the model."""
     model, changed = fresh._model, "fit the stock again from its stock file"
-    if tuple(model.names) != snapshot.names or len(fresh._mode.x) != len(snapshot.position):
+    names = [current_name(name) for name in snapshot.names]
+    if model.names != names or len(fresh._mode.x) != len(snapshot.position):
         raise InputError(f"the model no longer has the parameters that were saved; {changed}")
     space = model.space(snapshot.mode)
     set_values(space, snapshot.position)

@@ -10,6 +10,7 @@ from estimators.inference.model import Model
 from estimators.inference.objective import set_values
 from mse.arrays import Floats
 from mse.errors import InputError
+from mse.former_names import current_name
 
 # In standard deviations: far above the error of a reference point's root, far below any bend.
 _STEP = 1e-4
@@ -39,10 +40,9 @@ def intervals(
             (value / factor, value * factor) if value > 0 else (value - reach, value + reach)
         )
     reaches = z * np.sqrt((root**2).sum(axis=1))
-    low, high = _at(model, mode, -reaches), _at(model, mode, reaches)
-    for place in mode.space.free[: len(mode.space.scales)]:
-        found[model.parameters[place].name] = float(low[place]), float(high[place])
-    return found
+    low, high = (model.named(_at(model, mode, side * reaches)) for side in (-1, 1))
+    free = {each.name for each in model.parameters if each.phase}
+    return found | {name: (low[name], high[name]) for name in low if current_name(name) in free}
 
 
 def _at(model: Model, mode: Mode, offset: Floats) -> Floats:

@@ -39,7 +39,7 @@ class LrgsModel(BiomassDynamics):
         self._productivity_is_stated = settings.compensation is not None
         self._adopt(own, IndexSeries(settings, observations, weak_priors=True), defaults)
         p, x, d_p = np.zeros((3, len(self._catch) + 1))
-        self.data = LrgsData(self._catch, settings.lag, self.series.arrays, p, x, d_p)
+        self.data = LrgsData(self._catch, settings.recruitment_age, self.series.arrays, p, x, d_p)
 
     def _stock_model(self, values: Floats) -> LaggedRecruitment:
         return LaggedRecruitment(

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from estimators.biomass_kernel.settings import IndexSettings
 from estimators.inference.priors import Estimable, within
+from mse.former_names import formerly
 from mse.settings import Number, Whole
 
 
@@ -18,8 +19,8 @@ class LrgsSettings(IndexSettings):
     """κ: recruits per tonne of a vanishing stock, over those of an unfished one."""
     survival: Annotated[Estimable, within(0, 1)] = None
     """S: the fraction of a year's biomass that is left after growth and natural deaths."""
-    lag: Annotated[Whole, Field(le=50)] = 3
-    """The age at recruitment."""
+    recruitment_age: Annotated[Whole, Field(le=50), formerly("lag")] = 3
+    """The lag, in years, from spawning to recruitment."""
     bmsy: Annotated[Number, Field(gt=0, lt=1)] | Literal["exact"] = 0.4
     """The fraction of B0 that is reported as BMSY, with the rate and yield that hold it there as
     FMSY and MSY (Martell 2010). The "exact" optimum can take most of the stock each year."""

@@ -11,6 +11,7 @@ from estimators.inference.distribution import Distribution
 from estimators.inference.priors import Estimable, Lognormal, Normal, Prior, within
 from mse.arrays import Floats
 from mse.errors import InputError
+from mse.former_names import formerly
 from mse.settings import Positive, Settings, Whole
 from mse.streams import Streams
 
@@ -36,7 +37,7 @@ class EulerLotka(Settings):
     """The age at which length would be zero."""
     weight_exponent: Annotated[Estimable, within(0, 10)] = 3.0
     """Weight is in proportion to length to this power."""
-    maturity_age: Annotated[Estimable, within(0, 200)]
+    maturity_age_50: Annotated[Estimable, within(0, 200), formerly("maturity_age")]
     """The median of the lognormal age at which females mature."""
     maturity_sd: Annotated[Estimable, within(0, 5)]
     """The SD of the log of that age."""
@@ -66,7 +67,7 @@ class EulerLotka(Settings):
         else:
             log_compensation = np.log(4 * steepness / (1 - steepness))
         length = -np.expm1(-self._draw("k") * (age - self._draw("t0", -math.inf, 1)))
-        spread = np.log(age / self._draw("maturity_age")) / self._draw("maturity_sd")
+        spread = np.log(age / self._draw("maturity_age_50")) / self._draw("maturity_sd")
         maturing = np.exp((spread**2).min(axis=1, keepdims=True) / 2 - spread**2 / 2) / age
         spawn = np.exp(-self._draw("natural_mortality") * (age - 1)) * maturing.cumsum(axis=1)
         spawn *= length ** self._draw("weight_exponent")

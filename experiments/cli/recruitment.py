@@ -44,6 +44,7 @@ def recruitment(
         from experiments.files.toml_file import problems_of
         from experiments.reports.tables.recruitment_table import recruitment_table
         from experiments.reports.terminal import print_blocks
+        from mse.former_names import current_name
         from operating_models import fit_recruitment
 
         span = _span(years)
@@ -57,7 +58,8 @@ def recruitment(
             print_blocks(recruitment_table(source, fits))
         for fit in fits.fits.values():
             if fit.on_bound and (fit is fits.best or fits.weights[fit.name] > 0.1):
-                tell(f"Warning: {fit.name} rests on a bound of {', '.join(fit.on_bound)}.")
+                bounds = ", ".join(map(current_name, fit.on_bound))
+                tell(f"Warning: {fit.name} rests on a bound of {bounds}.")
         if not 1 / _NOTABLE_LEVEL < fits.mean_factor < _NOTABLE_LEVEL:
             tell(
                 f"Note: exp(deviation) averages {fits.mean_factor:.2f} over these years. Each "

@@ -134,13 +134,19 @@ class Experiment(Questions):
         return self
 
     @model_validator(mode="after")
-    def _recruitment_suits_the_years(self) -> Self:
+    def _operating_models_suit_the_years(self) -> Self:
         for name, model in self.operating_models.items():
             first = model.stock.observations.advice_year
             try:
                 check_years(model.recruitment, range(first, first + self.years + 1))
             except InputError as error:
                 raise InputError(f"operating_models.{name}.recruitment: {error}") from None
+            for field, start in model.starts_of_changes().items():
+                if start > first + self.years:
+                    raise InputError(
+                        f"operating_models.{name}.{field} = {start}: give a calendar year from "
+                        f"{first} to {first + self.years}"
+                    )
         return self
 
     @model_validator(mode="after")

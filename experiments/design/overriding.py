@@ -7,11 +7,13 @@ from typing import Any
 from pydantic import BaseModel
 
 from mse.errors import InputError, choices
+from mse.settings import Settings
 
 
 def with_setting(part: Any, path: str, value: float) -> Any:
     """A copy of a procedure, or of a part of one, with a setting changed and checked."""
     name, _, rest = path.partition(".")
+    name = part.former_names.get(name, name) if isinstance(part, Settings) else name
     known = require_settings(part, [name])
     change = {name: with_setting(known[name], rest, value) if rest else value}
     if isinstance(part, dict):
@@ -27,7 +29,7 @@ def require_settings(part: Any, names: Collection[str]) -> dict[str, Any]:
         return {}
     known = dict(part) if isinstance(part, BaseModel | dict) else _arguments(part)
     for name in names:
-        if name not in known:
+        if name not in known and not (isinstance(part, Settings) and name in part.former_names):
             raise InputError(f"there is no setting {name!r}. {choices(name, known)}")
     return known
 

@@ -12,6 +12,7 @@ from experiments.reports.tables.text import number
 from experiments.running.backlog import cells_of
 from experiments.running.pickling import pack
 from experiments.running.provenance import describe
+from experiments.running.respelling import respelt
 from experiments.running.sizing import check_size, cut, lay_out, stored_bytes, stored_files
 from experiments.running.warm_up import warm_up
 from mse.arrays import Floats, Ints
@@ -94,7 +95,7 @@ def _setting(name: str, described: Any, indent: str) -> Iterator[str]:
         yield f"{indent}{name}: {described}"
         return
     yield f"{indent}{name}:"
-    for key, value in described.items():
+    for key, value in respelt(described).items():
         if value not in (None, {}, []) and _inline(value) != "{}":
             yield f"{indent}  {key} = {_inline(value)}"
 

@@ -19,6 +19,7 @@ from experiments.results.performance import Key, on_front, on_reference_set, ove
 from experiments.results.size import size_of
 from experiments.results.stochastic_msy import serves, stochastic_msy
 from experiments.results.zones import zone_shares
+from experiments.running.corrections import cautions
 from experiments.store.reading import Store, beside
 from mse.errors import InputError, choices
 from mse.metrics.moments import Summary
@@ -168,6 +169,11 @@ class Results(Displayed):
 
     def __repr__(self) -> str:
         return f"<Results at {self.path}: {size_of(self.settings)}>"
+
+    @cached_property
+    def _predates(self) -> list[str]:
+        """A sentence for each correction that came after these results, and would alter them."""
+        return cautions(self._store.chunks)
 
     @cached_property
     def _errors(self) -> "DataFrame":

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from experiments.design.questions import RETIRED, Questions
+from experiments.running.respelling import respelt
 
 FREE_SETTINGS = {
     *((name,) for name in Questions.model_fields),
@@ -25,7 +26,7 @@ _ABSENT: Any = object()
 
 def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[tuple[str, ...], str]:
     """What differs between two described experiments, by the path of the setting."""
-    return dict(_compare(stored, asked, ()))
+    return dict(_compare(respelt(stored), respelt(asked), ()))
 
 
 def merged(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:

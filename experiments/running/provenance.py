@@ -20,7 +20,15 @@ from experiments.files.parts import KIND_OF
 from experiments.files.plug_ins import is_users_module, origin
 from experiments.packages import PACKAGES
 from experiments.stocks.stock import Stock
+from mse.settings import Settings
 
+# A script's plug-in is known by a hash that covers the module of each function that it calls.
+_RELEASED_IN = {
+    "experiments.design.experiment_file": "experiments.files.experiment_file",
+    "experiments.stocks.stock_file": "experiments.files.stock_file",
+}
+# What Python, pydantic and `Settings` put into a class is none of its author's code.
+_OF_THE_BASES = ("__", "_abc_", "model_", "former_names")
 _DEEPEST = 40
 _LONGEST_LIST = 50
 
@@ -75,12 +83,7 @@ def _state(value: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     if isinstance(value, Stock):
         return {"name": value.name, "observations": value.observations, **value.assessment}, {}
     if isinstance(value, BaseModel):
-        known = type(value).model_fields
-        return {name: getattr(value, name) for name in known} | (value.model_extra or {}), {
-            name: field.get_default(call_default_factory=True, validated_data=vars(value))
-            for name, field in known.items()
-            if not field.is_required()
-        }
+        return _settings(value)
     if dataclasses.is_dataclass(value):
         fields = [each for each in dataclasses.fields(value) if hasattr(value, each.name)]
         defaults = {f.name: f.default for f in fields if f.default is not dataclasses.MISSING}
@@ -105,6 +108,22 @@ def _state(value: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     return {"state": [arguments, state, *(list(each or ()) for each in items)]}, {}
 
 
+def _settings(value: BaseModel) -> tuple[dict[str, Any], dict[str, Any]]:
+    """By the names that they were released with, so that a description outlives a renaming."""
+    known = type(value).model_fields
+    stored = (
+        {new: old for old, new in value.former_names.items()} if isinstance(value, Settings) else {}
+    )
+    state = {stored.get(name, name): getattr(value, name) for name in known}
+    return state | (value.model_extra or {}), {
+        stored.get(name, name): field.get_default(
+            call_default_factory=True, validated_data=vars(value)
+        )
+        for name, field in known.items()
+        if not field.is_required()
+    }
+
+
 def _is_ours(code: Any) -> bool:
     return str(getattr(code, "__module__", "")).partition(".")[0] in PACKAGES
 
@@ -123,7 +142,8 @@ def _identity(code: Any, within: tuple[int, ...]) -> dict[str, str]:
         return {"kind": f"{file[0]}:{code.__qualname__}", "code_sha256": file[1]}
     name = getattr(code, "__qualname__", "")
     module = sys.modules.get(getattr(code, "__module__", None) or "builtins")
-    kind = {"kind": f"{module.__name__}:{name}" if module else name}
+    home = f"{_RELEASED_IN.get(module.__name__, module.__name__)}:" if module else ""
+    kind = {"kind": home + name}
     if module is None or module.__name__ == "__main__" or "<" in name:
         # A script or a notebook holds much else, such as the number of replicates.
         return kind | {"code_sha256": _sha256(_contents(code, (*within, id(code))))}
@@ -151,7 +171,7 @@ def _contents(code: Any, within: tuple[int, ...]) -> Any:
     members = {
         name: getattr(each, "__func__", None) or getattr(each, "fget", None) or each
         for name, each in getattr(code, "__dict__", {}).items()
-        if isinstance(each, FunctionType) or not name.startswith(("__", "_abc_", "model_"))
+        if isinstance(each, FunctionType) or not name.startswith(_OF_THE_BASES)
     }
     members |= {k: v.func for k, v in members.items() if isinstance(v, cached_property)}
     return describe([getattr(code, "__bases__", ()), members], within)

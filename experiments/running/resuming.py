@@ -3,6 +3,7 @@
 from typing import Any
 
 from experiments.running.backlog import count_missing
+from experiments.running.corrections import REVISION, cautions, revision_of
 from experiments.running.differences import PARTS, differences, merged
 from experiments.store.chunks import Chunks
 from experiments.store.layout import RESULTS
@@ -33,6 +34,26 @@ def refuse_changes(old: Chunks, described: dict[str, Any]) -> None:
                     *([f"  and {more} more"] if more > 0 else []),
                     "Nothing was changed. Name another place, give the changed part a new name to "
                     "add it beside the old one, or discard the store with --overwrite.",
+                ]
+            )
+        )
+
+
+def refuse_other_arithmetic(old: Chunks) -> None:
+    """Raise unless results that are computed now can stand beside the stored ones."""
+    if (revision := revision_of(old)) > REVISION:
+        raise InputError(
+            f"{old.place} was made by revision {revision} of fishmse's arithmetic, and this is "
+            f"revision {REVISION}; upgrade to a newer fishmse to add to it"
+        )
+    if causes := cautions(old):
+        raise InputError(
+            "\n".join(
+                [
+                    f"{old.place} cannot be added to, since old and new results would be mixed:",
+                    *(f"  {cause}" for cause in causes),
+                    "Nothing was changed, and the store still opens. Name another place, or "
+                    "compute it all again with --overwrite.",
                 ]
             )
         )

@@ -14,6 +14,7 @@ from experiments.design.experiment import Experiment
 from experiments.files import messages
 from experiments.running.backlog import Backlog, cells_of, count_missing
 from experiments.running.cluster import Cluster, OwnCluster, own_cluster, users_cluster
+from experiments.running.corrections import REVISION
 from experiments.running.dispatch import dispatch
 from experiments.running.errors import HopelessError, UnfinishedRunError, UnfitWorkerError
 from experiments.running.job import Job, Task, Terms, software
@@ -21,7 +22,12 @@ from experiments.running.pickling import pack
 from experiments.running.processes import MOST_WORKERS
 from experiments.running.progress import progress_bar
 from experiments.running.provenance import describe
-from experiments.running.resuming import attributes_for, new_versions, refuse_changes
+from experiments.running.resuming import (
+    attributes_for,
+    new_versions,
+    refuse_changes,
+    refuse_other_arithmetic,
+)
 from experiments.running.sizing import check_size, cut, lay_out, stored_bytes
 from experiments.running.task import Work
 from experiments.running.warm_up import Trial, warm_up
@@ -65,6 +71,9 @@ def fill_store(
             if old and not wanting:
                 arrange(place, old, old.layout, attributes)
                 return
+            if old:
+                refuse_other_arithmetic(old)
+            attributes["revision"] = REVISION
         except Exception as error:
             if not is_storage_error(error):
                 raise

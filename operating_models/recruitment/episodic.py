@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import History
 from mse.errors import InputError
+from mse.former_names import formerly
 from mse.settings import LogSd, Number, Proportion, Settings, Span, Whole
 from mse.streams import Streams
 from operating_models.recruitment.chain import Chain, normal_log_density, pick, waiting_hazard
@@ -26,10 +27,10 @@ class Episodic(Settings):
     """The shortest and the longest wait from one strong year to the next; all are as likely."""
     size: Annotated[Number, Field(ge=1, le=1e6)]
     """A strong year over an ordinary one, on average."""
-    sigma: LogSd
+    sd: Annotated[LogSd, formerly("sigma")]
     """The SD of the log factor among years of the same kind."""
     size_sd: LogSd = 0.0
-    """The SD of the log of `size`, by which strong years vary more than `sigma` makes them."""
+    """The SD of the log of `size`, by which strong years vary more than `sd` makes them."""
     last_strong_year: Whole | None = None
     """The first wait is counted from this year; by default, from the last in the history."""
 
@@ -50,7 +51,7 @@ class Episodic(Settings):
         """The log of each year's factor."""
         strong = self._strong(years, history, streams)
         # The stream of `Lognormal`, so that the two differ in pattern and not in luck.
-        noise = self.sigma * streams.normal("recruitment", years) - self.sigma**2 / 2
+        noise = self.sd * streams.normal("recruitment", years) - self.sd**2 / 2
         sizes = self.size_sd * streams.normal("size of strong years", years) - self.size_sd**2 / 2
         return noise + strong * (math.log(self.size) + sizes) - self._log_mean
 
@@ -68,13 +69,13 @@ class Episodic(Settings):
     def factor_variance(self) -> float:
         """The long-run variance of the factor."""
         strong = self._share * self.size**2 * math.exp(self.size_sd**2)
-        return (1 - self._share + strong) * math.exp(self.sigma**2 - 2 * self._log_mean) - 1
+        return (1 - self._share + strong) * math.exp(self.sd**2 - 2 * self._log_mean) - 1
 
     @property
     def log_variance(self) -> float:
         """The long-run variance of the log of the factor."""
         share = self._share
-        return self.sigma**2 + share * self.size_sd**2 + share * (1 - share) * self._log_gap**2
+        return self.sd**2 + share * self.size_sd**2 + share * (1 - share) * self._log_gap**2
 
     @property
     def _share(self) -> float:
@@ -110,9 +111,9 @@ class Episodic(Settings):
         """The last real year that is more likely to have been strong than ordinary."""
         if self._share == 1:
             return None
-        above = history.recruitment_deviation + self._log_mean + self.sigma**2 / 2
-        as_strong = normal_log_density(above, self._log_gap, math.hypot(self.sigma, self.size_sd))
-        as_ordinary = normal_log_density(above, 0.0, self.sigma)
+        above = history.recruitment_deviation + self._log_mean + self.sd**2 / 2
+        as_strong = normal_log_density(above, self._log_gap, math.hypot(self.sd, self.size_sd))
+        as_ordinary = normal_log_density(above, 0.0, self.sd)
         odds = as_strong - as_ordinary + math.log(self._share / (1 - self._share))
         strong = history.years[(odds > 0) & (above > 0)]
         return int(strong[-1]) if len(strong) else None

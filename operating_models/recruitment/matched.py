@@ -27,10 +27,8 @@ class MatchedLognormal(Settings):
     @model_validator(mode="after")
     def _has_a_match(self) -> Self:
         if isinstance(self.process, Episodic):
-            if (sigma := self._sigma(self.process)) > 5:
-                raise ValueError(
-                    f"process: its match would have sigma = {sigma:.3g}; the most is 5"
-                )
+            if (sd := self._matching_sd(self.process)) > 5:
+                raise ValueError(f"process: its match would have sd = {sd:.3g}; the most is 5")
         elif not (
             isinstance(self.process, Fitted)
             and all(CANDIDATES[name].kind == "episodic" for name in self.process.among)
@@ -48,14 +46,14 @@ class MatchedLognormal(Settings):
         return self._match(process).deviations(years, history, streams)
 
     def for_stock(self, stock: FittedStock, /) -> Lognormal:
-        """The lognormal itself, so that results record its sigma."""
+        """The lognormal itself, so that results record its sd."""
         return self._match(for_stock(self.process, stock))
 
     def _match(self, process: Recruitment) -> Lognormal:
         assert isinstance(process, Episodic)
-        return Lognormal(sigma=self._sigma(process))
+        return Lognormal(sd=self._matching_sd(process))
 
-    def _sigma(self, process: Episodic) -> float:
+    def _matching_sd(self, process: Episodic) -> float:
         if self.variance_of == "log":
             return math.sqrt(process.log_variance)
         return math.sqrt(max(math.log1p(process.factor_variance), 0))

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import History
+from mse.former_names import formerly
 from mse.settings import LogSd, Number, Proportion, Settings, Whole
 from mse.streams import Streams
 from operating_models.recruitment.chain import Chain, Evidence, pick
@@ -23,7 +24,7 @@ class Regimes(Settings):
     """The mean years that each regime lasts. Any other is then as likely to follow."""
     transitions: tuple[tuple[Proportion, ...], ...] | None = None
     """In place of `durations`: a row for each regime, with the chance of each one next year."""
-    sigma: LogSd
+    sd: Annotated[LogSd, formerly("sigma")]
     """The SD of the log factor within a regime."""
     last_regime: Annotated[Whole, Field(ge=1)] | None = None
     """That of the last real year, counted from 1; by default drawn as the history makes likely."""
@@ -56,15 +57,15 @@ class Regimes(Settings):
         """The log of each year's factor."""
         matrix, levels = self._matrix(), np.array(self.levels)
         chain = Chain.of_regimes(matrix)
-        medians = np.log(levels / (chain.long_run * levels).sum()) - self.sigma**2 / 2
+        medians = np.log(levels / (chain.long_run * levels).sum()) - self.sd**2 / 2
         if self.last_regime is None:
-            evidence = Evidence.of(history.recruitment_deviation[None], medians, self.sigma)
+            evidence = Evidence.of(history.recruitment_deviation[None], medians, self.sd)
             regime = pick(chain.filter(evidence)[1], streams.generator("last regime").random())
         else:
             regime = self.last_regime - 1
         luck = streams.uniform("regimes", years).tolist()
         regimes = [regime := pick(matrix[regime], each) for each in luck]
-        return medians[regimes] + self.sigma * streams.normal("recruitment", years)
+        return medians[regimes] + self.sd * streams.normal("recruitment", years)
 
     def _matrix(self) -> Floats:
         if self.transitions is not None:

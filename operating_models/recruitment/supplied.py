@@ -8,6 +8,7 @@ from pydantic import Field
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import History
 from mse.errors import InputError
+from mse.former_names import formerly
 from mse.settings import LogSd, Settings
 from mse.streams import Streams
 from operating_models.recruitment.series import DeviationSeries, of_mean_one
@@ -18,7 +19,7 @@ class Supplied(Settings):
 
     series: DeviationSeries
     """Values that have no years start in the first projected year."""
-    sigma: LogSd = 0.0
+    sd: Annotated[LogSd, formerly("sigma")] = 0.0
     """The SD of lognormal noise around the series. Without it all replicates are the same."""
     rescale: Annotated[bool, Field(strict=True)] = True
     """Whether the factors from the first projected year to the series' end are to average one."""
@@ -27,7 +28,7 @@ class Supplied(Settings):
         """The log of each year's factor."""
         self.check(years)
         future = self.series.array()[years.start - self.series.years(years.start).start :]
-        noise = self.sigma * streams.normal("recruitment", years) - self.sigma**2 / 2
+        noise = self.sd * streams.normal("recruitment", years) - self.sd**2 / 2
         return (of_mean_one(future) if self.rescale else future)[: len(years)] + noise
 
     def check(self, years: range, /) -> None:

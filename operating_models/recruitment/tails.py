@@ -11,6 +11,7 @@ from scipy.special import gammaln, ndtr, ndtri, stdtr, stdtrit
 
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import History
+from mse.former_names import formerly
 from mse.settings import Number, Settings
 from mse.streams import Streams
 
@@ -77,30 +78,30 @@ class HeavyTailed(_Reshaped):
 class Skewed(_Reshaped):
     """A log factor that is normal with one SD below its mode and another above. The mean is one."""
 
-    sigma_below: Scale
+    sd_below: Annotated[Scale, formerly("sigma_below")]
     """The scale of the log deviations on the poor side."""
-    sigma_above: Scale
+    sd_above: Annotated[Scale, formerly("sigma_above")]
     """Their scale on the strong side."""
 
     def _cdf(self, x: float) -> float:
         if x < 0:
-            return 2 * self._below * float(ndtr(x / self.sigma_below))
-        return 1 - 2 * (1 - self._below) * float(ndtr(-x / self.sigma_above))
+            return 2 * self._below * float(ndtr(x / self.sd_below))
+        return 1 - 2 * (1 - self._below) * float(ndtr(-x / self.sd_above))
 
     def _quantile(self, chance: Floats) -> Floats:
         low = ndtri(np.minimum(chance / self._below, 1) / 2)
         high = -ndtri(np.minimum((1 - chance) / (1 - self._below), 1) / 2)
-        return self.sigma_below * low + self.sigma_above * high
+        return self.sd_below * low + self.sd_above * high
 
     def _log_mean(self) -> float:
-        low = self._below * math.exp(self.sigma_below**2 / 2) * ndtr(-self.sigma_below)
-        high = (1 - self._below) * math.exp(self.sigma_above**2 / 2) * ndtr(self.sigma_above)
+        low = self._below * math.exp(self.sd_below**2 / 2) * ndtr(-self.sd_below)
+        high = (1 - self._below) * math.exp(self.sd_above**2 / 2) * ndtr(self.sd_above)
         return math.log(2 * (low + high))
 
     @property
     def _below(self) -> float:
         """The share of years below the mode, at which the two halves meet."""
-        return self.sigma_below / (self.sigma_below + self.sigma_above)
+        return self.sd_below / (self.sd_below + self.sd_above)
 
 
 def t_log_density(x: Floats, scale: float, freedom: float, top: float) -> Floats:

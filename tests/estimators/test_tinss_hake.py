@@ -43,7 +43,7 @@ def test_spawning_biomass_follows_the_published_series(hake):
 
 
 def episodic_loop(hake, estimator, replicates, **model):
-    recruitment = Episodic(frequency=0.1, size=8, sigma=0.6)
+    recruitment = Episodic(frequency=0.1, size=8, sd=0.6)
     model = OperatingModel(stock=hake, recruitment=recruitment, **model)
     procedure = Procedure(estimator=estimator, rule=FortyTen())
     for number in range(replicates):

@@ -2,7 +2,6 @@ import shutil
 
 import numpy as np
 import pytest
-from distributed import Client
 
 from experiments import Experiment, Results, run
 from experiments.stocks.stock_data import BiologySettings, DataSettings, read_observations
@@ -17,21 +16,6 @@ FORMULA = "=1+1"
 
 def constant(catch):
     return {"rule": {"kind": "constant_catch", "catch": catch}}
-
-
-@pytest.fixture(scope="package")
-def client():
-    """A worker in this process, which spares each small run the start of another."""
-    with Client(
-        processes=False,
-        protocol="tcp://",
-        n_workers=1,
-        threads_per_worker=1,
-        dashboard_address="127.0.0.1:0",
-        host="127.0.0.1",
-        set_as_default=False,
-    ) as client:
-        yield client
 
 
 @pytest.fixture(scope="package")

@@ -25,7 +25,7 @@ def tac(rule, index, before=None):
 def test_the_slope_is_per_year_and_of_the_latest_observations(slope, expected):
     years = np.array([2001, 2004, 2006, 2010])
     values = np.exp(slope * (years - 2000)) * [50, 1, 1, 1]
-    assert tac(IndexSlope(observations=3, gain=2), series(values, years)) == pytest.approx(expected)
+    assert tac(IndexSlope(recent=3, gain=2), series(values, years)) == pytest.approx(expected)
 
 
 def test_the_ratio_is_the_last_two_over_the_three_before():

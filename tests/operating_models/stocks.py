@@ -11,7 +11,7 @@ from operating_models.replicate import Replicate
 from tests.numpy_model import ogive
 
 FIRST, START = 2000, 2012
-STEADY = Lognormal(sigma=0)
+STEADY = Lognormal(sd=0)
 
 
 @dataclass

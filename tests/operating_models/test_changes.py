@@ -15,8 +15,8 @@ YEARS = range(START, START + 7)
     ("settings", "expected"),
     [
         ({"factor": 2}, [2] * 7),
-        ({"factor": 0.5, "after": 3}, [1, 1, 1, 0.5, 0.5, 0.5, 0.5]),
-        ({"factor": 2, "after": 1, "over": 4}, [1, 1.25, 1.5, 1.75, 2, 2, 2]),
+        ({"factor": 0.5, "start": START + 3}, [1, 1, 1, 0.5, 0.5, 0.5, 0.5]),
+        ({"factor": 2, "start": START + 1, "duration": 4}, [1, 1.25, 1.5, 1.75, 2, 2, 2]),
     ],
 )
 def test_steps_and_ramps(settings, expected):
@@ -24,7 +24,7 @@ def test_steps_and_ramps(settings, expected):
 
 
 def test_a_drift_has_mean_one_in_every_year_and_grows_to_its_sd():
-    change = Change(sd=0.4, autocorrelation=0.6, after=1)
+    change = Change(sd=0.4, autocorrelation=0.6, start=START + 1)
     factors = np.array([change.factors("m", YEARS, Streams(1, n)) for n in range(4000)])
     assert (factors[:, 0] == 1).all()
     assert factors.mean(axis=0) == pytest.approx(1, abs=4 * 0.42 / 4000**0.5)
@@ -48,7 +48,7 @@ def test_after_a_step_the_stock_settles_where_the_new_rates_put_it_on_the_old_cu
     plain = random_stock(5)
     new = altered(plain, what)
     new.curve = plain.curve
-    stock, settings = with_a_past(plain), {"changes": {what: {"factor": 0.8, "after": 5}}}
+    stock, settings = with_a_past(plain), {"changes": {what: {"factor": 0.8, "start": START + 5}}}
     replicate = replicate_of(stock, 400, recruitment=STEADY, **settings)
     _, outcomes = fished(replicate, lambda truth: truth.catch_at(0.1))
     _, unchanged = fished(replicate_of(stock, 5, recruitment=STEADY), lambda t: t.catch_at(0.1))
@@ -69,7 +69,7 @@ def test_selectivity_that_shifts_moves_the_age_at_half_selection():
 
 def test_an_assessor_learns_of_new_growth_only_after_it_has_happened():
     plain = random_stock(1)
-    changes = {"growth": {"factor": 2, "after": 1, "over": 4}}
+    changes = {"growth": {"factor": 2, "start": START + 1, "duration": 4}}
     world, seen = replicate_of(with_a_past(plain), 4, changes=changes).start(), []
     for _ in range(4):
         seen.append(world.observe().biology.weight_in(3000)[0, -1] / plain.weight[0, -1])

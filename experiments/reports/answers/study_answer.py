@@ -230,6 +230,7 @@ def _bias(results: Results) -> Iterator[str]:
 
 def _cautions(results: Results) -> Iterator[str]:
     counts, asked = completed(results), results.settings["replicates"]
+    yield from results._predates
     if counts.min() < asked:
         yield (
             f"The run is unfinished: {counts.sum():,} of {asked * len(counts):,} replicates are "

@@ -17,6 +17,7 @@ from experiments.reports.figures.panels import Panels, count_in_whole_numbers
 from experiments.reports.tables.fit_tables import with_units
 from mse.arrays import Floats
 from mse.errors import InputError
+from mse.former_names import each_once
 
 _BINS = 30
 _MOST_CHAINED = 12
@@ -63,7 +64,9 @@ def chains(posterior: Posterior, quantities: Sequence[str] | None = None) -> Pan
     if not posterior.mixing:
         raise NothingToDrawError("these draws are not the chains of one fit")
     r_hat = posterior.mixing["r_hat"]
-    worst = sorted((n for n in r_hat if not np.isnan(r_hat[n])), key=lambda name: -r_hat[name])
+    worst = sorted(
+        (n for n in each_once(r_hat) if not np.isnan(r_hat[n])), key=lambda name: -r_hat[name]
+    )
     names = require("quantity", quantities or worst[:_MOST_CHAINED], r_hat)
     if not names:
         raise NothingToDrawError("no quantity moved along the chains")

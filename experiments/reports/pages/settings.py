@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from experiments.reports.pages.page import Block, Facts, Heading
+from experiments.running.respelling import respelt
 
 
 def settings_of(experiment: Mapping[str, Any]) -> Iterator[Block]:
@@ -37,6 +38,10 @@ def versions_of(versions: Mapping[str, Mapping[str, str]]) -> Iterator[Block]:
 
 def inline(settings: Mapping[str, Any]) -> str:
     """Much as in an experiment file, less what is empty."""
+    return _pairs(respelt(dict(settings)))
+
+
+def _pairs(settings: Mapping[str, Any]) -> str:
     kind_first = sorted(settings.items(), key=lambda pair: pair[0] != "kind")
     texts = {name: _text(value) for name, value in kind_first if value is not None}
     return ", ".join(f"{k} = {text}" for k, text in texts.items() if text not in ("", "{}", "[]"))
@@ -44,7 +49,7 @@ def inline(settings: Mapping[str, Any]) -> str:
 
 def _text(value: Any) -> str:
     if isinstance(value, Mapping):
-        return f"{{{inline(value)}}}"
+        return f"{{{_pairs(value)}}}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_text, value))}]"
     if isinstance(value, bool):

@@ -11,6 +11,7 @@ from estimators.inference.retrospective import Retrospective
 from estimators.inference.searches import Searches
 from experiments.reports.tables.text import Blocks, Grid, number
 from experiments.stocks.saved_fit.layout import meaning
+from mse.former_names import each_once
 
 _DIAGNOSTICS = {
     "largest_gradient": "the largest gradient is {:.1e}",
@@ -58,15 +59,17 @@ def fit_tables(summary: dict[str, Any]) -> Blocks:
 
 def quantities_table(summary: dict[str, Any]) -> Grid:
     """Each quantity, with its uncertainty and how well its chains mixed."""
-    names, method = list(summary["quantities"]), summary["method"]
-    columns = {"mode" if method == "mode" else "median": numbers(summary["quantities"].values())}
-    if summary.get("standard_errors"):
-        columns["SE"] = [number(each, 2) for each in summary["standard_errors"].values()]
+    names = each_once(summary["quantities"])
+    values = numbers(summary["quantities"][name] for name in names)
+    columns = {"mode" if summary["method"] == "mode" else "median": values}
+    if errors := summary.get("standard_errors"):
+        columns["SE"] = [number(errors[name], 2) for name in names]
     for end, heading in enumerate(("5%", "95%") if summary["intervals"] else ()):
         columns[heading] = numbers(summary["intervals"][name][end] for name in names)
     for measure, found in summary.get("mixing", {}).items():
         heading, decimals = _MIXING[measure]
-        columns[heading] = ["" if math.isnan(v) else f"{v:,.{decimals}f}" for v in found.values()]
+        mixed = (found[name] for name in names)
+        columns[heading] = ["" if math.isnan(v) else f"{v:,.{decimals}f}" for v in mixed]
     return Grid("", names, columns)
 
 

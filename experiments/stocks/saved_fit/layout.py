@@ -32,6 +32,8 @@ _MEANINGS = {
     "selectivity_scale": ("year", "scale of the selectivity ogive"),
     "index_sd": ("1", "standard deviation of the log of an index"),
     "recruitment_sd": ("1", "standard deviation of the log of recruitment"),
+    "added_sd": ("1", "standard deviation whose square is added to an index's stated variance"),
+    "extra_sd": ("1", "addition to an index's standard deviation"),
     "age_sd": ("1", "standard deviation of the age residuals"),
     "q": ("1", "catchability, in the index's units a tonne"),
     "recruitment": ("1000", "recruits"),

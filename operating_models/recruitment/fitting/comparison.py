@@ -59,16 +59,20 @@ class ProcessFit:
 
     @property
     def table(self) -> dict[str, Any]:
-        """The process as an experiment states it."""
-        assert isinstance(self.process, Settings)
-        settings = self.process.model_dump(mode="json", exclude_unset=True)
-        return {"kind": CANDIDATES[self.name].kind, **settings}
+        """The process as an experiment takes it."""
+        return self._table(released_names=True)
 
     @property
     def toml(self) -> str:
         """A line to paste into an operating model, to four significant digits."""
-        settings = ", ".join(f"{key} = {_as_toml(value)}" for key, value in self.table.items())
+        table = self._table(released_names=False)
+        settings = ", ".join(f"{key} = {_as_toml(value)}" for key, value in table.items())
         return f"recruitment = {{ {settings} }}"
+
+    def _table(self, *, released_names: bool) -> dict[str, Any]:
+        assert isinstance(self.process, Settings)
+        settings = self.process.model_dump(mode="json", exclude_unset=True, by_alias=released_names)
+        return {"kind": CANDIDATES[self.name].kind, **settings}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -42,14 +42,14 @@ def episodic(x: Floats) -> Solution:
     """Strong years by chance."""
     found = _by_chance(x)
     _, sigma, size, frequency = found.values.values()
-    return Solution(Episodic(frequency=frequency, size=size, sigma=sigma), found)
+    return Solution(Episodic(frequency=frequency, size=size, sd=sigma), found)
 
 
 def failures(x: Floats) -> Solution:
     """Failed years are the strong years of the series upside down."""
     found = _by_chance(-x)
     _, sigma, ratio, frequency = found.values.values()
-    return Solution(Failures(frequency=frequency, size=1 / ratio, sigma=sigma), found)
+    return Solution(Failures(frequency=frequency, size=1 / ratio, sd=sigma), found)
 
 
 def episodic_varied(x: Floats) -> Solution:
@@ -67,7 +67,7 @@ def episodic_varied(x: Floats) -> Solution:
     found = maximise(partial(_mixture, x), ranges, [*starts, (*_by_chance(x).values.values(), 0)])
     _, sd, ratio, frequency, size_sd = found.values.values()
     size = ratio * math.exp(size_sd**2 / 2)
-    return Solution(Episodic(frequency=frequency, size=size, sigma=sd, size_sd=size_sd), found)
+    return Solution(Episodic(frequency=frequency, size=size, sd=sd, size_sd=size_sd), found)
 
 
 def episodic_spaced(x: Floats) -> Solution:
@@ -101,7 +101,7 @@ def episodic_spaced(x: Floats) -> Solution:
             values = tuple(tried[waits].values.values())
     waits, found = max(tried.items(), key=lambda item: item[1].log_likelihood)
     total = np.logaddexp.reduce(list(by_spacing(found.values.values()).values()))
-    process = Episodic(spacing=waits, size=found.values["size"], sigma=found.values["sigma"])
+    process = Episodic(spacing=waits, size=found.values["size"], sd=found.values["sigma"])
     return Solution(
         process,
         found._replace(
@@ -132,7 +132,7 @@ def regimes(x: Floats) -> Solution:
     ]
     found = maximise(log_likelihood, ranges, starts)
     _, sigma, ratio, low, high = found.values.values()
-    return Solution(Regimes(levels=(1.0, ratio), durations=(low, high), sigma=sigma), found)
+    return Solution(Regimes(levels=(1.0, ratio), durations=(low, high), sd=sigma), found)
 
 
 def _by_chance(x: Floats) -> Maximum:

@@ -22,7 +22,7 @@ def lognormal(x: Floats) -> Solution:
         return float(normal_log_density(x, level, sigma).sum()) / len(x)
 
     found = maximise(log_likelihood, {"level": LEVEL, "sigma": SIGMA}, [(0, float(np.nanstd(x)))])
-    return Solution(Lognormal(sigma=found.values["sigma"]), found)
+    return Solution(Lognormal(sd=found.values["sigma"]), found)
 
 
 def autocorrelated(x: Floats) -> Solution:
@@ -39,7 +39,7 @@ def autocorrelated(x: Floats) -> Solution:
     ranges = {"level": LEVEL, "sigma": SIGMA, "autocorrelation": Range(-0.99, 0.99)}
     found = maximise(log_likelihood, ranges, [(0, float(seen.std()), rho) for rho in (-0.3, 0.3)])
     _, sigma, rho = found.values.values()
-    return Solution(Lognormal(sigma=sigma, autocorrelation=rho), found)
+    return Solution(Lognormal(sd=sigma, autocorrelation=rho), found)
 
 
 def heavy_tailed(x: Floats) -> Solution:
@@ -80,4 +80,4 @@ def skewed(x: Floats) -> Solution:
     ranges = {"level": LEVEL, "sigma_below": SIGMA, "sigma_above": SIGMA}
     found = maximise(log_likelihood, ranges, starts)
     _, below, above = found.values.values()
-    return Solution(Skewed(sigma_below=below, sigma_above=above), found)
+    return Solution(Skewed(sd_below=below, sd_above=above), found)

@@ -75,10 +75,10 @@ def test_the_gradient_agrees_with_central_differences(name, likelihood):
     stated = dict(settings_for(case, ages)) | {
         "recruitment_sd": FLAT,
         "deviations": {"main_from": 1985, "first_year": 1976, "centre": "sum_to_zero"},
-        "process_cv": FLAT,
+        "added_sd": FLAT,
     }
     survey = stated["gears"]["survey"]
-    stated["gears"]["survey"] = dict(survey) | {"log_q": FLAT, "added_cv": FLAT}
+    stated["gears"]["survey"] = dict(survey) | {"log_q": FLAT, "extra_sd": FLAT}
     model = CatchAtAge(**stated)._model(truth.observations)
     values = true_values(model, case, np.random.default_rng(1).normal(0, 0.3, model.deviations))
 

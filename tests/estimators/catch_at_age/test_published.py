@@ -41,7 +41,7 @@ def test_the_harmonic_mean_gives_the_weight_in_the_authors_reweighted_file(exter
 
 def test_the_perch_posterior_is_near_that_of_edwards_haigh_and_starr(external):
     path, reweighting = external / "pop-3cd-2012/pop-3CD-20.txt", {"reweight": "francis"}
-    stock = load_stock({"imported": str(path), "estimator": {"process_cv": 0.2, **reweighting}})
+    stock = load_stock({"imported": str(path), "estimator": {"added_sd": 0.2, **reweighting}})
     # Steepness lies near the edge of its tolerance, so its median needs the full sample.
     found = stock.posterior.quantities
     assert stock.posterior.converged

@@ -128,7 +128,7 @@ def test_euler_lotka_has_the_closed_form_when_every_age_spawns_alike():
     # With weight and maturity flat, 1 = κ (1 − s) / (eʳ − s), and steepness 0.5 is a κ of 4.
     draws = EulerLotka(
         steepness=0.5, natural_mortality={"lower": 0.2999, "upper": 0.3001}, k=5,
-        t0=-10, maturity_age=1, maturity_sd=0.01, oldest_age=100,
+        t0=-10, maturity_age_50=1, maturity_sd=0.01, oldest_age=100,
     ).draws()  # fmt: skip
     survival = math.exp(-0.3)
     assert draws.mean() == pytest.approx(math.log(survival + 4 * (1 - survival)), rel=1e-4)

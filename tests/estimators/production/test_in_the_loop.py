@@ -113,5 +113,5 @@ def test_a_truth_at_the_mode_starts_where_the_fit_ended(two_series, estimator):
 
 
 def test_lrgs_is_told_what_a_production_stock_knows_of_its_indices():
-    informed = load_stock("lingcod-3c").inform(Lrgs(lag=4))
-    assert (informed.lag, informed.series["cpue_late"].creep) == (4, 0.03)
+    informed = load_stock("lingcod-3c").inform(Lrgs(recruitment_age=4))
+    assert (informed.recruitment_age, informed.series["cpue_late"].creep) == (4, 0.03)

@@ -67,7 +67,7 @@ def test_gradient_matches_differences_where_the_catch_strains_the_stock(observed
 
 @pytest.mark.parametrize("lag", [0, 3, 40])
 def test_lrgs_gradient_matches_differences(two_series, lag):
-    assert_gradient_matches_differences(Lrgs(lag=lag)._model(two_series))
+    assert_gradient_matches_differences(Lrgs(recruitment_age=lag)._model(two_series))
 
 
 @pytest.mark.parametrize(("biomass", "f"), [(900, 0.1), (200, 0.4), (1300, 1.5), (500, 0)])

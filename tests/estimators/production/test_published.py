@@ -119,7 +119,7 @@ def test_the_redfish_prior_for_r_has_the_published_mean():
         k=normal(0.103, 0.0206),
         t0=normal(-1.19, 0.238),
         weight_exponent=normal(3.08, 0.0178),
-        maturity_age=normal(8.99, 0.4495),
+        maturity_age_50=normal(8.99, 0.4495),
         maturity_sd=normal(0.5, 0.025),
     ).draws()  # fmt: skip
     assert draws.mean() == pytest.approx(0.145, rel=0.08)

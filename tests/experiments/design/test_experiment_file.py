@@ -49,12 +49,12 @@ def write(tmp_path, monkeypatch):
             ["operating_models.om.recruitment", "Did you mean 'episodic'?"],
         ),
         (
-            {"model": 'recruitment = { kind = "episodic", frequency = 10, size = 8, sigma = 1 }'},
+            {"model": 'recruitment = { kind = "episodic", frequency = 10, size = 8, sd = 1 }'},
             ["recruitment.frequency = 10", "less than or equal to 1"],
         ),
         (
-            {"model": 'recruitment = { kind = "lognormal", sigma = "0.9" }'},
-            ["recruitment.sigma = '0.9'", "valid number"],
+            {"model": 'recruitment = { kind = "lognormal", sd = "0.9" }'},
+            ["recruitment.sd = '0.9'", "valid number"],
         ),
         (
             {"model": '[operating_models.b]\nstock = "none.toml"'},
@@ -115,13 +115,12 @@ def test_a_file_saved_by_notepad_reads_like_a_clean_one(write):
 def test_lists_make_a_labelled_part_of_each_combination(write):
     experiment = load_experiment(
         write(
-            model="weight_years = [2000, 2009]\n"
-            'recruitment = { kind = "lognormal", sigma = [0, 1] }',
+            model='weight_years = [2000, 2009]\nrecruitment = { kind = "lognormal", sd = [0, 1] }',
             procedure='rule = { kind = "dfo_zones", limit = [0.2, 0.4] }\ninterval = [1, 3]',
         )
     )
-    assert list(experiment.operating_models) == ["om[sigma=0]", "om[sigma=1]"]
-    assert experiment.operating_models["om[sigma=1]"].weight_years == (2000, 2009)
+    assert list(experiment.operating_models) == ["om[sd=0]", "om[sd=1]"]
+    assert experiment.operating_models["om[sd=1]"].weight_years == (2000, 2009)
     assert {name: (p.rule.limit, p.interval) for name, p in experiment.procedures.items()} == {
         "mp[limit=0.2, interval=1]": (0.2, 1),
         "mp[limit=0.2, interval=3]": (0.2, 3),

@@ -74,8 +74,8 @@ def test_a_series_is_written_out_or_read_from_beside_the_experiment(load, series
         ('{ kind = "supplied", series = "absent.csv" }', r"recruitment.series = .*absent\.csv"),
         ('{ kind = "step", factor = 2, process = "episodc" }', "process.*Did you mean 'episodic'"),
         (
-            '{ kind = "step", factor = 2, process = { kind = "lognormal", sigma = -1 } }',
-            r"study\.toml: operating_models\.a\.recruitment\.process\.sigma = -1",
+            '{ kind = "step", factor = 2, process = { kind = "lognormal", sd = -1 } }',
+            r"study\.toml: operating_models\.a\.recruitment\.process\.sd = -1",
         ),
         ('{ kind = "fitted", years = [1900, 2000] }', "recruitment: years = .* are for 1966 to"),
     ],
@@ -102,7 +102,7 @@ def test_a_fitted_process_is_fitted_to_the_stock_once_even_inside_another(hake):
     ).operating_models
     expected = om.fit_recruitment(hake, among="episodic", years=(1970, 2005)).best.process
     assert models["fitted"].recruitment == expected
-    assert models["low"].recruitment.process.sigma ** 2 == pytest.approx(expected.log_variance)
+    assert models["low"].recruitment.process.sd ** 2 == pytest.approx(expected.log_variance)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ CLOSED = {"rule": {"kind": "constant_catch", "catch": 0}}
 @pytest.fixture(scope="module")
 def results(hake, tmp_path_factory):
     def results(workers=1, **changes):
-        episodic = {"kind": "episodic", "frequency": 0.1, "size": 8, "sigma": 0.6}
+        episodic = {"kind": "episodic", "frequency": 0.1, "size": 8, "sd": 0.6}
         model = {"stock": hake, "recruitment": episodic, "implementation": {"sd": 0.1}}
         settings = {"seed": 7, "replicates": 5, "years": 4, "procedures": {"tinss": TINSS}}
         experiment = Experiment(operating_models={"episodic": model}, **settings | changes)

@@ -79,7 +79,7 @@ def test_another_procedure_and_operating_model_recompute_nothing(project):
     project.calls()
     project.add(
         FMSY
-        + '[operating_models.calm]\nstock = "hake"\nrecruitment = { kind = "lognormal", sigma = 0 }'
+        + '[operating_models.calm]\nstock = "hake"\nrecruitment = { kind = "lognormal", sd = 0 }'
     )
     project.run()
     assert len(project.calls()) == 12  # Those of the new operating model.

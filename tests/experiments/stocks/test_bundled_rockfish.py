@@ -69,7 +69,7 @@ def test_its_estimator_table_gives_the_fit_of_the_authors_files(external, name):
     files, settings = "yellowmouth-2021/run75", {}
     if name == "pop":
         gear = {"ages": {"likelihood": "multinomial", "timing": 0.5}}
-        files, settings = "pop-3cd-2012/pop-3CD-20.txt", {"process_cv": 0.2, "reweight": "francis"}
+        files, settings = "pop-3cd-2012/pop-3CD-20.txt", {"added_sd": 0.2, "reweight": "francis"}
         settings["gears"] = {"fishery": gear, "survey_1": gear}
     authors = load_stock({"imported": str(external / files), "estimator": settings})
     ours, data = load_stock(name), authors.observations

@@ -1,7 +1,6 @@
 """The stored format, as other programs and later releases meet it."""
 
 import json
-import runpy
 import shutil
 import subprocess
 import sys
@@ -14,12 +13,23 @@ import xarray as xr
 from experiments import Experiment, Results, run
 from mse import InputError
 
-SAMPLE = runpy.run_path(str(Path(__file__).parents[1] / "store" / "make_sample.py"))
+SAMPLE = Path(__file__).with_name("version_1.zip")
+"""It stands for users' stores, and is never written again. These were its settings."""
+SETTINGS = {
+    "seed": 5,
+    "replicates": 3,
+    "years": 2,
+    "keep": ["numbers_at_age"],
+    "operating_models": {"steady": {"stock": "hake"}},
+    "procedures": {
+        "fixed": {"estimator": "perfect", "rule": {"kind": "constant_catch", "catch": 50_000}}
+    },
+}
 
 
 @pytest.fixture
 def sample(tmp_path):
-    shutil.unpack_archive(SAMPLE["SAMPLE"], tmp_path / "sample.zarr")
+    shutil.unpack_archive(SAMPLE, tmp_path / "sample.zarr")
     return tmp_path / "sample.zarr"
 
 
@@ -27,7 +37,7 @@ def test_a_store_of_version_1_opens_and_is_extended(sample, client):
     table = Results(sample).table().set_index("metric")
     assert table.loc["mean_catch", ["value", "error", "replicates"]].tolist() == [50_000, 0, 3]
     before = xr.open_zarr(sample).load()
-    more = Experiment(**SAMPLE["SETTINGS"] | {"replicates": 5})
+    more = Experiment(**SETTINGS | {"replicates": 5})
     after = run(more, sample, client=client, progress=False).dataset.load()
     assert after["complete"].values.tolist() == [[[True] * 5]]
     xr.testing.assert_equal(after.isel(replicate=slice(3)), before)
@@ -62,7 +72,7 @@ def test_xarray_opens_a_store_with_no_warning_and_nothing_of_ours(project):
 def test_numbers_at_age_are_stored_on_request_and_give_the_biomass(hake, project):
     assert "numbers_at_age" not in project.run(replicates=1).dataset
     models = {"aged": {"stock": hake}}
-    experiment = Experiment(**SAMPLE["SETTINGS"] | {"operating_models": models})
+    experiment = Experiment(**SETTINGS | {"operating_models": models})
     data = run(experiment, project.folder / "ages", client=project.client, progress=False).dataset
     aged = data.sel(operating_model="aged", procedure="fixed", year=[2010, 2011])
     numbers, biology = aged["numbers_at_age"], hake.observations.biology

@@ -52,7 +52,7 @@ def test_advice_on_real_data_is_the_first_tac_of_the_loop(study, hake):
         "operating_models": {"om": {"stock": hake}},
         "procedures": {
             "tinss": {"estimator": "tinss", "rule": "forty_ten"},
-            "index": {"rule": {"kind": "index_slope", "observations": 3}},
+            "index": {"rule": {"kind": "index_slope", "recent": 3}},
             "perfect": {"estimator": "perfect", "rule": "forty_ten"},
         },
     }

@@ -15,10 +15,10 @@ def fishing(multiplier):
     return {"estimator": "perfect", "rule": {"kind": "constant_f", "multiplier": multiplier}}
 
 
-def models(hake, **sigmas):
+def models(hake, **sds):
     return {
-        name: {"stock": hake, "recruitment": {"kind": "lognormal", "sigma": sigma}}
-        for name, sigma in sigmas.items()
+        name: {"stock": hake, "recruitment": {"kind": "lognormal", "sd": sd}}
+        for name, sd in sds.items()
     }
 
 

@@ -6,14 +6,14 @@ from experiments.cli import app
 
 @pytest.fixture(scope="module")
 def results(study, hake):
-    episodic = {"kind": "episodic", "frequency": 0.05, "size": 60, "sigma": 0.3}
+    episodic = {"kind": "episodic", "frequency": 0.05, "size": 60, "sd": 0.3}
     historical = {"kind": "ramp", "reference": {"mean": [1980, 1990]}, "limit": 0.2, "upper": 0.4}
     return study(
         study="reference_points",
         replicates=6,
         years=25,
         operating_models={
-            "calm": {"stock": hake, "recruitment": {"kind": "lognormal", "sigma": 0}},
+            "calm": {"stock": hake, "recruitment": {"kind": "lognormal", "sd": 0}},
             "episodic": {"stock": hake, "recruitment": episodic},
         },
         procedures={

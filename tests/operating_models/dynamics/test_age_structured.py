@@ -239,7 +239,7 @@ def test_true_values_and_generation_time():
 def test_the_operating_model_replays_the_tinss_fit_that_it_came_from(hake, number):
     streams = Streams(1, number)
     drawn = hake.draw(streams.generator("stock"))
-    model = OperatingModel(stock=hake, recruitment=Lognormal(sigma=0))
+    model = OperatingModel(stock=hake, recruitment=Lognormal(sd=0))
     replicate = Replicate(model, streams, 1)
     replayed = replicate._stock.replayed
     assert replayed.spawning_biomass[:-1] == pytest.approx(
@@ -254,7 +254,7 @@ def test_the_operating_model_replays_the_tinss_fit_that_it_came_from(hake, numbe
     ("files", "settings"),
     [
         ("yellowmouth-2021/run75", {}),
-        ("pop-3cd-2012/pop-3CD-20.txt", {"process_cv": 0.2, "reweight": "francis"}),
+        ("pop-3cd-2012/pop-3CD-20.txt", {"added_sd": 0.2, "reweight": "francis"}),
     ],
 )
 def test_the_operating_model_replays_its_catch_at_age_fit(external, files, settings):

@@ -6,7 +6,7 @@ from scipy import stats
 
 from operating_models import Episodic, Failures, Fitted, Lognormal, MatchedLognormal
 
-SPACED = Episodic(spacing=(10, 25), size=10, sigma=0)
+SPACED = Episodic(spacing=(10, 25), size=10, sd=0)
 
 
 def past(*strong):
@@ -15,7 +15,7 @@ def past(*strong):
 
 
 def test_strong_years_by_chance_have_their_frequency_and_size_and_no_memory(draw, averages):
-    factor = np.exp(draw(Episodic(frequency=0.1, size=8, sigma=0), 100_000))
+    factor = np.exp(draw(Episodic(frequency=0.1, size=8, sd=0), 100_000))
     assert np.unique(factor) == pytest.approx([1 / 1.7, 8 / 1.7])
     strong = factor > 1
     averages(strong, 0.1, within=0.006)
@@ -24,7 +24,7 @@ def test_strong_years_by_chance_have_their_frequency_and_size_and_no_memory(draw
 
 
 def test_failures_have_their_frequency_and_size(draw, averages):
-    factor = np.exp(draw(Failures(frequency=0.25, size=0.04, sigma=0), 100_000))
+    factor = np.exp(draw(Failures(frequency=0.25, size=0.04, sd=0), 100_000))
     assert np.unique(factor) == pytest.approx([0.04 / 0.76, 1 / 0.76])
     averages(factor < 1, 0.25, within=0.008)
     averages((factor[1:] < 1) & (factor[:-1] < 1), 0.25**2, within=0.006)
@@ -32,7 +32,7 @@ def test_failures_have_their_frequency_and_size(draw, averages):
 
 def test_the_size_of_strong_years_is_lognormal_about_its_mean(draw):
     fixed, varied = (
-        draw(Episodic(frequency=0.2, size=8, sigma=0, size_sd=sd), 50_000) for sd in (0.0, 0.5)
+        draw(Episodic(frequency=0.2, size=8, sd=0, size_sd=sd), 50_000) for sd in (0.0, 0.5)
     )
     assert np.array_equal(varied[fixed < 0], fixed[fixed < 0])
     assert stats.kstest((varied - fixed)[fixed > 0], stats.norm(-0.125, 0.5).cdf).pvalue > 0.001
@@ -75,7 +75,7 @@ def test_with_no_strong_year_within_the_longest_wait_the_mean_is_one_from_the_st
 
 
 def test_a_real_year_is_strong_where_bayes_rule_says_so(draw):
-    process = Episodic(spacing=(20, 20), size=8, sigma=0.6)
+    process = Episodic(spacing=(20, 20), size=8, sd=0.6)
     ordinary = -math.log(1.35) - 0.18
     threshold = ordinary + math.log(8) / 2 + 0.36 * math.log(19) / math.log(8)
     for step, last in ((0.01, 2015), (-0.01, 2005)):
@@ -86,14 +86,14 @@ def test_a_real_year_is_strong_where_bayes_rule_says_so(draw):
 
 
 def test_a_stated_last_strong_year_overrules_the_history(draw):
-    process = Episodic(spacing=(12, 12), size=10, sigma=0, last_strong_year=2010)
+    process = Episodic(spacing=(12, 12), size=10, sd=0, last_strong_year=2010)
     assert list(2020 + np.flatnonzero(draw(process, 30, past(2018)) > 0)) == [2022, 2034, 2046]
 
 
 @pytest.mark.parametrize("year", [2020, 1994])
 def test_a_last_strong_year_that_cannot_be_is_refused(year, draw):
     with pytest.raises(ValueError, match="from 1995 to 2019"):
-        draw(Episodic(spacing=(10, 25), size=8, sigma=0.5, last_strong_year=year), 5)
+        draw(Episodic(spacing=(10, 25), size=8, sd=0.5, last_strong_year=year), 5)
 
 
 @pytest.mark.parametrize(
@@ -108,14 +108,14 @@ def test_a_last_strong_year_that_cannot_be_is_refused(year, draw):
 )
 def test_timing_that_makes_no_sense_is_refused(timing, message):
     with pytest.raises(ValueError, match=message):
-        Episodic(size=8, sigma=0.5, **timing)
+        Episodic(size=8, sd=0.5, **timing)
 
 
 @pytest.mark.parametrize("timing", [{"frequency": 0.2}, {"spacing": (3, 9), "size_sd": 0.4}])
 def test_a_matched_lognormal_has_the_variance_of_the_factor_or_of_its_log(timing, draw, averages):
-    episodic = Episodic(size=4, sigma=0.3, **timing)
+    episodic = Episodic(size=4, sd=0.3, **timing)
     drawn = draw(episodic, 200_000)
-    unit = draw(Lognormal(sigma=1), 2)
+    unit = draw(Lognormal(sd=1), 2)
     factor, log = (
         np.ptp(draw(MatchedLognormal(process=episodic, variance_of=of), 2)) / np.ptp(unit)
         for of in ("factor", "log")

@@ -16,38 +16,38 @@ from operating_models import fit_recruitment
 
 # Each with how far a setting may be from the truth on 3,000 years: about four standard errors.
 KNOWN = {
-    "lognormal": (om.Lognormal(sigma=0.9), {"sigma": 0.05}),
+    "lognormal": (om.Lognormal(sd=0.9), {"sd": 0.05}),
     "autocorrelated": (
-        om.Lognormal(sigma=0.7, autocorrelation=0.6),
-        {"sigma": 0.055, "autocorrelation": 0.06},
+        om.Lognormal(sd=0.7, autocorrelation=0.6),
+        {"sd": 0.055, "autocorrelation": 0.06},
     ),
     "heavy_tailed": (
         om.HeavyTailed(scale=0.5, degrees_of_freedom=3),
         {"scale": 0.045, "degrees_of_freedom": 0.8},
     ),
     "skewed": (
-        om.Skewed(sigma_below=1.2, sigma_above=0.4),
-        {"sigma_below": 0.1, "sigma_above": 0.08},
+        om.Skewed(sd_below=1.2, sd_above=0.4),
+        {"sd_below": 0.1, "sd_above": 0.08},
     ),
     "episodic": (
-        om.Episodic(frequency=0.1, size=8, sigma=0.6),
-        {"frequency": 0.03, "size": 1.5, "sigma": 0.04},
+        om.Episodic(frequency=0.1, size=8, sd=0.6),
+        {"frequency": 0.03, "size": 1.5, "sd": 0.04},
     ),
     "episodic_varied": (
-        om.Episodic(frequency=0.2, size=20, sigma=0.4, size_sd=0.7),
-        {"frequency": 0.03, "size": 3.2, "sigma": 0.025, "size_sd": 0.13},
+        om.Episodic(frequency=0.2, size=20, sd=0.4, size_sd=0.7),
+        {"frequency": 0.03, "size": 3.2, "sd": 0.025, "size_sd": 0.13},
     ),
     "episodic_spaced": (
-        om.Episodic(spacing=(10, 25), size=10, sigma=0.5),
-        {"spacing": 0, "size": 1.6, "sigma": 0.03},
+        om.Episodic(spacing=(10, 25), size=10, sd=0.5),
+        {"spacing": 0, "size": 1.6, "sd": 0.03},
     ),
     "failures": (
-        om.Failures(frequency=0.2, size=0.05, sigma=0.6),
-        {"frequency": 0.03, "size": 0.006, "sigma": 0.035},
+        om.Failures(frequency=0.2, size=0.05, sd=0.6),
+        {"frequency": 0.03, "size": 0.006, "sd": 0.035},
     ),
     "regimes": (
-        om.Regimes(levels=(1, 4), durations=(15, 8), sigma=0.5),
-        {"levels": 0.35, "durations": 5.5, "sigma": 0.03},
+        om.Regimes(levels=(1, 4), durations=(15, 8), sd=0.5),
+        {"levels": 0.35, "durations": 5.5, "sd": 0.03},
     ),
 }
 SHORT = np.random.default_rng(1).normal(0, 0.4, 16) + 2 * np.isin(np.arange(16), [1, 5, 8, 13])
@@ -70,7 +70,7 @@ def test_a_long_series_gives_back_its_process_and_its_parameters(name, draw):
 
 def test_the_lognormal_fit_is_the_closed_form():
     fit = fit_recruitment(SHORT, among="lognormal").best
-    assert fit.process.sigma == pytest.approx(SHORT.std(), rel=1e-6)
+    assert fit.process.sd == pytest.approx(SHORT.std(), rel=1e-6)
     assert fit.aic == pytest.approx(16 * (math.log(2 * math.pi * SHORT.var()) + 1) + 2 * 2)
 
 
@@ -79,16 +79,16 @@ def plain_likelihood(name, process, x):
     p, norm = process, stats.norm
     if name == "autocorrelated":
         lags = np.abs(np.subtract.outer(range(16), range(16)))
-        return stats.multivariate_normal(cov=p.sigma**2 * p.autocorrelation**lags).pdf(x)
+        return stats.multivariate_normal(cov=p.sd**2 * p.autocorrelation**lags).pdf(x)
     if name == "heavy_tailed":
         t = stats.t(p.degrees_of_freedom, scale=p.scale)
         return np.prod(t.pdf(x) / np.ptp(t.cdf(np.log([p.limit, 1 / p.limit]))))
     if name == "skewed":
-        sd = np.where(x < 0, p.sigma_below, p.sigma_above)
-        return np.prod(norm.pdf(x, 0, sd) * 2 * sd / (p.sigma_below + p.sigma_above))
+        sd = np.where(x < 0, p.sd_below, p.sd_above)
+        return np.prod(norm.pdf(x, 0, sd) * 2 * sd / (p.sd_below + p.sd_above))
     size, spread = p.levels[1] if name == "regimes" else p.size, getattr(p, "size_sd", 0)
-    low = norm.pdf(x, 0, p.sigma)
-    high = norm.pdf(x, math.log(size) - spread**2 / 2, math.hypot(p.sigma, spread))
+    low = norm.pdf(x, 0, p.sd)
+    high = norm.pdf(x, math.log(size) - spread**2 / 2, math.hypot(p.sd, spread))
     if name == "episodic_spaced":
         waits = range(p.spacing[0], p.spacing[1] + 1)
 
@@ -134,7 +134,7 @@ def test_a_gap_in_an_autocorrelated_series_is_bridged():
     x = np.sin(np.arange(1.0, 31) / 2)
     x[[4, 5, 17]] = math.nan
     fit, seen = fit_recruitment(x, among="autocorrelated").best, np.flatnonzero(~np.isnan(x))
-    cov = fit.process.sigma**2 * fit.process.autocorrelation ** np.abs(seen[:, None] - seen)
+    cov = fit.process.sd**2 * fit.process.autocorrelation ** np.abs(seen[:, None] - seen)
     weights = np.linalg.solve(cov, np.ones(27))
     level = weights @ x[seen] / weights.sum()
     expected = stats.multivariate_normal(cov=cov).logpdf(x[seen] - level)
@@ -181,10 +181,10 @@ def stock(history):
 
 def test_a_stocks_draws_keep_the_variance_that_their_medians_lose(stock):
     draws, medians = (fit_recruitment(stock, among="lognormal", median=m) for m in (False, True))
-    assert draws.best.process.sigma == pytest.approx(1.0, abs=0.025)
-    assert medians.best.process.sigma == pytest.approx(0.6, abs=0.04)
+    assert draws.best.process.sd == pytest.approx(1.0, abs=0.025)
+    assert medians.best.process.sd == pytest.approx(0.6, abs=0.04)
     # The draws are not more data: the likelihood is that of 200 years.
-    expected = -100 * (math.log(2 * math.pi * draws.best.process.sigma**2) + 1)
+    expected = -100 * (math.log(2 * math.pi * draws.best.process.sd**2) + 1)
     assert draws.best.log_likelihood == pytest.approx(expected)
 
 

@@ -8,7 +8,7 @@ from operating_models import Regimes
 
 
 def test_regimes_have_their_levels_shares_durations_and_autocorrelation(draw, averages):
-    factor = np.exp(draw(Regimes(levels=(1, 4), durations=(12, 4), sigma=0), 100_000))
+    factor = np.exp(draw(Regimes(levels=(1, 4), durations=(12, 4), sd=0), 100_000))
     assert np.unique(factor) == pytest.approx([1 / 1.75, 4 / 1.75])
     high = factor > 1
     averages(high, 0.25, within=0.02)
@@ -22,7 +22,7 @@ def test_regimes_have_their_levels_shares_durations_and_autocorrelation(draw, av
 
 def test_stated_transitions_are_followed(draw, averages):
     matrix = [[0.8, 0.2, 0.0], [0.0, 0.5, 0.5], [0.3, 0.1, 0.6]]
-    drawn = draw(Regimes(levels=(1, 2, 6), transitions=matrix, sigma=0), 60_000)
+    drawn = draw(Regimes(levels=(1, 2, 6), transitions=matrix, sd=0), 60_000)
     regime = np.unique(drawn, return_inverse=True)[1]
     for origin, destination in np.ndindex(3, 3):
         after = regime[1:][regime[:-1] == origin]
@@ -41,7 +41,7 @@ def test_the_last_regime_is_as_likely_as_all_paths_through_the_history_make_it(
         weight[path[-1]] += moves.prod() * stats.norm.pdf(real, means[list(path)], 0.5).prod()
     high_next = (weight[1] * stay + weight[0] * (1 - stay)) / weight.sum()
     first, level = (
-        replicates(Regimes(levels=levels, durations=(10, 10), sigma=0.5), 1500, 1, real)
+        replicates(Regimes(levels=levels, durations=(10, 10), sd=0.5), 1500, 1, real)
         for levels in ((1, 3), (1, 1))
     )
     averages(first > level, high_next, within=0.07)
@@ -49,7 +49,7 @@ def test_the_last_regime_is_as_likely_as_all_paths_through_the_history_make_it(
 
 @pytest.mark.parametrize(("real", "last", "level"), [(-3, None, 0.5), (3, None, 1.5), (3, 1, 0.5)])
 def test_a_lasting_regime_goes_on_unless_another_is_stated(real, last, level, draw):
-    process = Regimes(levels=(1, 3), durations=(1e6, 1e6), sigma=0, last_regime=last)
+    process = Regimes(levels=(1, 3), durations=(1e6, 1e6), sd=0, last_regime=last)
     assert np.exp(draw(process, 10, [real] * 10)) == pytest.approx([level] * 10)
 
 
@@ -66,4 +66,4 @@ def test_a_lasting_regime_goes_on_unless_another_is_stated(real, last, level, dr
 )
 def test_what_is_not_one_chain_is_refused(settings, message):
     with pytest.raises(ValueError, match=message):
-        Regimes(levels=(1, 3), sigma=0.5, **settings)
+        Regimes(levels=(1, 3), sd=0.5, **settings)

@@ -4,7 +4,7 @@ import pytest
 from mse import InputError
 from operating_models import Drought, Episodic, Step, Supplied, Trend
 
-BASE = Episodic(spacing=(2, 5), size=8, sigma=0.6)
+BASE = Episodic(spacing=(2, 5), size=8, sd=0.6)
 
 
 @pytest.mark.parametrize(

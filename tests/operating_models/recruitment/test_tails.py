@@ -25,7 +25,7 @@ def test_heavy_tails_are_a_truncated_t_whose_factor_integrates_to_one(scale, fre
 
 @pytest.mark.parametrize(("below", "above"), [(0.3, 1.0), (1.2, 0.4)])
 def test_a_skewed_log_has_the_moments_of_the_two_piece_normal(below, above, draw, averages):
-    drawn = draw(Skewed(sigma_below=below, sigma_above=above), 200_000)
+    drawn = draw(Skewed(sd_below=below, sd_above=above), 200_000)
     centred, gap = drawn - drawn.mean(), above - below
     averages(centred**2, (1 - 2 / math.pi) * gap**2 + below * above, within=0.02)
     third = math.sqrt(2 / math.pi) * gap * ((4 / math.pi - 1) * gap**2 + below * above)
@@ -34,7 +34,7 @@ def test_a_skewed_log_has_the_moments_of_the_two_piece_normal(below, above, draw
 
 PERSISTENT = [
     HeavyTailed(scale=0.5, degrees_of_freedom=3, autocorrelation=0.6),
-    Skewed(sigma_below=1.2, sigma_above=0.4, autocorrelation=0.6),
+    Skewed(sd_below=1.2, sd_above=0.4, autocorrelation=0.6),
 ]
 
 

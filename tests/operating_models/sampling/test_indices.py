@@ -147,7 +147,7 @@ def test_creep_and_hyperstability_start_from_the_end_of_the_history():
 
 
 def test_a_step_in_catchability():
-    index = index_after(4, sd=0, interval=1, change={"factor": 2, "after": 2})
+    index = index_after(4, sd=0, interval=1, change={"factor": 2, "start": START + 2})
     assert index.values[3:] / seen(16)[11:] == pytest.approx([0.5, 0.5, 0.5, 1, 1])
 
 

@@ -113,7 +113,7 @@ def test_any_number_may_be_a_distribution_and_each_draw_keeps_its_own():
 
 
 def test_the_history_can_have_a_recruitment_process_of_its_own():
-    episodic = {"kind": "episodic", "frequency": 0.2, "size": 5, "sigma": 0}
+    episodic = {"kind": "episodic", "frequency": 0.2, "size": 5, "sd": 0}
     (drawn,) = draws(stated(recruitment=episodic, recruitment_sd=None), 1)
     factors = np.exp(drawn.history.recruitment_deviation[1:])
     assert np.unique(factors.round(9)) == pytest.approx([1 / 1.8, 5 / 1.8])

@@ -159,7 +159,7 @@ def _catchability(lines: Parameters, frame: Frame) -> list[dict[str, Any]]:
         gears[number - 1]["log_q"] = None if floats else line.log_q()
         if extra:
             added = lines.long("an index's extra SD").setting(0, 5, open_ends=False)
-            gears[number - 1]["added_cv"] = added
+            gears[number - 1]["extra_sd"] = added
     return gears
 
 
@@ -190,7 +190,7 @@ def _emphasise(
 ) -> None:
     """Apply the lambdas as they stand in the last phase. Those of data that we refuse are idle."""
     last_phase = file.whole("the last phase of the lambdas", 1)
-    sds = [settings["recruitment_sd"], *(gear.get("added_cv") for gear in gears)]
+    sds = [settings["recruitment_sd"], *(gear.get("extra_sd") for gear in gears)]
     if not file.code("the SD offset", 0, 1) and any(isinstance(sd, dict) for sd in sds):
         file.place.refuse("an estimated SD whose logarithm is left out of the likelihood")
     changes = []
@@ -212,7 +212,7 @@ def _emphasise(
                 place.refuse("a lambda on a Dirichlet-multinomial likelihood")
         elif part == _INDEX and value != 1:
             fleet = frame.fleets[number - 1]
-            if value and gears[number - 1].get("added_cv"):
+            if value and gears[number - 1].get("extra_sd"):
                 place.refuse("a lambda on an index that has an extra SD")
             fleet.index = [r._replace(cv=r.cv / value**0.5) for r in fleet.index if value]
         elif part == _EARLIER_CATCH and start.get("fleet") == frame.fleets[number - 1].name:
