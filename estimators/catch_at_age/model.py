@@ -136,6 +136,12 @@ class CatchAtAgeModel(Model):
         """
         return type(self)(self.settings, self.observations, weights=self._weights, sampling=True)
 
+    def as_reported(self, quantities: Mapping[str, float]) -> Model:
+        """With that fit's weights, which another search need not find again."""
+        reported = {each.name: quantities.get(f"age_weight.{each.name}") for each in self.sources}
+        weights = {name: weight for name, weight in reported.items() if weight is not None}
+        return type(self)(self.settings, self.observations, weights=weights) if weights else self
+
     def smoother_models(self) -> list[Model]:
         """The robust normal gives up on a proportion that it misses by much, so a search can rest
         wherever enough of them are missed. Neither of its stand-ins gives up on any. With small

@@ -93,6 +93,10 @@ class Model(ABC):
         """The model whose posterior is drawn, if it is not the one whose mode is reported."""
         return self
 
+    def as_reported(self, quantities: Mapping[str, float]) -> "Model":
+        """With whatever is tuned between searches set as an earlier fit's `report` had it."""
+        return self
+
     def smoother_models(self) -> Sequence["Model"]:
         """If this one has false modes: models with the same values, whose fits start its search."""
         return ()

@@ -1,5 +1,6 @@
 """A fit and its posterior as plain numbers, from which both can be made again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -68,9 +69,14 @@ def samples_of(posterior: Posterior) -> tuple[Sample, ...]:
     return posterior._samples
 
 
-def restore(fresh: Fit, snapshot: Snapshot) -> tuple[Fit, Posterior | None]:
-    """Put the saved values into a new fit of the same data, which supplies the model."""
-    model, changed = fresh._model, "fit the stock again from its stock file"
+def restore(
+    fresh: Fit, snapshot: Snapshot, reported: Mapping[str, float]
+) -> tuple[Fit, Posterior | None]:
+    """Put the saved values into a new fit of the same data, which supplies the model.
+
+    `reported` are the saved fit's quantities, where they were kept.
+    """
+    model, changed = fresh._model.as_reported(reported), "fit the stock again from its stock file"
     names = [current_name(name) for name in snapshot.names]
     if model.names != names or len(fresh._mode.x) != len(snapshot.position):
         raise InputError(f"the model no longer has the parameters that were saved; {changed}")

@@ -5,6 +5,7 @@ project/        a user's files, less the tables of the bundled hake
 printed.json    what the project's program printed
 stored.tar.xz   what these commands wrote in the project:
                     mse fit stock.toml --out fit.zarr
+                    mse fit stock.toml@robust --out robust-fit.zarr
                     mse pack fit.zarr --out packed --draws 5
                     mse run experiment.toml --out results.zarr
                     mse run robust.toml

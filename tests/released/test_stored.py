@@ -58,10 +58,15 @@ def test_a_store_is_reported_in_todays_names_but_for_its_plug_ins(users_folder):
     assert "before this was corrected" not in page
 
 
-def test_a_saved_fit_has_its_stored_values_and_is_reported(users_folder, client):
-    stock, stored = load_stock("fit.zarr"), xr.open_zarr("fit.zarr")
-    quantities = stored.attrs["quantities"]
-    assert {name: stock.fit.quantities[name] for name in quantities} == pytest.approx(quantities)
+@pytest.mark.parametrize("fit", ["fit.zarr", "robust-fit.zarr"])
+def test_a_saved_fit_has_its_stored_values_though_a_new_search_may_end_elsewhere(users_folder, fit):
+    opened, stored = load_stock(fit).fit, xr.open_zarr(fit).attrs
+    for name in ("quantities", "standard_errors"):
+        found = {each: getattr(opened, name)[each] for each in stored[name]}
+        assert found == pytest.approx(stored[name], rel=1e-4)
+
+
+def test_a_saved_fit_is_reported_in_todays_names(users_folder, client):
     quickly = {"replicates": 20, "years": 2, "client": client, "progress": False}
     assert "added_sd.acoustic_late" in report("fit.zarr", **quickly).read_text()
 

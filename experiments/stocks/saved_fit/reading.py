@@ -26,7 +26,11 @@ def open_fit(path: Path, cls: type[Opened], *, name: str) -> Opened:
             root: Any = zarr.open_group(path, mode="r")
             _require_known_format(dict(root.attrs))
             groups = [root[f"fits/{number}"] for number in range(len(root["fits"]))]
-            parts = [_read_part(group, cls, root.attrs["conditioning"]) for group in groups]
+            # Those of a composite are no one fit's.
+            reported = root.attrs["quantities"] if len(groups) == 1 else {}
+            parts = [
+                _read_part(group, cls, root.attrs["conditioning"], reported) for group in groups
+            ]
             stock = parts[0] if len(parts) == 1 else cls.pool(parts)
         except (InputError, ValidationError):
             raise
@@ -49,7 +53,7 @@ def _require_known_format(attributes: dict[str, Any]) -> None:
         )
 
 
-def _read_part(group: Any, cls: type[Opened], conditioning: Any) -> Opened:
+def _read_part(group: Any, cls: type[Opened], conditioning: Any, reported: Any) -> Opened:
     attributes = group.attrs
     arrays: dict[str, Any] = {
         name: np.array(array[...], dtype=float) for name, array in group.arrays()
@@ -67,7 +71,7 @@ def _read_part(group: Any, cls: type[Opened], conditioning: Any) -> Opened:
         posterior=PosteriorSettings.model_validate(attributes["posterior"]),
         conditioning=conditioning,
     )
-    stock.fit, posterior = restore(stock.fit, Snapshot(**arrays, **facts))
+    stock.fit, posterior = restore(stock.fit, Snapshot(**arrays, **facts), reported)
     if posterior is not None:
         stock.posterior = posterior
     stock.saved_as = hashlib.sha256(

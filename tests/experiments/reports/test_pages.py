@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from experiments import Stock, load_stock, report
-from experiments.reports import study_page
+from experiments.reports.pages import study_page
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 LOOP = {"Trade-offs", "Over time", "Performance", "Failed fits", "Enough replicates?", "Settings"}
