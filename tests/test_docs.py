@@ -59,6 +59,7 @@ def earlier_work(tmp_path_factory):
 
 
 @pytest.mark.parametrize("page", pages_with("python"))
+@pytest.mark.slow
 def test_python_examples_run(page, folder, earlier_work):
     shutil.copytree(earlier_work, folder, dirs_exist_ok=True)
     names = {"__name__": "example"}
@@ -89,6 +90,7 @@ def test_toml_examples_are_accepted(page, folder):
             build_as("estimator", tables["estimator"], folder)
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_from_start_to_finish(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(PROJECT / "docs/tutorial.md", "sh")).splitlines():

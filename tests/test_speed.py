@@ -49,6 +49,7 @@ def test_the_matched_catch_at_age_has_the_69_parameters_of_sca_pope():
     assert len(procedure.estimator.fit(data)._mode.x) == 69
 
 
+@pytest.mark.slow
 def test_without_r_the_benchmark_says_so_and_still_times_our_side():
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks.speed", "ratios", "--repeats", "1", "--size", "0.01"],

@@ -59,29 +59,22 @@ def digamma(x: float) -> float:
 
 
 @kernel
-def normal(ages: Compositions, s: int, weight: float, floor: float) -> float:
-    """Σ n (o − e)² / 2v: the robust normal, if it took no proportion for an outlier."""
+def normal(ages: Compositions, s: int, weight: float, floor: float, robust: bool) -> float:
+    """Σ q, with q = n (o − e)² / 2v and v = o (1 − o) + floor.
+
+    The robust form is −Σ ln[exp(−q) + 0.01] (Edwards et al., B.19).
+    """
     total = 0.0
     for i in range(ages.first[s], ages.first[s + 1]):
         observed, expected, d_expected = ages.observed[i], ages.expected[i], ages.d_expected[i]
         for b in blocks(ages.bins[i]):
             precision = weight * ages.size[i] / (observed[b] * (1.0 - observed[b]) + floor)
             miss = expected[b] - observed[b]
-            total += summed(0.5 * precision * miss * miss)
-            d_expected[b] = precision * miss
-    return total
-
-
-@kernel
-def robust_normal(ages: Compositions, s: int, weight: float, floor: float) -> float:
-    """−Σ ln[exp(−n (o − e)² / 2v) + 0.01], with v = o (1 − o) + floor (Edwards et al., B.19)."""
-    total = 0.0
-    for i in range(ages.first[s], ages.first[s + 1]):
-        observed, expected, d_expected = ages.observed[i], ages.expected[i], ages.d_expected[i]
-        for b in blocks(ages.bins[i]):
-            precision = weight * ages.size[i] / (observed[b] * (1.0 - observed[b]) + floor)
-            miss = expected[b] - observed[b]
-            normal = exp(-0.5 * precision * miss * miss)
-            total -= summed(log(normal + 0.01))
-            d_expected[b] = precision * miss * normal / (normal + 0.01)
+            if robust:
+                density = exp(-0.5 * precision * miss * miss)
+                total -= summed(log(density + 0.01))
+                d_expected[b] = precision * miss * density / (density + 0.01)
+            else:
+                total += summed(0.5 * precision * miss * miss)
+                d_expected[b] = precision * miss
     return total

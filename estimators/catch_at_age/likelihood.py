@@ -26,7 +26,6 @@ from estimators.age_kernel.sample_likelihoods import (
     dirichlet_multinomial,
     multinomial,
     normal,
-    robust_normal,
 )
 from estimators.age_kernel.unfished import start_unfished, start_unfished_adjoint
 from estimators.catch_at_age.curves import Curves, select, select_adjoint
@@ -206,10 +205,8 @@ def _ages(ages: Compositions, errors: AgeErrors, table: Table) -> float:
             total += multinomial(ages, s, weight)
         elif errors.likelihood[s] == MULTIVARIATE_LOGISTIC:
             total += logistic_source(ages, s, weight)
-        elif errors.likelihood[s] == NORMAL:
-            total += normal(ages, s, weight, errors.floor[s])
-        elif errors.likelihood[s] == ROBUST_NORMAL:
-            total += robust_normal(ages, s, weight, errors.floor[s])
+        elif errors.likelihood[s] in (NORMAL, ROBUST_NORMAL):
+            total += normal(ages, s, weight, errors.floor[s], errors.likelihood[s] == ROBUST_NORMAL)
         else:
             value, table.d_value[row, LOG_THETA] = dirichlet_multinomial(
                 ages, s, weight, table.value[row, LOG_THETA]

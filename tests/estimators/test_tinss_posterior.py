@@ -9,6 +9,8 @@ from experiments import bundled, load_stock
 from harvest_rules import FortyTen
 from mse import Procedure
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("name", "published"),

@@ -27,6 +27,7 @@ def test_nothing_must_be_given_that_could_be_left_out(release):
     assert {thing: facts for thing, facts in demanded.items() if facts} == {}
 
 
+@pytest.mark.slow
 def test_a_users_program_prints_what_it_did(release, users_folder):
     done = subprocess.run([sys.executable, "program.py"], capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr

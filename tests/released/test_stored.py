@@ -22,6 +22,7 @@ def files(store):
     return {path: path.read_bytes() for path in Path(store).rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_a_store_is_extended_as_if_it_had_been_run_at_once(users_folder, client):
     before = xr.open_zarr("results.zarr").load()
     more = load_experiment("experiment.toml", replicates=4)
@@ -34,6 +35,7 @@ def test_a_store_is_extended_as_if_it_had_been_run_at_once(users_folder, client)
         xr.testing.assert_allclose(extended[name], fresh[name], rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_store_is_extended_by_a_file_in_todays_names(users_folder, client):
     text = Path("experiment.toml").read_text()
     renamed = {"sigma_": "sd_", "sigma = 0.5": "sd = 0.5", "over = 3": "duration = 3"}
@@ -50,6 +52,7 @@ def test_a_store_is_extended_by_a_file_in_todays_names(users_folder, client):
         run(load_experiment("experiment.toml"), "results.zarr", client=client, progress=False)
 
 
+@pytest.mark.slow
 def test_a_store_is_reported_in_todays_names_but_for_its_plug_ins(users_folder):
     page = report("results.zarr", procedures=["slope"], operating_models=["cycles"]).read_text()
     assert "sd_below = 0.4" in page
@@ -66,6 +69,7 @@ def test_a_saved_fit_has_its_stored_values_though_a_new_search_may_end_elsewhere
         assert found == pytest.approx(stored[name], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_saved_fit_is_reported_in_todays_names(users_folder, client):
     quickly = {"replicates": 20, "years": 2, "client": client, "progress": False}
     assert "added_sd.acoustic_late" in report("fit.zarr", **quickly).read_text()
@@ -103,6 +107,7 @@ def test_a_plug_in_that_calls_a_function_keeps_its_description_if_that_moves(rel
     assert describe(getattr(experiments, released.partition(":")[2])) == {"kind": released}
 
 
+@pytest.mark.slow
 def test_results_from_before_a_correction_open_with_a_caution_and_are_not_added_to(
     users_folder, client
 ):

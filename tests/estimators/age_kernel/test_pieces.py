@@ -21,7 +21,7 @@ from estimators.age_kernel.sample_likelihoods import (
     digamma,
     dirichlet_multinomial,
     multinomial,
-    robust_normal,
+    normal,
 )
 from estimators.age_kernel.selectivity import double_normal, double_normal_adjoint
 from estimators.age_kernel.unfished import start_unfished, start_unfished_adjoint
@@ -263,7 +263,8 @@ def test_expected_ages_adjoint(misread):
     [
         lambda ages: multinomial(ages, 0, 1.5),
         lambda ages: dirichlet_multinomial(ages, 0, 1.5, 0.4)[0],
-        lambda ages: robust_normal(ages, 0, 1.5, 0.025),
+        lambda ages: normal(ages, 0, 1.5, 0.025, True),
+        lambda ages: normal(ages, 0, 1.5, 0.025, False),
         lambda ages: logistic_source(ages, 0, 1.5),
     ],
 )

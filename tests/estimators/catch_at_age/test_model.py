@@ -254,6 +254,7 @@ def test_a_catch_that_the_stock_cannot_bear_is_reported():
     assert fit.stock() is None
 
 
+@pytest.mark.slow
 def test_noisy_data_give_little_bias_and_honest_intervals():
     for rows in recover(60).values():
         errors, covered = np.array(rows).T

@@ -24,6 +24,7 @@ def test_the_yellowmouth_mode_is_that_of_starr_and_haigh(yellowmouth):
     assert set(history.years[np.argsort(history.recruitment)[-4:]]) == {1952, 1961, 1982, 2006}
 
 
+@pytest.mark.slow
 def test_the_yellowmouth_posterior_is_that_of_starr_and_haigh(yellowmouth):
     found = yellowmouth.posterior(**SHORT).quantities
     assert found["b0"] == pytest.approx(26_065, rel=0.1)
@@ -39,6 +40,7 @@ def test_the_harmonic_mean_gives_the_weight_in_the_authors_reweighted_file(exter
     assert stock.fit.quantities[f"age_weight.{FISHERY}"] == pytest.approx(6.32192, rel=0.002)
 
 
+@pytest.mark.slow
 def test_the_perch_posterior_is_near_that_of_edwards_haigh_and_starr(external):
     path, reweighting = external / "pop-3cd-2012/pop-3CD-20.txt", {"reweight": "francis"}
     stock = load_stock({"imported": str(path), "estimator": {"added_sd": 0.2, **reweighting}})

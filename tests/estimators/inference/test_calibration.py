@@ -1,10 +1,13 @@
 """Simulation-based calibration (Talts et al. 2018) on a small state-space Schaefer model."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from estimators import Production
 from mse import Index, Observations
+
+pytestmark = pytest.mark.slow
 
 YEARS, CATCH = np.arange(2001, 2011), np.array([60, 90, 120, 140, 140, 110, 70, 50, 40, 40.0])
 PRIORS = {"K": (1000, 0.25), "r": (0.35, 0.3), "process_sd": (0.06, 0.3)}

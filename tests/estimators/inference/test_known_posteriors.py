@@ -45,6 +45,7 @@ def correlated(size):
 
 
 @pytest.mark.parametrize("method", ["nuts", "laplace", "sir"])
+@pytest.mark.slow
 def test_a_badly_scaled_and_correlated_normal_is_recovered(toy, method):
     covariance = correlated(30)
     fit = toy(np.linalg.inv(covariance), mean=0.5)

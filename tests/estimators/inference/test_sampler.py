@@ -25,6 +25,7 @@ def test_draws_depend_on_the_seed_and_not_on_the_threads(lingcod):
     assert not np.isin(lingcod.fit.posterior(seed=2, **SHORT).biomass[:, -1], one).any()
 
 
+@pytest.mark.slow
 def test_a_second_process_compiles_nothing(lingcod):
     lingcod.fit.posterior(method="sir", most_effort=1, **SHORT).quantities  # noqa: B018
     script = """
@@ -47,6 +48,7 @@ def test_a_draws_stock_estimate_and_quantities_belong_together(lingcod):
         assert posterior.biomass[i, -1] == posterior.draws["spawning_biomass"][i]
 
 
+@pytest.mark.slow
 def test_in_a_loop_an_estimate_carries_its_draws_and_starts_from_last_years(lingcod):
     estimator = lingcod.inform(Production(posterior={"draws": 400, "chains": 2}))
     now, last_year = lingcod.observations, int(lingcod.observations.years[-1])

@@ -9,6 +9,8 @@ from estimators import EulerLotka
 from experiments import load_stock
 from experiments.studies.projection import project
 
+pytestmark = pytest.mark.slow
+
 stock = cache(load_stock)
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from typer.testing import CliRunner
 
 from experiments.cli import app
@@ -11,6 +12,7 @@ def mse(*arguments):
     return CliRunner().invoke(app, [*map(str, arguments)])
 
 
+@pytest.mark.slow
 def test_check_shows_what_was_understood_and_foresees_the_store(project):
     shown = mse("check", project.file).stdout
     assert "44 years from 1966 to 2009" in shown

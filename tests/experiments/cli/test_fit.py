@@ -49,6 +49,7 @@ def test_the_terminal_shows_every_check():
         assert heading in shown
 
 
+@pytest.mark.slow
 def test_a_posterior_shows_its_diagnostics_and_its_saved_fit_gives_the_same_medians(tmp_path):
     first = fit("lingcod-3c", "--posterior", "--draws", 200, "--out", tmp_path / "fit.zarr")
     assert first.exit_code == 0

@@ -107,6 +107,7 @@ def test_a_wrong_name_is_refused_with_the_right_one(loop):
         figures.trajectories(loop, "cach")
 
 
+@pytest.mark.slow
 def test_drawing_needs_no_pyplot_and_changes_no_setting(loop):
     script = (
         "import sys, matplotlib, experiments as e; before = dict(dict.items(matplotlib.rcParams));"

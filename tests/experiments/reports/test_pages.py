@@ -8,6 +8,8 @@ from playwright.sync_api import sync_playwright
 from experiments import Stock, load_stock, report
 from experiments.reports.pages import study_page
 
+pytestmark = pytest.mark.slow
+
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 LOOP = {"Trade-offs", "Over time", "Performance", "Failed fits", "Enough replicates?", "Settings"}
 FIT = {"Stock status", "Decision tables", "Data against the model", "Priors and posteriors"}

@@ -83,6 +83,7 @@ def test_default_catches_run_from_none_to_beyond_msy_and_hold_the_last_catch(hak
 @pytest.mark.parametrize(
     ("complete", "told"), [(0, "No replicate is complete yet"), (1, "(error unknown)")]
 )
+@pytest.mark.slow
 def test_a_run_that_has_hardly_begun_has_a_report(loop, tmp_path, complete, told):
     path = shutil.copytree(loop.path, tmp_path / "results.zarr")
     chunks = Store(path).chunks

@@ -3,6 +3,8 @@ import pytest
 
 from mse import Estimate
 
+pytestmark = pytest.mark.slow
+
 GOOD_DATA = {
     "history": "simulated",
     "indices": {"acoustic_late": {"interval": 1, "sd": 0.1}},

@@ -15,6 +15,8 @@ from experiments import Results, load_experiment, replay
 from experiments.packages import ROOT
 from mse import InputError
 
+pytestmark = pytest.mark.slow
+
 MSE = [sys.executable, "-P", "-c", "from experiments.cli import main; main()"]
 PATIENCE = 180
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it signals a process group")

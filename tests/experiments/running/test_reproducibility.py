@@ -5,6 +5,8 @@ import xarray as xr
 
 from experiments import Experiment, run
 
+pytestmark = pytest.mark.slow
+
 TINSS = {"estimator": {"kind": "tinss"}, "rule": {"kind": "forty_ten"}}
 CLOSED = {"rule": {"kind": "constant_catch", "catch": 0}}
 

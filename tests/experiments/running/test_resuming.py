@@ -65,6 +65,7 @@ def test_the_same_run_again_computes_nothing_and_changes_no_file(project):
     assert project.files() == before
 
 
+@pytest.mark.slow
 def test_50_replicates_extended_to_100_equal_100_at_once(project):
     project.run(replicates=50)
     first = project.calls()
@@ -74,6 +75,7 @@ def test_50_replicates_extended_to_100_equal_100_at_once(project):
     project.assert_as_if_run_at_once(100)
 
 
+@pytest.mark.slow
 def test_another_procedure_and_operating_model_recompute_nothing(project):
     project.run()
     project.calls()
@@ -86,6 +88,7 @@ def test_another_procedure_and_operating_model_recompute_nothing(project):
     project.assert_as_if_run_at_once()
 
 
+@pytest.mark.slow
 def test_a_small_trial_is_cut_into_larger_blocks_when_it_grows(project, monkeypatch):
     monkeypatch.setattr(sizing, "_block_size", lambda layout, *_: layout.replicates // 3)
     project.run(replicates=3)
@@ -96,6 +99,7 @@ def test_a_small_trial_is_cut_into_larger_blocks_when_it_grows(project, monkeypa
     project.assert_as_if_run_at_once(30)
 
 
+@pytest.mark.slow
 def test_an_extension_cut_short_at_any_step_loses_nothing(project, monkeypatch):
     before = project.run(replicates=4).dataset.load()
     project.calls()
@@ -130,6 +134,7 @@ def test_a_full_disk_stops_the_run_and_the_table_rests_on_what_was_written(proje
     project.assert_as_if_run_at_once()
 
 
+@pytest.mark.slow
 def test_a_slow_block_is_saved_on_the_way(project, monkeypatch):
     monkeypatch.setattr(task, "SECONDS_BETWEEN_SAVES", -1)
     project.mischief("""
@@ -158,6 +163,7 @@ def flip_a_bit(path):
         ("bmsy/c/0/1", flip_a_bit, 5),
     ],
 )
+@pytest.mark.slow
 def test_a_damaged_chunk_is_never_summarised_and_is_computed_again(project, chunk, damage, again):
     project.run()
     project.calls()
@@ -182,6 +188,7 @@ def test_a_damaged_chunk_is_never_summarised_and_is_computed_again(project, chun
         (("sd = 0.262", "sd = 0.3", "stock/stock.toml"), "estimator.fmsy.sd: 0.262 in the store"),
     ],
 )
+@pytest.mark.slow
 def test_a_change_is_refused_with_what_differs(project, change, shown):
     project.edit('"hake"', f'"{own_stock(project)}"')
     project.run(replicates=2)

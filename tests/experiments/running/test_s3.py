@@ -11,6 +11,8 @@ from experiments.store import lease
 from experiments.store.place import locate
 from mse import InputError
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def bucket():

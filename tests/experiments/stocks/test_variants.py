@@ -55,6 +55,7 @@ def test_faults_name_the_variant(stock_file):
         load_stock(f"{stock_file}@bad")
 
 
+@pytest.mark.slow
 def test_bayes_factors_agree_with_quadrature_and_are_withheld_for_other_data(stock_file):
     def likelihood(k):
         biomass = [k]

@@ -52,6 +52,7 @@ def test_a_newer_version_is_refused_with_advice(sample, project):
             use(sample)
 
 
+@pytest.mark.slow
 def test_xarray_opens_a_store_with_no_warning_and_nothing_of_ours(project):
     project.run(replicates=2)
     program = """if True:

@@ -27,6 +27,7 @@ advice = { grid = ["nan", "negative", "text", "sound"] }
 """
 
 
+@pytest.mark.slow
 def test_a_users_rule_runs_on_two_workers_and_its_bad_advice_is_counted(tmp_path):
     (tmp_path / "rule.py").write_text(TEN_LINES)
     (tmp_path / "study.toml").write_text(EXPERIMENT)

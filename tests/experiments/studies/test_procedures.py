@@ -86,6 +86,7 @@ def test_a_store_alone_answers_all_but_what_needs_a_users_code(compared):
         (["front", "--csv"], "procedure,metric,value,error,replicates,on_front,verdict"),
     ],
 )
+@pytest.mark.slow
 def test_the_command_prints_any_table_of_a_store(compared, arguments, shown):
     done = CliRunner().invoke(app, ["table", str(compared.path), *arguments])
     assert done.exit_code == 0
@@ -103,6 +104,7 @@ def test_new_questions_need_no_new_simulation(study, hake, tmp_path):
     assert written == {path: path.stat().st_mtime_ns for path in written}
 
 
+@pytest.mark.slow
 def test_reported_errors_match_the_spread_over_independent_seeds(study, hake):
     settings = {"replicates": 25, "years": 5, "operating_models": models(hake, om=0.9)}
     settings["procedures"] = {"a": fishing(1), "b": fishing(2)}
@@ -137,6 +139,7 @@ def test_reported_errors_match_the_spread_over_independent_seeds(study, hake):
         ("mean_catch at most 200000", "met throughout", 100_000, "pass"),
     ],
 )
+@pytest.mark.slow
 def test_tuning_finds_the_value_that_just_meets_an_objective(
     study, hake, objective, outcome, tuned_to, verdict
 ):

@@ -44,6 +44,7 @@ def test_a_policy_that_cannot_be_applied_is_not_replaced_by_another(schaefer, cl
         project(schaefer, years=2, rates=[[0.1, "m"]], replicates=2, client=client, progress=False)
 
 
+@pytest.mark.slow
 def test_the_hake_catch_at_each_risk_of_overfishing_is_near_table_7(hake, client):
     """Martell (2010), to the 15% that is asked of the posterior."""
     projected = project(
@@ -54,6 +55,7 @@ def test_the_hake_catch_at_each_risk_of_overfishing_is_near_table_7(hake, client
     assert found.tolist() == pytest.approx([218_000, 344_000, 470_000], rel=0.15)
 
 
+@pytest.mark.slow
 def test_the_command_prints_tables_and_writes_every_year(schaefer, tmp_path):
     out = tmp_path / "table.csv"
     arguments = [

@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 FILES = {
     "rates.py": "GROWTH = 2.0\n",
     "inner.py": """

@@ -54,6 +54,7 @@ SHORT = np.random.default_rng(1).normal(0, 0.4, 16) + 2 * np.isin(np.arange(16),
 
 
 @pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.slow
 def test_a_long_series_gives_back_its_process_and_its_parameters(name, draw):
     truth, tolerances = KNOWN[name]
     rivals = [each for each in KNOWN if each != "episodic_spaced" or each == name]
@@ -114,6 +115,7 @@ PATHS = np.array(list(itertools.product((0, 1), repeat=16)))
 @pytest.mark.parametrize(
     ("name", "parameters"), list(zip(list(KNOWN)[1:], [3, 3, 3, 4, 5, 3, 4, 5], strict=True))
 )
+@pytest.mark.slow
 def test_each_aic_is_that_of_a_plain_likelihood_of_the_fitted_process(name, parameters):
     fit = fit_recruitment(SHORT, among=name).best
 
@@ -158,6 +160,7 @@ def test_years_that_are_left_out_or_were_not_estimated_count_for_nothing():
 
 @settings(max_examples=10, phases=[Phase.generate])
 @given(st.lists(st.sampled_from([math.nan, -4, 0.5]) | st.floats(-6, 6), min_size=2, max_size=30))
+@pytest.mark.slow
 def test_any_series_gives_blocks_that_read_back(draw, values):
     fits = fit_recruitment([-1.0, *values, *SHORT[:14]])
     for fit in fits.fits.values():
