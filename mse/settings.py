@@ -1,6 +1,6 @@
 """The base of everything that users configure, and the kinds of value that recur."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import (
@@ -14,7 +14,7 @@ from pydantic import (
 from pydantic_core import InitErrorDetails, PydanticCustomError, ValidationError
 
 from mse.ceilings import HIGHEST_F
-from mse.errors import choices
+from mse.errors import InputError, choices
 from mse.former_names import FORMER_NAMES, SUPERSEDED, formerly
 
 # Strict, so that `true` and "3" are not taken for numbers.
@@ -59,6 +59,12 @@ class Settings(BaseModel):
             for new, field in fields.items()
             if FORMER_NAMES.get(old := field.serialization_alias or "") == new
         }
+        for old, new in cls.former_names.items():
+            if new in fields and fields[new].serialization_alias != old:
+                raise InputError(
+                    f"{cls.__name__} declares {new}, which is now its base's name for {old}. Give "
+                    f"a setting of your own another name; to change the base's, declare {old}."
+                )
         # A user's subclass may declare a field again under its former name, to change its default.
         for old in cls.former_names.keys() & fields.keys():
             fields[cls.former_names[old]] = field = fields.pop(old)
@@ -75,6 +81,13 @@ class Settings(BaseModel):
         """As pydantic's, which checks nothing, and would pass over a former name in silence."""
         changes = {self.former_names.get(name, name): new for name, new in (update or {}).items()}
         return super().model_copy(update=changes, deep=deep)
+
+    def model_dump(self, **options: Any) -> dict[str, Any]:
+        """As pydantic's. A set of fields to include or exclude may hold former names."""
+        for option in ("include", "exclude"):
+            if isinstance(names := options.get(option), Set):
+                options[option] = {self.former_names.get(name, name) for name in names}
+        return super().model_dump(**options)
 
     if not TYPE_CHECKING:  # Or mypy would accept any attribute.
 

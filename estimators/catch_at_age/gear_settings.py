@@ -100,7 +100,7 @@ class Gear(Settings):
     log_q: Estimable = None
     """The log of the index's catchability. Left out, it takes its best value in closed form."""
     added_sd: Annotated[Estimable, within(0, 5, open_ends=False), formerly("process_cv")] = None
-    """The index's SD is √(cv² + process_cv²) + extra_sd. By default it is the estimator's own."""
+    """The index's SD is √(cv² + added_sd²) + extra_sd. By default it is the estimator's own."""
     extra_sd: Annotated[Estimable, within(0, 5, open_ends=False), formerly("added_cv")] = 0.0
     """Added to the index's SD itself, and not to its square, as in Stock Synthesis."""
     ages: Ages = Ages()

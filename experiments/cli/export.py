@@ -21,5 +21,8 @@ def export(
     with command():
         from experiments.results.results import Results
 
-        Results(results).export(file, variable)
+        opened = Results(results)
+        opened.export(file, variable)
+        for caution in opened._predates:
+            tell(caution)
         tell(f"The trajectories are in {file}.")

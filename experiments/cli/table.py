@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli.session import command
+from experiments.files.messages import tell
 
 TABLES = (
     "metrics", "differences", "objectives", "front", "tuning", "fits", "zones", "confusion",
@@ -33,6 +34,8 @@ def table(
         if csv:
             method = "table" if name in (None, "metrics") else str(name)
             print(as_csv(getattr(opened, method)()), end="")
+            for caution in opened._predates:
+                tell(caution)
         elif name is None:
             print_blocks(study_tables.conclusions(opened))
         else:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from experiments.design.questions import RETIRED, Questions
+from experiments.running.provenance import ROUNDED
 from experiments.running.respelling import respelt
 
 FREE_SETTINGS = {
@@ -48,6 +49,8 @@ def _compare(stored: Any, asked: Any, path: tuple[str, ...]) -> Iterator[tuple[A
     elif not (isinstance(stored, dict) and isinstance(asked, dict)):
         if stored != asked:
             yield path, f"{_shown(stored)} in the store, {_shown(asked)} now"
+    elif ROUNDED in stored and stored[ROUNDED] == asked.get(ROUNDED):
+        return
     elif "sha256" in stored and "sha256" in asked:
         if stored != asked:
             yield path, "the data have changed"
@@ -58,7 +61,7 @@ def _compare(stored: Any, asked: Any, path: tuple[str, ...]) -> Iterator[tuple[A
             if key == "code_sha256" and stored.get(key) != asked.get(key):
                 yield path, f"the code of {asked.get('kind', 'this module')} has changed"
             # A setting that the store never heard of came with a later release.
-            elif key in stored or key not in getattr(asked, "at_default", ()):
+            elif key != ROUNDED and (key in stored or key not in getattr(asked, "at_default", ())):
                 yield from _compare(stored.get(key, _ABSENT), asked.get(key, _ABSENT), (*path, key))
 
 

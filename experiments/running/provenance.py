@@ -8,8 +8,9 @@ import sys
 from collections.abc import Iterator, Mapping
 from enum import Enum
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from experiments.files.parts import KIND_OF
 from experiments.files.plug_ins import is_users_module, origin
 from experiments.packages import PACKAGES
 from experiments.stocks.stock import Stock
+from mse.population.life_history import Biology
 from mse.settings import Settings
 
 # A script's plug-in is known by a hash that covers the module of each function that it calls.
@@ -29,6 +31,8 @@ _RELEASED_IN = {
 }
 # What Python, pydantic and `Settings` put into a class is none of its author's code.
 _OF_THE_BASES = ("__", "_abc_", "model_", "former_names")
+ROUNDED = "rounded_sha256"
+"""Two descriptions that agree in this are of the same data, whatever their other hashes."""
 _DEEPEST = 40
 _LONGEST_LIST = 50
 
@@ -75,7 +79,16 @@ def describe(value: Any, within: tuple[int, ...] = ()) -> Any:
     fields.at_default = frozenset(
         name for name, default in defaults.items() if describe(default, within) == fields[name]
     )
+    if isinstance(value, Biology):
+        fields[ROUNDED] = _sha256(_rounded(value))
     return fields
+
+
+def _rounded(biology: Biology) -> list[Any]:
+    """Growth and maturity come from curves whose last bits differ between processors."""
+    schedules = biology.weight.ravel().tolist(), biology.maturity.tolist()
+    shape = biology.ages.tolist(), int(biology.first_year), biology.weight.shape
+    return [*shape, *([round(value, 9) for value in each] for each in schedules)]
 
 
 def _state(value: Any) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -174,7 +187,20 @@ def _contents(code: Any, within: tuple[int, ...]) -> Any:
         if isinstance(each, FunctionType) or not name.startswith(_OF_THE_BASES)
     }
     members |= {k: v.func for k, v in members.items() if isinstance(v, cached_property)}
+    if getattr(code, "former_names", None) and "__hash__" in members:
+        members["__hash__"] = _hash_as_released(code, members["__hash__"])
     return describe([getattr(code, "__bases__", ()), members], within)
+
+
+def _hash_as_released(cls: type[Settings], function: FunctionType) -> FunctionType:
+    """pydantic gives each class a `__hash__` that holds the names of its fields."""
+    if function.__code__.co_freevars != ("getter",):
+        return function
+    stored = {new: old for old, new in cls.former_names.items()}
+    getter = itemgetter(*(stored.get(name, name) for name in cls.model_fields))
+    twin = FunctionType(function.__code__, function.__globals__, closure=(CellType(getter),))
+    twin.__qualname__ = function.__qualname__
+    return twin
 
 
 def _code_objects(code: CodeType) -> Iterator[CodeType]:

@@ -61,6 +61,15 @@ def strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def with_nan(value: Any) -> Any:
+    """What `strict` made, with NaN again for each null."""
+    if isinstance(value, Mapping):
+        return {key: with_nan(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [with_nan(each) for each in value]
+    return math.nan if value is None else value
+
+
 def _of_mode(stock: AssessedStock) -> dict[str, Any]:
     fit = stock.fit
     summary: dict[str, Any] = {

@@ -18,6 +18,7 @@ from pathlib import Path
 import pytest
 
 from experiments import bundled
+from tests.other_processors import as_if_made_here
 
 RELEASES = sorted(Path(__file__).parent.glob("*.*.*"))
 
@@ -36,5 +37,7 @@ def users_folder(release, tmp_path, monkeypatch):
     with tarfile.open(release / "stored.tar.xz") as stored:
         stored.extraction_filter = getattr(tarfile, "data_filter", None)
         stored.extractall(tmp_path)
+    for store in tmp_path.glob("*.zarr"):
+        as_if_made_here(store)
     monkeypatch.chdir(tmp_path)
     return tmp_path

@@ -1,6 +1,7 @@
 """A setting's former name does all that today's does."""
 
 from pathlib import Path
+from typing import Annotated
 
 import pytest
 from pydantic import ValidationError
@@ -15,8 +16,9 @@ from experiments.running.respelling import respelt
 from experiments.stocks.fit_summary import summarise
 from experiments.stocks.variants import with_variant
 from harvest_rules import IndexSlope
-from mse import Streams
-from mse.former_names import FORMER_NAMES
+from mse import InputError, Streams
+from mse.former_names import FORMER_NAMES, formerly
+from mse.settings import Settings
 from operating_models import Episodic, Failures, Lognormal, Regimes, Skewed, Supplied
 from operating_models.changes import Change
 
@@ -132,3 +134,29 @@ def test_a_fit_answers_to_both_names_and_shows_one(hake):
     ):
         assert "added_sd.acoustic_late" in shown
         assert "process_cv.acoustic_late" not in shown
+
+
+def test_a_subclass_whose_own_setting_has_a_new_name_is_refused():
+    with pytest.raises(InputError, match="Own declares recent, which is now its base's name for"):
+
+        class Own(IndexSlope):
+            recent: int = 2
+
+
+def test_a_former_name_chooses_what_is_dumped():
+    assert Lognormal(sigma=0.3).model_dump(include={"sigma"}) == {"sigma": 0.3}
+    assert "sigma" not in Lognormal(sigma=0.3).model_dump(exclude={"sigma"})
+
+
+def test_the_code_of_a_scripts_subclass_is_not_changed_by_a_renaming_in_its_base():
+    """It must be described as if the base's field still had its former name."""
+
+    class Then(Settings):
+        sigma: float = 1.0
+        other: float = 1.0
+
+    class Now(Settings):
+        sd: Annotated[float, formerly("sigma")] = 1.0
+        other: float = 1.0
+
+    assert describe(Now)["code_sha256"] == describe(Then)["code_sha256"]

@@ -115,6 +115,8 @@ def test_results_from_before_a_correction_open_with_a_caution_and_are_not_added_
     assert Results("robust.zarr").table().set_index("metric")["value"]["mean_catch"] == 100_000
     assert caution in CliRunner().invoke(app, ["table", "robust.zarr"]).stdout
     assert caution in report("robust.zarr").read_text()
+    for command in (["table", "robust.zarr", "--csv"], ["export", "robust.zarr", "robust.csv"]):
+        assert caution in CliRunner().invoke(app, command).stderr
 
     run(load_experiment("robust.toml"), "robust.zarr", client=client, progress=False)
     before, more = files("robust.zarr"), load_experiment("robust.toml", replicates=3)

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from experiments.files.parts import build_part
+from experiments.stocks.fit_summary import with_nan
 from experiments.stocks.given_stock import GivenStock
 from experiments.stocks.packed.archive import Archive
 from experiments.stocks.stock_data import DataSettings, read_observations
@@ -46,7 +47,7 @@ def read_packed(name: str, tables: Mapping[str, Any], folder: Path) -> GivenStoc
         origin="a set of stored draws without all the data that were fitted",
         identity={"draws_sha256": hashlib.sha256(archive.content).hexdigest()},
         estimator=file.estimator,
-        summary=archive.about["summary"],
+        summary=with_nan(archive.about["summary"]),
     )
 
 

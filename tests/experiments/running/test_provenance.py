@@ -95,3 +95,12 @@ def test_a_field_that_the_data_gain_later_is_no_change_at_its_default():
     del stored["timing"]
     assert differences(stored, describe(later(1))) == {}
     assert list(differences(stored, describe(later(1, 0.0)))) == [("timing",)]
+
+
+@pytest.mark.parametrize(("change", "differs"), [(2e-16, False), (1e-6, True)])
+def test_another_processors_last_bit_in_a_curve_is_no_change(hake, change, differs):
+    biology = hake.observations.biology
+    stored = json.loads(json.dumps(describe(biology)))
+    other = describe(dataclasses.replace(biology, maturity=biology.maturity * (1 - change)))
+    assert other["maturity"] != stored["maturity"]
+    assert list(differences(stored, other)) == [("maturity",)] * differs

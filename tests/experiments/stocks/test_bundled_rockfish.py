@@ -77,3 +77,10 @@ def test_its_estimator_table_gives_the_fit_of_the_authors_files(external, name):
     found = ours.estimator.fit(data).quantities
     for quantity in ("b0", "depletion", "msy"):
         assert found[quantity] == pytest.approx(authors.fit.quantities[quantity], rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["pop", "yellowmouth"])
+def test_mse_fit_prints_the_record_of_their_fits(name):
+    shown = CliRunner().invoke(app, ["fit", name])
+    assert shown.exit_code == 0
+    assert f"{load_stock(name).stored_summary()['quantities']['b0']:,.0f}" in shown.stdout

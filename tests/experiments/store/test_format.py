@@ -12,6 +12,7 @@ import xarray as xr
 
 from experiments import Experiment, Results, run
 from mse import InputError
+from tests.other_processors import as_if_made_here
 
 SAMPLE = Path(__file__).with_name("version_1.zip")
 """It stands for users' stores, and is never written again. These were its settings."""
@@ -30,6 +31,7 @@ SETTINGS = {
 @pytest.fixture
 def sample(tmp_path):
     shutil.unpack_archive(SAMPLE, tmp_path / "sample.zarr")
+    as_if_made_here(tmp_path / "sample.zarr")
     return tmp_path / "sample.zarr"
 
 

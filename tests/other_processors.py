@@ -1,0 +1,16 @@
+"""Stores of release 0.1.0 know hake's maturity to the last bit, which the processor decides."""
+
+import json
+
+from experiments import load_stock
+from experiments.running.provenance import describe
+
+
+def as_if_made_here(store):
+    """Only then can a sample be extended on any machine. Saved and packed stocks hold their own."""
+    root = json.loads((store / "zarr.json").read_bytes())
+    for model in root["attributes"].get("experiment", {}).get("operating_models", {}).values():
+        if model["stock"]["name"] == "hake":
+            maturity = load_stock("hake").observations.biology.maturity
+            model["stock"]["observations"]["biology"]["maturity"] = describe(maturity)
+    (store / "zarr.json").write_text(json.dumps(root), encoding="utf-8")
