@@ -59,6 +59,10 @@ class Binning(NamedTuple):
     """Each sex's youngest and oldest ages are pooled until they hold more than this share."""
     added: float = 0.0
     """Added to every bin's proportion, observed and expected."""
+    by_source: bool = False
+    """Whether `pool_below` is held against an age's mean share over the source's samples. By a
+    sample's own shares, a year class is pooled just when it is seen to be weak, which biases it
+    upwards. An age with no fish is pooled in that sample, either way."""
 
 
 def pack_compositions(
@@ -79,8 +83,12 @@ def pack_compositions(
     bin_of, observed, size = np.zeros(shape, dtype=np.int64), np.zeros(shape), np.zeros(shape[0])
     for samples, rule, start, end in zip(sources, binning, edges, edges[1:], strict=False):
         year[start:end], size[start:end] = samples.years - first_year, samples.sample_sizes
+        shares = judged = np.array(samples.proportions, dtype=float, order="C")
+        if rule.by_source and rule.pool_below >= 0:
+            judged = shares.mean(axis=0) * (shares > 0)
         _pool(
-            np.array(samples.proportions, dtype=float, order="C"),
+            shares,
+            judged,
             samples.cells(biology).ravel(),
             rule,
             bins[start:end],
@@ -115,15 +123,21 @@ def _take_logs(observed: Floats, log_observed: Floats) -> None:
 
 @allocating_kernel
 def _pool(
-    proportions: Floats, cell_of: Ints, rule: Binning, bins: Ints, bin_of: Ints, observed: Floats
+    proportions: Floats,
+    judged: Floats,
+    cell_of: Ints,
+    rule: Binning,
+    bins: Ints,
+    bin_of: Ints,
+    observed: Floats,
 ) -> None:
-    """Sparse ages beyond a sex's last full one join that one."""
+    """An age is sparse by its share in `judged`. Those beyond a sex's last full one join that."""
     samples, sexes, ages = proportions.shape
     place, full = np.zeros(sexes * ages, dtype=np.int64), np.zeros(ages, dtype=np.int64)
     for i in range(samples):
         for sex in range(sexes):
             shares = proportions[i, sex]
-            last = max(bins[i] + _mark_full(shares, rule, full) - 1, 0)
+            last = max(bins[i] + _mark_full(shares, judged[i, sex], rule, full) - 1, 0)
             for age in range(ages):
                 place[sex * ages + age] = min(bins[i], last)
                 observed[i, min(bins[i], last)] += shares[age]
@@ -136,12 +150,12 @@ def _pool(
 
 
 @kernel
-def _mark_full(shares: Floats, rule: Binning, full: Ints) -> int:
+def _mark_full(shares: Floats, judged: Floats, rule: Binning, full: Ints) -> int:
     """Mark with 1 the ages that keep a bin of their own, and count them."""
     younger = older = 0.0
     for age in range(len(shares)):
         younger += shares[age]
-        full[age] = shares[age] > rule.pool_below and younger > rule.pool_tails
+        full[age] = judged[age] > rule.pool_below and younger > rule.pool_tails
     count = 0
     for age in range(len(shares) - 1, -1, -1):
         older += shares[age]

@@ -18,7 +18,9 @@ def default_log_r0(guess: float) -> Parameter:
 
 
 @lru_cache(maxsize=32)
-def defaults(oldest: int, mature: int, highest_steepness: float) -> dict[str, Parameter]:
+def defaults(
+    oldest: int, mature: int, highest_steepness: float, highest_rate: float
+) -> dict[str, Parameter]:
     """By the name of the setting, for a stock with this plus group and age at maturity.
 
     Phase 1 finds the scale alone. Selectivity that is freed before the deviations takes up their
@@ -39,8 +41,8 @@ def defaults(oldest: int, mature: int, highest_steepness: float) -> dict[str, Pa
         "steepness": _usual(0.72, 0.2001, highest_steepness, False, 3, steepness),
         "natural_mortality": lognormal(m, 0.4, 0.005, 3.0, 3),
         "male_natural_mortality": _usual(m, 0.005, 3.0, True, 3),
-        "recruitment_sd": lognormal(0.75, 0.2, 0.05, 3.0, 4),
-        "start.f": lognormal(min(m / 2, 0.2), 1.0, 1e-4, 0.95, 2),
+        "recruitment_sd": lognormal(0.75, 0.5, 0.05, 3.0, 4),
+        "start.f": lognormal(min(m / 2, 0.2), 1.0, 1e-4, highest_rate, 2),
         "start.recruitment": _usual(1.0, 0.01, 10.0, True, 2),
         "log_q": _usual(0.0, -30.0, 30.0, False, 1),
         "added_sd": lognormal(0.3, 0.5, 0.001, 5.0, 3),

@@ -1,7 +1,12 @@
 """The catch-at-age estimator."""
 
+from dataclasses import replace
+
+from estimators.catch_at_age.hard_fishing import first_fit
+from estimators.catch_at_age.integration import integrate
 from estimators.catch_at_age.model import CatchAtAgeModel
 from estimators.catch_at_age.settings import CatchAtAgeSettings
+from estimators.catch_at_age.tuned import Tuned
 from estimators.catch_at_age.weighting import reweighted
 from estimators.inference.estimator import LikelihoodEstimator
 from estimators.inference.mode import Mode, find_mode
@@ -34,11 +39,21 @@ class CatchAtAge(CatchAtAgeSettings, LikelihoodEstimator):
 
     def _search(self, observations: Observations, previous: Mode | None) -> tuple[Model, Mode]:
         """The weights are found anew from each set of data, as an assessor would find them."""
-        model = self._model(observations)
-        mode = find_mode(model, previous)
+        last = previous.tuned if previous and isinstance(previous.tuned, Tuned) else Tuned()
+        model = CatchAtAgeModel(self, observations, last._replace(weights={}))
+        if last.measured and model.smoother_models():
+            # Among many modes, last year's SD must not choose.
+            model, previous = self._model(observations), None
+        elif last.measured and any(source.reweight != "none" for source in model.sources):
+            model = CatchAtAgeModel(self, observations, Tuned({}, last.catch_sd))
+        model, mode = first_fit(model, previous)
         for _ in range(self.reweightings):
             if not (mode.converged and (weights := reweighted(model, mode.values))):
                 break
-            model = CatchAtAgeModel(self, observations, weights=weights)
+            model = CatchAtAgeModel(self, observations, model.found._replace(weights=weights))
             mode = find_mode(model, mode)
-        return model, mode
+        mode = integrate(model, mode)
+        if len(model.data.deviations.smearing.sampled):
+            model.run(mode.values)
+            model.found = model.found._replace(log_factors=model.data.deviations.log_factor.copy())
+        return model, replace(mode, tuned=model.found)

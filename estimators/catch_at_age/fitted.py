@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from estimators.age_kernel.estimate import estimate_of
 from estimators.age_kernel.last_run import equilibrium_of, history_of, stock_recruit_of
@@ -20,6 +21,10 @@ from mse.population.life_history import Biology
 
 # Fewer residuals than this say too little of a series' noise.
 _ENOUGH_RESIDUALS = 3
+# A fit bends towards its data. It takes this many degrees of freedom, or this many samples of
+# ages, to show that a source is more precise than it states.
+_AMPLE_FREEDOM = 10
+_AMPLE_SAMPLES = 5
 
 
 class FittedState:
@@ -59,12 +64,20 @@ class FittedState:
             on_bound=on_bound,
         )
 
-    def stock(self, parameters: Mapping[str, float]) -> AgeStructuredStock:
-        """All that an operating model needs to replay the fit and carry it on."""
+    def stock(self, parameters: Mapping[str, float], spent: int) -> AgeStructuredStock:
+        """All that an operating model needs to replay the fit and carry it on.
+
+        `spent` is how many values can bend the fit towards an index, beside its catchability.
+        """
         observations, p, shape = self._observations, self._p, self._shape
         fleets = p.selectivity[:, : len(observations.fleets)].reshape(
             len(p.selectivity), -1, *shape
         )
+        history, catch = history_of(self._known, p, observations, self._recruitment_sd), None
+        if self._data.rates is not None:
+            # Under the observed catch, a replay of a stock that was fished hard would go astray.
+            catch = self._data.rates.catch.copy()
+            history = replace(history, catch=catch.sum(axis=1))
         return AgeStructuredStock(
             biology=self._biology,
             natural_mortality=p.m.reshape(shape).copy(),
@@ -75,8 +88,9 @@ class FittedState:
             initial_numbers=p.numbers[0].reshape(shape).copy(),
             initial_unfished=self._unfished_start() if self._settings.start else None,
             numbers=p.numbers[-1].reshape(shape).copy(),
-            history=history_of(self._known, p, observations, self._recruitment_sd),
-            indices={name: self._index(s, name) for s, name in enumerate(observations.indices)},
+            history=history,
+            past_catch=catch,
+            indices={n: self._index(s, n, spent) for s, n in enumerate(observations.indices)},
             ages={source.name: self._ages(s) for s, source in enumerate(self._sources)},
             catch_equation=self._settings.catch_equation,
             parameters=parameters,
@@ -93,11 +107,13 @@ class FittedState:
             numbers[:, -year] *= math.exp(log_factor)
         return numbers
 
-    def _index(self, s: int, name: str) -> IndexProcess:
+    def _index(self, s: int, name: str, spent: int) -> IndexProcess:
         indices = self._data.indices
         sd = indices.sd[indices.first[s] : indices.first[s + 1]]
         squares = (index_residuals(indices, s, name, 0).standardised * sd) ** 2
         variance = squares.sum() / (len(sd) - 1) if len(sd) >= _ENOUGH_RESIDUALS else sd[-1] ** 2
+        if len(sd) - 1 - spent < _AMPLE_FREEDOM:
+            variance = max(variance, sd[-1] ** 2)
         return IndexProcess(
             catchability=math.exp(indices.log_catchability[s]),
             sd=math.sqrt(variance),
@@ -112,9 +128,12 @@ class FittedState:
         ages, source = self._data.ages, self._sources[s]
         is_logistic = source.likelihood == "multivariate_logistic"
         is_fleet = source.name in self._observations.fleets
+        size = None if is_logistic else effective_size(ages, s)
+        if size is not None and len(source.sizes) < _AMPLE_SAMPLES:
+            size = min(size, source.weight * float(source.sizes.mean()))
         return AgeProcess(
             sd=float(ages.sd[s]) if is_logistic else None,
-            sample_size=None if is_logistic else effective_size(ages, s),
+            sample_size=size,
             stated_size=None if is_logistic else float(source.sizes.mean()),
             ageing_error=source.misreading,
             selectivity=None if is_fleet else self._last_selectivity(ages.gear[s]),

@@ -56,8 +56,10 @@ class Ages(Settings):
     variance_floor: Positive | None = None
     """Added to the robust normal's o (1 − o). By default 0.1 / (sexes × ages)."""
     pool_below: _Sparse | None = None
-    """An age with no more than this share of a sample is pooled with its neighbour. By default
-    0.01 for the multivariate logistic, which cannot take a zero, and otherwise no age is."""
+    """An age with no more than this share is pooled with its neighbour. By default 0.01 for the
+    multivariate logistic, which cannot take a zero, and otherwise no age is."""
+    pool_by: Literal["source", "sample"] = "source"
+    """Whether that share is the mean over all the gear's samples, or each sample's own."""
     pool_tails: _Sparse | None = None
     """Each sex's youngest and oldest ages are pooled until they hold more than this share."""
     added_constant: _Sparse = 0.0

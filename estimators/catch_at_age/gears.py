@@ -122,6 +122,7 @@ def age_source(
             pool_below=default_pool if stated.pool_below is None else stated.pool_below,
             pool_tails=-1.0 if stated.pool_tails is None else stated.pool_tails,
             added=stated.added_constant,
+            by_source=stated.pool_by == "source",
         ),
         timing=gears.timing(name) if stated.timing is None else stated.timing,
         misreading=misreading,

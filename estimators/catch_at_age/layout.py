@@ -14,10 +14,12 @@ from estimators.catch_at_age.settings import CatchAtAgeSettings
 from estimators.inference.parameters import Parameter, parameter
 from estimators.inference.priors import Prior
 from mse.arrays import Floats
+from mse.ceilings import PLAUSIBLE_F
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.population.life_history import Biology
 
+_HIGHEST_EARLIER_U = 0.95
 _KINDS = {"logistic": curves.LOGISTIC, "fixed": curves.FIXED}
 _COLUMNS = {
     "age_50": curves.AGE,
@@ -49,7 +51,8 @@ class Layout:
         )
         mature = age_at_maturity(biology)
         steepest = 5.0 if settings.stock_recruit == "ricker" else 1.0
-        self._defaults = defaults(int(biology.ages[-1]), mature, steepest)
+        hardest = _HIGHEST_EARLIER_U if settings.catch_equation == "pope" else PLAUSIBLE_F
+        self._defaults = defaults(int(biology.ages[-1]), mature, steepest, hardest)
 
         owners = [gears.curve(name) for name in gears.names]
         self.period_starts = self._period_starts([curve for _, curve in owners if curve])

@@ -16,6 +16,11 @@ from estimators.age_kernel.deviations import (
     log_factors_adjoint,
 )
 from estimators.age_kernel.dynamics import catch_penalty, project, project_adjoint
+from estimators.age_kernel.estimated_rates import (
+    EstimatedRates,
+    project_rates,
+    project_rates_adjoint,
+)
 from estimators.age_kernel.expected_ages import Misreading, expect_ages, expect_ages_adjoint
 from estimators.age_kernel.fished import EarlierFishing, start_fished, start_fished_adjoint
 from estimators.age_kernel.indices import Indices, series_likelihood
@@ -64,6 +69,8 @@ class CatchAtAgeData(NamedTuple):
 
     known: Conditions
     table: Table
+    named: int
+    """How many of the values are named. The rest are yearly."""
     r0_is_log: bool
     walled: bool
     """Whether a fishing rate that would be penalised is ruled out instead."""
@@ -80,6 +87,8 @@ class CatchAtAgeData(NamedTuple):
     baranov: Floats | None
     """[fleet, fleet] scratch."""
     pope: Pope | None
+    rates: EstimatedRates | None
+    """In place of both, where the catch has an error."""
     earlier: EarlierFishing | None
     misreading: Misreading | None
 
@@ -89,7 +98,7 @@ def catch_at_age_likelihood(values: Floats, d_values: Floats, data: CatchAtAgeDa
     """Forward through the model, the likelihoods, and the same steps in reverse."""
     known, p, d, table, deviations = data.known, data.p, data.d, data.table, data.deviations
     stock, d_stock = table.value[0], table.d_value[0]
-    named, ages = len(values) - len(deviations.log_factor), len(p.m) // known.sexes
+    yearly, d_yearly, ages = values[data.named :], d_values[data.named :], len(p.m) // known.sexes
 
     gather(table, values)
     r0 = math.exp(stock[R0]) if data.r0_is_log else stock[R0]
@@ -97,10 +106,10 @@ def catch_at_age_likelihood(values: Floats, d_values: Floats, data: CatchAtAgeDa
     for k in range(len(p.m)):
         p.m[k] = stock[M + (k >= ages)]
     select(data.curves, table, p.selectivity)
-    total = log_factors(deviations, values[named:], stock[SD])
+    total = log_factors(deviations, yearly, stock[SD])
     _start(known, p, data.earlier, stock)
     apply_factors(known, p, deviations)
-    _project(known, p, data.baranov, data.pope)
+    _project(known, p, data.baranov, data.pope, data.rates, yearly)
 
     clear(d)
     total += _indices(known, p, d, data.indices, data.stated_cv, table, data.seen)
@@ -108,11 +117,13 @@ def catch_at_age_likelihood(values: Floats, d_values: Floats, data: CatchAtAgeDa
     total += _ages(data.ages, data.errors, table)
     expect_ages_adjoint(known, p, d, data.ages, data.misreading, data.seen)
 
-    penalty = _project_adjoint(known, p, d, data.baranov, data.pope)
-    total += math.inf if data.walled and penalty > 0.0 else penalty
+    of_catch, penalty = _project_adjoint(
+        known, p, d, data.baranov, data.pope, data.rates, d_yearly, data.seen
+    )
+    total += math.inf if data.walled and penalty > 0.0 else of_catch + penalty
     apply_factors_adjoint(known, p, d, deviations)
     total += _start_adjoint(known, p, d, data.earlier, stock, d_stock)
-    d_stock[SD] = log_factors_adjoint(deviations, values[named:], stock[SD], d_values[named:])
+    d_stock[SD] = log_factors_adjoint(deviations, yearly, stock[SD], d_yearly)
     select_adjoint(data.curves, table, p.selectivity, d.selectivity)
     for k in range(len(p.m)):
         d_stock[M + (k >= ages)] += d.m[k]
@@ -149,25 +160,43 @@ def _start_adjoint(
 
 
 @kernel
-def _project(known: Conditions, p: Population, baranov: Floats | None, pope: Pope | None) -> None:
+def _project(
+    known: Conditions,
+    p: Population,
+    baranov: Floats | None,
+    pope: Pope | None,
+    rates: EstimatedRates | None,
+    yearly: Floats,
+) -> None:
     if baranov is not None:
         project(known, p)
     if pope is not None:
         project_pope(known, p, pope)
+    if rates is not None:
+        project_rates(known, p, rates, yearly)
 
 
 @kernel
 def _project_adjoint(
-    known: Conditions, p: Population, d: Population, baranov: Floats | None, pope: Pope | None
-) -> float:
-    """Returns the penalty on fishing rates that are too high."""
-    penalty = 0.0
+    known: Conditions,
+    p: Population,
+    d: Population,
+    baranov: Floats | None,
+    pope: Pope | None,
+    rates: EstimatedRates | None,
+    d_yearly: Floats,
+    seen: Floats,
+) -> tuple[float, float]:
+    """Returns −ln L of the catch, and the penalty on fishing rates that are too high."""
+    of_catch = penalty = 0.0
     if baranov is not None:
         penalty = catch_penalty(known, p, d)
         project_adjoint(known, p, d, baranov)
     if pope is not None:
         penalty = project_pope_adjoint(known, p, d, pope)
-    return penalty
+    if rates is not None:
+        of_catch, penalty = project_rates_adjoint(known, p, d, rates, d_yearly, seen)
+    return of_catch, penalty
 
 
 @kernel

@@ -7,6 +7,7 @@ from copy import copy
 import numpy as np
 
 from estimators.age_kernel.compositions import pack_compositions
+from estimators.age_kernel.estimated_rates import EstimatedRates
 from estimators.age_kernel.expected_ages import Misreading
 from estimators.age_kernel.fished import EarlierFishing
 from estimators.age_kernel.indices import pack_indices
@@ -20,8 +21,10 @@ from estimators.catch_at_age.gear_settings import Gear
 from estimators.catch_at_age.gears import Gears, age_source
 from estimators.catch_at_age.layout import Layout
 from estimators.catch_at_age.likelihood import AgeErrors, CatchAtAgeData, catch_at_age_likelihood
-from estimators.catch_at_age.periods import lay_out_deviations
+from estimators.catch_at_age.periods import lay_out_deviations, remeasure
 from estimators.catch_at_age.settings import CatchAtAgeSettings
+from estimators.catch_at_age.tuned import Measured, Tuned
+from estimators.catch_at_age.yearly_values import interleaved, later_rates
 from estimators.inference.model import Model
 from estimators.inference.residuals import Residuals
 from mse.arrays import Floats
@@ -32,6 +35,7 @@ from mse.contracts.observations import Observations
 from mse.errors import InputError, choices
 from mse.kernels.stock_recruit import BEVERTON_HOLT, RICKER
 
+_HIGHEST_GUESS = 0.5
 _LIKELIHOODS = {
     "multinomial": likelihood.MULTINOMIAL,
     "dirichlet_multinomial": likelihood.DIRICHLET_MULTINOMIAL,
@@ -41,7 +45,7 @@ _LIKELIHOODS = {
 
 
 class CatchAtAgeModel(Model):
-    """`weights` take the place of the stated weights of some gears' ages."""
+    """Its yearly values are the recruitment deviations and, if the catch has an error, ln F."""
 
     likelihood = catch_at_age_likelihood
     deviation_phase = 2
@@ -51,11 +55,12 @@ class CatchAtAgeModel(Model):
         self,
         settings: CatchAtAgeSettings,
         observations: Observations,
+        found: Tuned | None = None,
         *,
-        weights: Mapping[str, float] | None = None,
         sampling: bool = False,
     ) -> None:
-        self.observations, self.settings, self._weights = observations, settings, weights or {}
+        self.found = found = found or Tuned()
+        self.observations, self.settings = observations, settings
         self.biology = biology = require_biology_and_catch("catch_at_age", observations)
         if not (observations.indices or observations.ages):
             raise InputError("catch_at_age needs an index or ages: give data.index or data.ages")
@@ -65,14 +70,22 @@ class CatchAtAgeModel(Model):
             for name in gears.sampled
         ]
         for s, source in enumerate(sources):
-            sources[s] = source._replace(weight=self._weights.get(source.name, source.weight))
+            sources[s] = source._replace(weight=found.weights.get(source.name, source.weight))
         layout = Layout(settings, observations, biology, gears)
-        self.parameters, self._sd_place = layout.parameters, layout.table.place[0, table.SD]
+        self.parameters, self.sd_place = layout.parameters, layout.table.place[0, table.SD]
         deviations = lay_out_deviations(
             settings.deviations, observations.years, biology, sources,
-            self.parameters[self._sd_place].start, sampling=sampling,
+            self.parameters[self.sd_place], found.measured, sampling=sampling,
         )  # fmt: skip
-        self.deviations = len(deviations.correction)
+        self.deviations = len(deviations.place) + (len(deviations.smearing.sampled) > 0)
+        rates = None
+        by_pope = settings.catch_equation == "pope"
+        if catch_sd := found.catch_sd if settings.catch_sd is None else settings.catch_sd:
+            deviations.place[:], places = interleaved(deviations.place, observations.catch)
+            plausible = settings.max_exploitation_rate if by_pope else PLAUSIBLE_F
+            rates = EstimatedRates(places, catch_sd, by_pope, plausible, np.zeros(places.shape))
+            # The scale cannot move without the rates.
+            self.deviations, self.deviation_phase = self.deviations + int((places >= 0).sum()), 1
 
         first_year = int(observations.years[0])
         known = conditions_of(
@@ -101,11 +114,11 @@ class CatchAtAgeModel(Model):
             [source.binning for source in sources],
         )
         ages.size[:] = np.concatenate([np.empty(0), *(source.sizes for source in sources)])
-        by_pope = settings.catch_equation == "pope"
         pope = Pope(settings.max_exploitation_rate, np.zeros(classes), np.zeros(years))
         self.data = CatchAtAgeData(
             known=known,
             table=layout.table,
+            named=len(self.parameters),
             r0_is_log=settings.r0 is None,
             walled=sampling,
             curves=layout.curves,
@@ -121,8 +134,9 @@ class CatchAtAgeModel(Model):
             p=empty_population(known, len(gears.names)),
             d=empty_population(known, len(gears.names)),
             seen=np.zeros(classes),
-            baranov=None if by_pope else np.zeros((fleets, fleets)),
-            pope=pope if by_pope else None,
+            baranov=None if by_pope or rates else np.zeros((fleets, fleets)),
+            pope=pope if by_pope and not rates else None,
+            rates=rates,
             earlier=self._earlier_fishing(),
             misreading=self._misreading(classes),
         )
@@ -134,13 +148,33 @@ class CatchAtAgeModel(Model):
         A stock that could not have borne its catch has no density. The penalty that leads a search
         away from such stocks is too steep for a sampler to follow.
         """
-        return type(self)(self.settings, self.observations, weights=self._weights, sampling=True)
+        return type(self)(self.settings, self.observations, self.found, sampling=True)
 
-    def as_reported(self, quantities: Mapping[str, float]) -> Model:
-        """With that fit's weights, which another search need not find again."""
-        reported = {each.name: quantities.get(f"age_weight.{each.name}") for each in self.sources}
-        weights = {name: weight for name, weight in reported.items() if weight is not None}
-        return type(self)(self.settings, self.observations, weights=weights) if weights else self
+    @property
+    def tuned(self) -> dict[str, float]:
+        """The weights of ages, any error that the catch was given, and the curvature's part."""
+        return self.found.as_numbers()
+
+    def as_tuned(self, tuned: Mapping[str, float]) -> Model:
+        """Of the same settings and data."""
+        return type(self)(self.settings, self.observations, self.found.as_saved(tuned))
+
+    def remeasure(self, measured: Measured) -> None:
+        """Between two searches."""
+        self.found = self.found._replace(measured=measured)
+        remeasure(self.data.deviations, measured)
+
+    def realign(self, values: Floats, log_factors: Floats) -> None:
+        """Move the first deviations to where they give these factors.
+
+        A search that began with a slightly other bias correction would begin with a stock that is
+        far from its data, since fishing compounds the difference.
+        """
+        deviations = self.data.deviations
+        places = self.data.named + deviations.place[: len(log_factors)]
+        for _ in range(2):
+            self.run(values)
+            values[places] += log_factors - deviations.log_factor[: len(places)]
 
     def smoother_models(self) -> list[Model]:
         """The robust normal gives up on a proportion that it misses by much, so a search can rest
@@ -161,7 +195,35 @@ class CatchAtAgeModel(Model):
 
     def new_deviation(self, values: Floats) -> tuple[float, float]:
         """On the curve, and as uncertain as recruitment is."""
-        return 0.0, float(values[self._sd_place]) ** 2
+        return 0.0, float(values[self.sd_place]) ** 2
+
+    def appended(self, values: Floats) -> tuple[list[float], list[float]]:
+        """A new fishing rate is about as uncertain as its catch, given all else."""
+        starts, variances = super().appended(values)
+        if (rates := self.data.rates) is not None:
+            known = values[self.data.named :]
+            for place, guess in later_rates(known, rates.place, self.observations.catch).items():
+                starts[place - len(known)], variances[place - len(known)] = guess, rates.catch_sd**2
+        return starts, variances
+
+    def continued(self, values: Floats) -> tuple[Floats, list[float]]:
+        """With the recruitment of that fit."""
+        values, variances = super().continued(values)
+        factors = self.found.log_factors
+        if factors is not None and len(factors) <= len(self.data.deviations.place):
+            self.realign(values, factors)
+        return values, variances
+
+    def starting_values(self) -> Floats:
+        """Any fishing rates are those that take the catch from the first guess of the stock."""
+        values = super().starting_values()
+        if (rates := self.data.rates) is not None:
+            exact = type(self)(self.settings.model_copy(update={"catch_sd": 0}), self.observations)
+            exact.run(exact.starting_values())
+            fished = rates.place >= 0
+            guesses = np.fmin(exact.data.p.f[fished], _HIGHEST_GUESS / fished.shape[1])
+            values[self.data.named + rates.place[fished]] = np.log(guesses)
+        return values
 
     def estimate(self, values: Floats) -> Estimate:
         """The fleets keep their shares of the last year's fishing."""
@@ -182,7 +244,8 @@ class CatchAtAgeModel(Model):
             "last_f": float(data.p.f[-1].sum()),
             **{f"q.{name}": float(value) for name, value in q},
             **{f"age_sd.{n}": float(sd) for n, sd in zip(names, data.ages.sd, strict=True) if sd},
-            **{f"age_weight.{name}": weight for name, weight in self._weights.items()},
+            **{f"age_weight.{name}": weight for name, weight in self.found.weights.items()},
+            **({"catch_sd": data.rates.catch_sd} if data.rates else {}),
         }
 
     def named(self, values: Floats) -> dict[str, float]:
@@ -196,10 +259,14 @@ class CatchAtAgeModel(Model):
         }
 
     def stock(self, values: Floats) -> AgeStructuredStock | None:
-        """Its future data are as noisy as the residuals were."""
+        """Its future data are as noisy as the residuals were, where there are enough to say."""
         if not math.isfinite(self.run(values)) or self._strained():
             return None
-        return self._last_run().stock(self.named(values))
+        # Age samples hold the deviations and the selectivities, if there are any.
+        places = self.data.table.place[0].tolist() if self.sources else range(len(self.phases))
+        spent = sum(self.phases[place] > 0 for place in set(places) - {-1})
+        error = {"catch_sd": self.data.rates.catch_sd} if self.data.rates else {}
+        return self._last_run().stock(self.named(values) | error, spent)
 
     def residuals(self, values: Floats) -> list[Residuals]:
         """Those of ages are Pearson's, but for the multivariate logistic."""
@@ -220,7 +287,9 @@ class CatchAtAgeModel(Model):
 
     def _strained(self) -> bool:
         """Whether the last run's fishing rates were penalised."""
-        p, pope = self.data.p, self.data.pope
+        p, pope, rates = self.data.p, self.data.pope, self.data.rates
+        if rates is not None and rates.by_pope:
+            return bool(p.z.max() > rates.plausible)
         if pope is None:
             return bool(p.f.max() > PLAUSIBLE_F)
         return bool((p.survival / pope.half_survival**2).min() < 1 - pope.plausible_u)

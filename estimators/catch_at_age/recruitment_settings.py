@@ -9,6 +9,8 @@ from pydantic import Field, PlainValidator, SerializeAsAny, TypeAdapter, model_v
 
 from mse.settings import Number, Proportion, Settings, Whole
 
+_YEAR: TypeAdapter[int] = TypeAdapter(Whole)
+
 
 class BiasRamp(Settings):
     """A share of the bias correction that follows how well each year class is known."""
@@ -34,11 +36,21 @@ def _ramp_or_share(given: Any) -> BiasRamp | float | None:
     return TypeAdapter(BiasRamp if isinstance(given, dict) else Proportion).validate_python(given)
 
 
+def _year_or_word(given: Any) -> int | str | None:
+    if isinstance(given, str) and given != "sampled":
+        raise ValueError('give a year, or "sampled"')
+    return given if given is None or given == "sampled" else _YEAR.validate_python(given)
+
+
 class DeviationSettings(Settings):
     """The early, main and late periods follow one another."""
 
-    first_year: Whole | None = None
-    """Deviations before the first catch shape its numbers at age. By default they begin with the
+    method: Literal["laplace", "penalised"] = "laplace"
+    """By default an estimated SD has them integrated out, and the default bias correction is for
+    their own mean. If "penalised", the SD can collapse, and the correction is a lognormal's."""
+    first_year: Annotated[Whole | Literal["sampled"] | None, PlainValidator(_year_or_word)] = None
+    """Deviations before the first catch shape its numbers at age. By default they begin at
+    `main_from`, or else every age of the first year has one. With "sampled" they begin with the
     oldest year class in the age samples, and at the latest in the second year."""
     main_from: Whole | None = None
     """The first year of the main period. By default there is no early period."""
@@ -53,13 +65,13 @@ class DeviationSettings(Settings):
         SerializeAsAny[BiasRamp | float | None], PlainValidator(_ramp_or_share)
     ] = None
     """The share of σ²/2 taken off each deviation: one number, or a ramp. By default it follows
-    how many fish of each year class were aged. Unless it is a number, it holds at the mode
+    how well the data measure each year class. Unless it is a number, it holds at the mode
     alone: a posterior has the full correction over the main period."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         first, main = self.first_year, self.main_from
-        if first is not None and main is not None and main < first:
+        if isinstance(first, int) and main is not None and main < first:
             raise ValueError("main_from must not be before first_year")
         if self.centre == "mean_one" and self.bias_correction is not None:
             raise ValueError('centre = "mean_one" takes no bias_correction')

@@ -43,14 +43,18 @@ class CatchAtAgeSettings(Settings):
     """Left out, it has a lognormal prior with median 3 / (age of the plus group) and SD 0.4."""
     male_natural_mortality: Annotated[Estimable, within(0, 5)] = None
     """Left out, males share the females'."""
-    recruitment_sd: Annotated[Estimable, within(0, 5, open_ends=False)] = 0.75
-    """σ, of the log deviations. At 0 there are none, and recruitment is on the curve."""
+    recruitment_sd: Annotated[Estimable, within(0, 5, open_ends=False)] = None
+    """σ, of the log deviations. At 0 there are none, and recruitment is on the curve. Left out, it
+    has a lognormal prior with median 0.75 and SD 0.5."""
     deviations: DeviationSettings = DeviationSettings()
     """Which years have recruitment deviations, and how they are corrected for bias."""
     catch_equation: CatchEquation = "baranov"
     """Under Pope's approximation, fishing rates are exploitation rates."""
     max_exploitation_rate: Annotated[Number, Field(gt=0, le=0.99)] = 0.95
     """Under Pope's approximation, a higher rate at any age is penalised."""
+    catch_sd: Annotated[Number, Field(ge=0.001, le=1)] | Literal[0] | None = None
+    """Of the log of each catch, with the fishing rates as parameters. At 0 the catch is taken
+    exactly. Left out, it is 0, or 0.01 for a stock that was fished too hard to be fitted so."""
     start: FishedStart | None = None
     """Left out, the stock is unfished before its first catch."""
     gears: dict[str, Gear] = Field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimators.inference.curvature import LEAST_CURVATURE
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
 from estimators.inference.objective import objective, set_values
@@ -27,17 +28,26 @@ def hessian(model: Model, x: Floats, *, values: Floats, jacobian: bool = False) 
 def covariance_root(model: Model, mode: Mode) -> Floats:
     """A matrix L such that x + L z, with z standard normal, has the approximate posterior."""
     curvature = hessian(model, mode.x, values=mode.values)
-    # A parameter on a bound has no curvature on the search scale. The logit's own curvature is
-    # at most 1/2, and flooring at that keeps such draws near the bound.
+    # The floor keeps the draws of a parameter on a bound near it.
     named = np.arange(len(mode.space.scales))
-    curvature[named, named] = np.maximum(curvature[named, named], 0.5)
+    curvature[named, named] = np.maximum(curvature[named, named], LEAST_CURVATURE)
     try:
         return np.linalg.inv(np.linalg.cholesky(curvature)).T
     except np.linalg.LinAlgError:
         raise InputError(
-            "the fit is flat in some direction, so its uncertainty is unknown; "
-            "fix a parameter or give it a prior"
+            f"the fit is flat in some direction, mostly that of {_flattest(model, curvature)}, so "
+            "its uncertainty is unknown; fix a parameter or give it a prior"
         ) from None
+
+
+def _flattest(model: Model, curvature: Floats) -> str:
+    """The named parameters that move most along the axis of least curvature."""
+    axis = np.linalg.eigh(np.nan_to_num(curvature, posinf=0.0, neginf=0.0))[1][:, 0] ** 2
+    names = [each.name for each in model.parameters if each.phase]
+    shares = dict(zip(names, axis.tolist(), strict=False))
+    shares["the yearly deviations"] = float(axis[len(names) :].sum())
+    ranked = sorted(shares, key=shares.__getitem__, reverse=True)
+    return " and ".join(name for name in ranked[:3] if shares[name] > 0.1 * shares[ranked[0]])
 
 
 def normal_draw(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,8 @@ class Mode:
     objective: float
     largest_gradient: float
     evaluations: int
+    tuned: Any = None
+    """Whatever its estimator set between searches, and wants back next year."""
 
     @property
     def values(self) -> Floats:
@@ -81,6 +84,12 @@ def search_in(model: Model, space: Space, tolerance: float = _TOLERANCE, spent: 
     return _search(model, mode.space, tolerance, mode.evaluations)
 
 
+def search_on(model: Model, mode: Mode, inverse_hessian: Floats) -> Mode:
+    """After a small change to the model, from its mode and its curvature. Both are used up."""
+    found = _search(model, mode.space, _TOLERANCE, mode.evaluations, inverse_hessian, mode.x)
+    return found if found.converged else search_in(model, found.space, spent=found.evaluations)
+
+
 def extends(model: Model, previous: Mode) -> bool:
     """Whether the model is an earlier fit's, with at most more deviations."""
     same_parameters = previous.names == tuple(each.name for each in model.parameters)
@@ -95,21 +104,25 @@ def _downhill_from(model: Model, values: Floats, tolerance: float, spent: int) -
 
 
 def _warm(model: Model, previous: Mode, tolerance: float) -> Mode:
-    start, variance = model.new_deviation(previous.values)
-    added = len(model.phases) - len(previous.values)
-    space = model.space(np.concatenate([previous.values, [start] * added]))
+    values, variances = model.continued(previous.values)
+    space = model.space(values)
     size, known = len(space.free), len(previous.x)
     inverse_hessian = np.zeros((size, size))
     inverse_hessian[:known, :known] = previous.inverse_hessian
-    for new in range(known, size):
+    for new, variance in zip(range(known, size), variances, strict=False):
         inverse_hessian[new, new] = variance
     return _search(model, space, tolerance, 0, inverse_hessian)
 
 
 def _search(
-    model: Model, space: Space, tolerance: float, spent: int, inverse_hessian: Floats | None = None
+    model: Model,
+    space: Space,
+    tolerance: float,
+    spent: int,
+    inverse_hessian: Floats | None = None,
+    x: Floats | None = None,
 ) -> Mode:
-    x = to_search(space)
+    x = to_search(space) if x is None else x
     if inverse_hessian is None:
         inverse_hessian = _FIRST_VARIANCE * np.eye(len(x))
     scratch = np.empty((SCRATCH_ROWS, len(x)))

@@ -89,12 +89,28 @@ class Model(ABC):
         """A starting value and variance for a deviation to append to last year's values."""
         return 0.0, 1.0
 
+    def appended(self, values: Floats) -> tuple[list[float], list[float]]:
+        """A starting value and a variance for each value that an earlier year's fit lacks."""
+        start, variance = self.new_deviation(values)
+        added = len(self.phases) - len(values)
+        return [start] * added, [variance] * added
+
+    def continued(self, values: Floats) -> tuple[Floats, list[float]]:
+        """Where to begin from an earlier year's fit, and the variances of what is appended."""
+        starts, variances = self.appended(values)
+        return np.concatenate([values, starts]), variances
+
     def for_sampling(self) -> "Model":
         """The model whose posterior is drawn, if it is not the one whose mode is reported."""
         return self
 
-    def as_reported(self, quantities: Mapping[str, float]) -> "Model":
-        """With whatever is tuned between searches set as an earlier fit's `report` had it."""
+    @property
+    def tuned(self) -> dict[str, float]:
+        """Whatever was set between its searches, and not by the settings alone."""
+        return {}
+
+    def as_tuned(self, tuned: Mapping[str, float]) -> "Model":
+        """The model of an earlier fit of these data, which another search need not find again."""
         return self
 
     def smoother_models(self) -> Sequence["Model"]:

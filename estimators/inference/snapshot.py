@@ -1,6 +1,5 @@
 """A fit and its posterior as plain numbers, from which both can be made again."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,6 +37,8 @@ class Snapshot:
     diagnostics: dict[str, float]
     problems: tuple[str, ...] = ()
     on_bound: tuple[str, ...] = ()
+    tuned: dict[str, float]
+    """As `Model.tuned` gives it."""
 
 
 def take_snapshot(fit: Fit, sample: Sample | None) -> Snapshot:
@@ -50,6 +51,7 @@ def take_snapshot(fit: Fit, sample: Sample | None) -> Snapshot:
         largest_gradient=fit.largest_gradient,
         biomass=fit.estimate.spawning_biomass,
         diagnostics={},
+        tuned=fit._model.tuned,
     )
     if sample is None:
         return snapshot
@@ -69,16 +71,12 @@ def samples_of(posterior: Posterior) -> tuple[Sample, ...]:
     return posterior._samples
 
 
-def restore(
-    fresh: Fit, snapshot: Snapshot, reported: Mapping[str, float]
-) -> tuple[Fit, Posterior | None]:
-    """Put the saved values into a new fit of the same data, which supplies the model.
-
-    `reported` are the saved fit's quantities, where they were kept.
-    """
-    model, changed = fresh._model.as_reported(reported), "fit the stock again from its stock file"
+def restore(fresh: Fit, snapshot: Snapshot) -> tuple[Fit, Posterior | None]:
+    """Put the saved values into a new fit of the same data, which supplies the model."""
+    model = fresh._model.as_tuned(snapshot.tuned)
+    changed = "fit the stock again from its stock file"
     names = [current_name(name) for name in snapshot.names]
-    if model.names != names or len(fresh._mode.x) != len(snapshot.position):
+    if model.names != names or len(model.free_names) != len(snapshot.position):
         raise InputError(f"the model no longer has the parameters that were saved; {changed}")
     space = model.space(snapshot.mode)
     set_values(space, snapshot.position)

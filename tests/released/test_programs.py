@@ -8,6 +8,13 @@ import pytest
 
 from tests.released.interface import DEMANDS, interface, read
 
+FORMER_DEFAULTS = """kind = "catch_at_age"
+catch_sd = 0
+deviations = { method = "penalised", first_year = "sampled" }
+gears.fishery.ages.pool_by = "sample"
+"""
+"""As docs/upgrading.md gives them."""
+
 
 def test_every_name_argument_setting_and_flag_is_still_there(release):
     then, now = read(release / "interface.txt"), interface()
@@ -28,7 +35,11 @@ def test_nothing_must_be_given_that_could_be_left_out(release):
 
 
 @pytest.mark.slow
-def test_a_users_program_prints_what_it_did(release, users_folder):
+def test_a_users_program_prints_what_it_did_once_it_asks_for_the_former_defaults(
+    release, users_folder
+):
+    stock = users_folder / "stock.toml"
+    stock.write_text(stock.read_text().replace('kind = "catch_at_age"\n', FORMER_DEFAULTS))
     done = subprocess.run([sys.executable, "program.py"], capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
     then = json.loads((release / "printed.json").read_text(encoding="utf-8"))

@@ -85,14 +85,14 @@ def _peaks(model: Model, mode: Mode, generator: np.random.Generator) -> list[_Pe
 def from_last_year(model: Model, mode: Mode, last: Tuning) -> Tuning:
     """Last year's positions and metric, with the new deviations added."""
     space, known = model.space(mode.values), len(last.root)
-    added = len(mode.x) - known
-    root = math.sqrt(model.new_deviation(mode.values)[1]) * np.eye(len(mode.x))
+    old_values = len(mode.values) - (len(mode.x) - known)
+    root = np.diag(np.sqrt([*np.ones(known), *model.appended(mode.values[:old_values])[1]]))
     root[:known, :known] = last.root
     positions = np.tile(mode.x, (len(last.positions), 1))
     for position, old in zip(positions, last.positions, strict=True):
         x = np.concatenate([old, mode.x[known:]])
         set_values(space, x)
-        x[known:] = model.new_deviation(space.values[: len(space.values) - added])[0]
+        x[known:] = model.appended(space.values[:old_values])[0]
         # The new year's catch can be more than the stock of an old draw could give.
         if _height(model, space, x) < math.inf:
             position[:] = x

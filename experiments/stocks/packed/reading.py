@@ -1,6 +1,7 @@
 """Stock files with `draws`: a packed stock, and any real data that are put back beside it."""
 
 import hashlib
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -81,8 +82,10 @@ class PackedStock:
             )
         if len(known.fleets) > 1 and real.fleets != known.fleets:
             raise InputError(f"data.catch must have the fleets in order: {', '.join(known.fleets)}")
-        taken = self.stock(0).history.catch
-        if (wrong := abs(real.total_catch - taken) > _CATCH_TOLERANCE * taken.max()).any():
+        first = self.stock(0)
+        taken, error = first.history.catch, first.parameters.get("catch_sd", 0.0)
+        tolerance = _CATCH_TOLERANCE * taken.max() + math.expm1(5 * error) * taken
+        if (wrong := abs(real.total_catch - taken) > tolerance).any():
             raise InputError(
                 f"data.catch has {real.total_catch[wrong][0]:g} t in {real.years[wrong][0]}, but "
                 f"the draws were fitted to {taken[wrong][0]:.4g} t"

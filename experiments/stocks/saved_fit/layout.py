@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 FORMAT = "fishmse fit"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 LABELS = ("year", "draw", "chain", "fit", "fits")
 """Names that a quantity's variable cannot take."""
@@ -32,6 +32,7 @@ _MEANINGS = {
     "selectivity_scale": ("year", "scale of the selectivity ogive"),
     "index_sd": ("1", "standard deviation of the log of an index"),
     "recruitment_sd": ("1", "standard deviation of the log of recruitment"),
+    "catch_sd": ("1", "standard deviation of the log of each catch"),
     "added_sd": ("1", "standard deviation whose square is added to an index's stated variance"),
     "extra_sd": ("1", "addition to an index's standard deviation"),
     "age_sd": ("1", "standard deviation of the age residuals"),

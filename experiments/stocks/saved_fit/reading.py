@@ -13,6 +13,7 @@ from estimators.inference.snapshot import Snapshot, restore
 from experiments.files.toml_file import problems_of
 from experiments.stocks.assessed_stock import AssessedStock
 from experiments.stocks.saved_fit.layout import FORMAT, FORMAT_VERSION
+from experiments.stocks.saved_fit.migration import settings_of_format_1, tuned_of_format_1
 from experiments.stocks.saved_fit.plain import from_plain
 from mse.errors import InputError
 
@@ -26,11 +27,7 @@ def open_fit(path: Path, cls: type[Opened], *, name: str) -> Opened:
             root: Any = zarr.open_group(path, mode="r")
             _require_known_format(dict(root.attrs))
             groups = [root[f"fits/{number}"] for number in range(len(root["fits"]))]
-            # Those of a composite are no one fit's.
-            reported = root.attrs["quantities"] if len(groups) == 1 else {}
-            parts = [
-                _read_part(group, cls, root.attrs["conditioning"], reported) for group in groups
-            ]
+            parts = [_read_part(group, cls, root.attrs, alone=len(groups) == 1) for group in groups]
             stock = parts[0] if len(parts) == 1 else cls.pool(parts)
         except (InputError, ValidationError):
             raise
@@ -53,7 +50,7 @@ def _require_known_format(attributes: dict[str, Any]) -> None:
         )
 
 
-def _read_part(group: Any, cls: type[Opened], conditioning: Any, reported: Any) -> Opened:
+def _read_part(group: Any, cls: type[Opened], whole: Any, *, alone: bool) -> Opened:
     attributes = group.attrs
     arrays: dict[str, Any] = {
         name: np.array(array[...], dtype=float) for name, array in group.arrays()
@@ -63,15 +60,20 @@ def _read_part(group: Any, cls: type[Opened], conditioning: Any, reported: Any) 
         raise ValueError("some of its values are missing")
     facts = {name: from_plain(each) for name, each in attributes["facts"].items()}
     settings = dict(attributes["estimator"])
-    kind = settings.pop("kind")
+    kind, observations = settings.pop("kind"), from_plain(attributes["observations"])
+    if whole["format_version"] == 1:
+        # The quantities of a composite are no one fit's.
+        facts["tuned"] = tuned_of_format_1(whole["quantities"] if alone else {})
+        if kind == "catch_at_age":
+            settings = settings_of_format_1(settings, observations)
     stock = cls(
         name=attributes["name"],
-        observations=from_plain(attributes["observations"]),
+        observations=observations,
         estimator=KINDS[kind](**settings),
         posterior=PosteriorSettings.model_validate(attributes["posterior"]),
-        conditioning=conditioning,
+        conditioning=whole["conditioning"],
     )
-    stock.fit, posterior = restore(stock.fit, Snapshot(**arrays, **facts), reported)
+    stock.fit, posterior = restore(stock.fit, Snapshot(**arrays, **facts))
     if posterior is not None:
         stock.posterior = posterior
     stock.saved_as = hashlib.sha256(

@@ -114,7 +114,7 @@ def _write(path: Path, stock: AssessedStock, summary: dict[str, Any], posterior:
 
 def _write_part(group: zarr.Group, stock: AssessedStock, snapshot: Snapshot) -> None:
     facts: tuple[str, ...] = ("names", "objective", "largest_gradient", "biomass")
-    facts += ("adjusted", "chains", "diagnostics", "problems", "on_bound")
+    facts += ("adjusted", "chains", "diagnostics", "problems", "on_bound", "tuned")
     estimator = stock.estimator.model_dump(mode="json")
     group.update_attributes(
         {

@@ -24,6 +24,7 @@ from estimators.age_kernel.sample_likelihoods import (
     normal,
 )
 from estimators.age_kernel.selectivity import double_normal, double_normal_adjoint
+from estimators.age_kernel.smearing import Smearing
 from estimators.age_kernel.unfished import start_unfished, start_unfished_adjoint
 from mse import AgeSamples, Biology, Index
 from tests.numpy_model import central_differences
@@ -102,27 +103,53 @@ def test_double_normal_has_its_stated_ends_and_plateau():
     assert np.flatnonzero(selected == 1).tolist() == list(range(6, 14))
 
 
+def planned(centring, *, integrated=False, unstretched_sd=0.0, smeared=False):
+    """Six deviations, after a value for the smearing."""
+    shares, count = np.linspace(0, 1, 6), 6 * smeared
+    smearing = Smearing(
+        shares[:count] ** 2, 0.1 * noise(count) ** 2, noise(count), np.array([0.3]), np.zeros(count)
+    )
+    information = 9 * shares if integrated else np.empty(0)
+    return recruitment.Deviations(
+        -2, (1, 5), centring, shares, 4.5, information, unstretched_sd, smearing,
+        np.arange(1, 7), np.zeros(6), np.zeros(6), np.zeros(6),
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"integrated": True, "smeared": True},
+        {"integrated": True, "smeared": True, "unstretched_sd": 0.9},
+    ],
+    ids=["penalised", "integrated", "sampled"],
+)
 @pytest.mark.parametrize("centring", range(3))
-def test_deviations_and_their_adjoint(centring):
+def test_deviations_and_their_adjoint(centring, options):
     known, p, d = population()
-    raw, sd, d_raw, d_sd = noise(6), np.array([0.6]), np.zeros(6), np.zeros(1)
-    correction, first = np.linspace(0, 1, 6), p.numbers[0].copy()
-    plan = recruitment.Deviations(-2, (1, 5), centring, correction, 4.5, np.zeros(6), np.zeros(6))
+    yearly, sd, d_yearly, d_sd = noise(7), np.array([0.6]), np.zeros(7), np.zeros(1)
+    plan, first = planned(centring, **options), p.numbers[0].copy()
 
     def run():
-        p.numbers[0], d_raw[:] = first, 0
-        total = recruitment.log_factors(plan, raw, sd[0])
+        p.numbers[0], d_yearly[:] = first, 0
+        total = recruitment.log_factors(plan, yearly, sd[0])
         recruitment.apply_factors(known, p, plan)
         d.numbers[0], d.deviation[:] = noise(CLASSES), noise(YEARS + 1)
         total += p.numbers[0] @ d.numbers[0] + p.deviation @ d.deviation
         recruitment.apply_factors_adjoint(known, p, d, plan)
-        d_sd[0] = recruitment.log_factors_adjoint(plan, raw, sd[0], d_raw)
+        d_sd[0] = recruitment.log_factors_adjoint(plan, yearly, sd[0], d_yearly)
         return total
 
-    assert_adjoint(run, [(raw, d_raw), (sd, d_sd), (first, d.numbers[0])])
-    run()
-    main = (plan.log_factor + correction * 0.18)[1:5]
-    centred = [main - raw[1:5], main.sum(), np.exp(main).mean() - 1][centring]
+    assert_adjoint(run, [(yearly, d_yearly), (sd, d_sd), (first, d.numbers[0])])
+
+
+@pytest.mark.parametrize("centring", range(3))
+def test_the_main_deviations_are_centred(centring):
+    plan, yearly = planned(centring), noise(7)
+    recruitment.log_factors(plan, yearly, 0.6)
+    main = (plan.log_factor + plan.correction * 0.18)[1:5]
+    centred = [main - yearly[2:6], main.sum(), np.exp(main).mean() - 1][centring]
     assert centred == pytest.approx(0 * centred, abs=1e-12)
 
 
@@ -230,6 +257,8 @@ def samples(binning):
     [
         (Binning(), [0, 9, 4, 1, 2, 8, 6, 0], [1, 0, 7, 3, 5, 4, 0, 0]),
         (Binning(pool_below=0.06), [9, 5, 2, 8, 6], [8, 3, 5, 4]),
+        # Females of age 4 are 3% of the first sample, and 9% of the two. Those of age 1 are 3%.
+        (Binning(pool_below=0.06, by_source=True), [9, 4, 1, 2, 8, 6], [8, 3, 5, 4]),
         (Binning(pool_tails=0.0), [9, 4, 1, 2, 8, 6], [1, 0, 7, 3, 5, 4]),
     ],
 )

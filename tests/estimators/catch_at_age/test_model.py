@@ -80,7 +80,8 @@ def test_the_gradient_agrees_with_central_differences(name, likelihood):
     survey = stated["gears"]["survey"]
     stated["gears"]["survey"] = dict(survey) | {"log_q": FLAT, "extra_sd": FLAT}
     model = CatchAtAge(**stated)._model(truth.observations)
-    values = true_values(model, case, np.random.default_rng(1).normal(0, 0.3, model.deviations))
+    deviations = np.random.default_rng(1).normal(0, 0.3, model.deviations - 1)
+    values = true_values(model, case, [0.3, *deviations])
 
     gradient = np.zeros(len(values))
     type(model).likelihood(values, gradient, model.data)

@@ -28,6 +28,8 @@ def read_recruitment(lines: Parameters, years: range) -> tuple[dict[str, Any], b
     lines.long("the autocorrelation").require(0, "autocorrelated recruitment")
     if deviations := _deviations(lines, years):
         settings |= {"recruitment_sd": sd.setting(0, 5), "deviations": deviations}
+        if isinstance(settings["recruitment_sd"], dict):
+            deviations["method"] = "penalised"
     else:
         settings["recruitment_sd"] = 0.0
     return settings, bool(on_curve)

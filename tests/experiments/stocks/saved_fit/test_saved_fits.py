@@ -47,7 +47,7 @@ def edit(file, change):
 
 def test_xarray_opens_it_with_units_and_long_names(lingcod, original):
     data = xr.open_zarr(original)
-    assert (data.attrs["format_version"], data.attrs["converged"]) == (1, True)
+    assert (data.attrs["format_version"], data.attrs["converged"]) == (2, True)
     assert np.array_equal(data["K"], lingcod.posterior.draws["K"])
     assert np.array_equal(data["spawning_biomass"].sel(year=2009), lingcod.posterior.biomass[:, -1])
     assert data["K"].units == data["replacement_yield"].units == "t"
@@ -107,9 +107,18 @@ def test_a_fit_that_was_saved_in_format_1_still_opens(tmp_path):
     assert stock.draw(np.random.default_rng(0)).history.years[0] == 1966
 
 
+def test_a_fit_that_was_saved_in_format_2_still_opens(tmp_path):
+    """Nor this one. It has a fitted SD of recruitment, and fishing rates as parameters."""
+    zipfile.ZipFile(Path(__file__).with_name("format_2.zip")).extractall(tmp_path)
+    opened, stored = load_stock(tmp_path).fit, xr.open_zarr(tmp_path).attrs
+    for name in ("quantities", "standard_errors"):
+        found = {each: getattr(opened, name)[each] for each in stored[name]}
+        assert found == pytest.approx(stored[name], rel=1e-4)
+
+
 def test_a_newer_format_asks_for_an_upgrade(saved):
-    edit(saved / "zarr.json", lambda root: root["attributes"].update(format_version=2))
-    with pytest.raises(InputError, match=r"fit.zarr: .*format 2 by a newer fishmse.*upgrade"):
+    edit(saved / "zarr.json", lambda root: root["attributes"].update(format_version=3))
+    with pytest.raises(InputError, match=r"fit.zarr: .*format 3 by a newer fishmse.*upgrade"):
         load_stock(saved)
 
 
