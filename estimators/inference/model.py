@@ -54,15 +54,18 @@ class Model(ABC):
         """The stock that the values describe, or None if it could not have given the real catch."""
 
     def report(self, values: Floats) -> dict[str, float]:
-        """Reference points and status, the model's own quantities, and the named parameters."""
+        """Reference points and status, the model's own quantities, and the named parameters.
+
+        The first are always the estimate's, which a rule is given, whatever else has their names.
+        """
         estimate = self.estimate(values)
         status = {name: float(getattr(estimate, name)) for name in _REPORTED}
         if estimate.f_over_fmsy is not None:
             status["f_over_fmsy"] = estimate.f_over_fmsy
-        return status | self.quantities(values) | self.named(values)
+        return status | self.quantities(values) | self.named(values) | status
 
     def named(self, values: Floats) -> dict[str, float]:
-        """The named parameters."""
+        """The named parameters, by the names under which they are reported."""
         return {each.name: float(v) for each, v in zip(self.parameters, values, strict=False)}
 
     def yearly(self, values: Floats) -> dict[str, Floats]:

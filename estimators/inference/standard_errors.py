@@ -10,7 +10,6 @@ from estimators.inference.model import Model
 from estimators.inference.objective import set_values
 from mse.arrays import Floats
 from mse.errors import InputError
-from mse.former_names import current_name
 
 # In standard deviations: far above the error of a reference point's root, far below any bend.
 _STEP = 1e-4
@@ -33,7 +32,8 @@ def intervals(
     if not 0 < probability < 1:
         raise InputError(f"an interval's probability is between 0 and 1, not {probability}")
     z, found = float(ndtri((1 + probability) / 2)), {}
-    for name, value in model.report(mode.values).items():
+    report, named = model.report(mode.values), model.named(mode.values)
+    for name, value in report.items():
         reach = z * errors[name]
         factor = math.exp(min(reach / value, 700)) if value > 0 else math.nan
         found[name] = (
@@ -41,8 +41,8 @@ def intervals(
         )
     reaches = z * np.sqrt((root**2).sum(axis=1))
     low, high = (model.named(_at(model, mode, side * reaches)) for side in (-1, 1))
-    free = {each.name for each in model.parameters if each.phase}
-    return found | {name: (low[name], high[name]) for name in low if current_name(name) in free}
+    # A reference point may have a parameter's name and not be that parameter.
+    return found | {name: (low[name], high[name]) for name in named if named[name] == report[name]}
 
 
 def _at(model: Model, mode: Mode, offset: Floats) -> Floats:

@@ -40,6 +40,8 @@ from mse.errors import InputError
 from mse.population.equilibrium import Equilibrium
 from mse.population.life_history import Biology
 
+_LEADING = ("msy", "fmsy")
+
 
 class TinssModel(Model):
     """Every year but the first has a recruitment deviation, and they sum to zero."""
@@ -129,6 +131,14 @@ class TinssModel(Model):
             **{f"age_sd.{name}": sd for name, sd in self._age_sd().items()},
         }
 
+    def named(self, values: Floats) -> dict[str, float]:
+        """C* and F* have names of their own: they are MSY and FMSY at the first weights alone."""
+        named = super().named(values)
+        leading = {f"leading_{name}": named[name] for name in _LEADING}
+        if self._settings.reference_weights != "first":
+            named = {name: value for name, value in named.items() if name not in _LEADING}
+        return leading | named
+
     def yearly(self, values: Floats) -> dict[str, Floats]:
         """The spawning potential ratio too, at each year's F and weights."""
         found, rates = super().yearly(values), self.data.p.f[:, FISHERY]
@@ -176,7 +186,8 @@ class TinssModel(Model):
                 name: AgeProcess(sd=sd, selectivity=None if name in fleets else survey)
                 for name, sd in self._age_sd().items()
             },
-            parameters=self.named(values),
+            # By the names of the settings, which `true_values` fixes.
+            parameters=super().named(values),
         )
 
     def _catchability(self) -> dict[str, float]:

@@ -5,8 +5,10 @@ import pytest
 from scipy import stats
 
 from estimators import Tinss
+from estimators.inference.model import Model
 from estimators.inference.objective import objective
 from estimators.inference.parameters import to_search
+from estimators.tinss.model import TinssModel
 from mse import AgeSamples, Biology, Index, InputError, Observations
 from tests.numpy_model import central_differences, ogive, random_stock
 
@@ -141,6 +143,56 @@ def test_exact_data_reveal_uneven_year_classes_with_the_variances_estimated(seed
     for name in ("natural_mortality", "selectivity_age_50", "selectivity_scale"):
         assert fit.quantities[name] == pytest.approx(leading[name], rel=1e-3), name
     assert fit.estimate.past_biomass == pytest.approx(spawning[:-1], rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def lighter_at_the_end():
+    """Data whose last weights have shrunk with age, the leading parameters, and the last stock."""
+    plain, leading = tinss_stock(1)
+    observations, *_ = simulate(plain, leading["msy"], zero_sum(1, 0.3), noise=0.1)
+    last = replace(plain, weight=plain.weight * np.linspace(1, 0.6, len(plain.ages)))
+    last.curve = plain.curve
+    weights = [plain.weight] * (len(YEARS) - 1) + [last.weight]
+    biology = Biology(ages=plain.ages, first_year=1981, weight=weights, maturity=plain.maturity)
+    return replace(observations, biology=biology), leading, last
+
+
+def test_msy_and_fmsy_are_at_the_reference_weights(lighter_at_the_end):
+    observations, leading, last = lighter_at_the_end
+    found = Tinss(reference_weights="last", **leading).fit(observations).quantities
+    assert (found["leading_fmsy"], found["leading_msy"]) == (leading["fmsy"], leading["msy"])
+    assert (found["fmsy"], found["msy"]) == pytest.approx(last.msy(), rel=1e-4)
+    assert found["msy"] < 0.9 * leading["msy"]
+
+
+def test_other_weights_move_the_intervals_of_msy_and_leave_the_leading_parameters(
+    lighter_at_the_end,
+):
+    observations, leading, _ = lighter_at_the_end
+    prior = {"kind": "lognormal", "median": leading["fmsy"], "sd": 0.2}
+    first, last = (
+        Tinss(reference_weights=each, fmsy=prior).fit(observations) for each in ("first", "last")
+    )
+    for name in ("msy", "fmsy"):
+        own = f"leading_{name}"
+        assert first.intervals()[name] == first.intervals()[own] == last.intervals()[own]
+        assert last.quantities[name] == getattr(last.estimate, name)
+        assert np.prod(last.intervals()[name]) == pytest.approx(last.quantities[name] ** 2)
+        # An operating model's `true_values` are the settings that would give this stock.
+        assert last.stock().parameters[name] == first.quantities[name]
+        held = 1.1 * first.quantities[name]
+        profiles = [fit.profile(name, [held]) for fit in (first, last)]
+        assert profiles[1].quantities[own] == profiles[0].quantities[name] == [held]
+        assert profiles[1].rise == profiles[0].rise
+
+
+def test_a_parameter_never_hides_a_reference_point_of_its_name(lighter_at_the_end, monkeypatch):
+    observations, leading, _ = lighter_at_the_end
+    fit = Tinss(reference_weights="last", fmsy=leading["fmsy"]).fit(observations)
+    expected = fit.estimate.msy, fit.intervals()["msy"]
+    monkeypatch.setattr(TinssModel, "named", Model.named)
+    fit = Tinss(reference_weights="last", fmsy=leading["fmsy"]).fit(observations)
+    assert (fit.quantities["msy"], fit.intervals()["msy"]) == expected
 
 
 def test_a_fit_that_rests_on_a_bound_says_so():
