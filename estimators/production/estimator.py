@@ -1,5 +1,8 @@
 """The production estimator."""
 
+from dataclasses import replace
+from functools import partial
+
 from estimators.biomass_kernel.estimator import BiomassEstimator
 from estimators.biomass_kernel.model import BiomassDynamics
 from estimators.inference.fit import Fit
@@ -29,4 +32,13 @@ class Production(ProductionSettings, BiomassEstimator):
             return super().estimate(observations, context)
         model = StateSpaceModel(self, observations, states=False)
         memory = context.previous.memory if context.previous else None
-        return Fit(model, model.find_mode(memory if isinstance(memory, Mode) else None)).estimate
+        mode = model.find_mode(memory if isinstance(memory, Mode) else None)
+        intervals = partial(self._intervals, observations, mode)
+        return replace(Fit(model, mode).estimate, intervals=intervals)
+
+    def _intervals(
+        self, observations: Observations, mode: Mode, probability: float = 0.9
+    ) -> dict[str, tuple[float, float]]:
+        """Of a mode that was found without the states, whose own uncertainty counts too."""
+        model = StateSpaceModel(self, observations, states=True)
+        return Fit(model, model.with_states(mode)).intervals(probability)

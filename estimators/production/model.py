@@ -1,14 +1,17 @@
 """Production models bound to a stock's data."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+import scipy
 
 from estimators.biomass_kernel.doubts import PLAUSIBLE_HARVEST
 from estimators.biomass_kernel.model import BiomassDynamics
 from estimators.biomass_kernel.series import IndexSeries
 from estimators.biomass_kernel.spread import spread_parameter
+from estimators.inference.mode import Mode
 from estimators.inference.model import Model
 from estimators.inference.parameters import parameter
 from estimators.inference.priors import Lognormal
@@ -113,7 +116,10 @@ class DeterministicModel(_ProductionModel):
 
 
 class StateSpaceModel(_ProductionModel):
-    """Process error too. Without `states` it has the same mode, sooner, but cannot be sampled."""
+    """Process error too.
+
+    Without `states` it has the same mode, sooner, but neither intervals nor a posterior.
+    """
 
     likelihood = state_space_likelihood
     data: StateSpaceData
@@ -150,6 +156,16 @@ class StateSpaceModel(_ProductionModel):
         if capacity.phase and not (capacity.prior and capacity.prior.start):
             values[CAPACITY] = min(max(capacity.start, 4 * self._largest_catch), capacity.upper)
         return values
+
+    def with_states(self, mode: Mode) -> Mode:
+        """This model's mode, from that of the one without states. Each z is a standard normal."""
+        z = np.zeros(self._states)
+        return replace(
+            mode,
+            space=self.space(np.append(mode.values, z)),
+            x=np.append(mode.x, z),
+            inverse_hessian=scipy.linalg.block_diag(mode.inverse_hessian, np.eye(len(z))),
+        )
 
     def _starts(self) -> list[Floats]:
         """A small stock that was fished down and a large one that drifted can each be a mode."""

@@ -115,3 +115,38 @@ def test_a_truth_at_the_mode_starts_where_the_fit_ended(two_series, estimator):
 def test_lrgs_is_told_what_a_production_stock_knows_of_its_indices():
     informed = load_stock("lingcod-3c").inform(Lrgs(recruitment_age=4))
     assert (informed.recruitment_age, informed.series["cpue_late"].creep) == (4, 0.03)
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [Production(), Production(catch_equation="prager"), Production(process_sd=0), Lrgs()],
+    ids=["state_space", "prager", "plain", "lrgs"],
+)
+def test_a_loop_has_the_intervals_of_a_fit_to_the_same_data(truths, estimator):
+    class Compared:
+        def estimate(self, observations, context):
+            pairs.append((estimator.estimate(observations, context), estimator.fit(observations)))
+            return pairs[-1][0]
+
+    pairs = []
+    manage(truths["production"], Procedure(estimator=Compared(), rule=DfoZones()), years=3)
+    assert len(pairs) == 3
+    for estimate, fit in pairs:
+        expected = {name: pytest.approx(ends, rel=1e-3) for name, ends in fit.intervals().items()}
+        assert estimate.intervals(0.9) == expected
+
+
+def test_with_every_parameter_known_a_loops_interval_is_the_kalman_filters(observed):
+    # Near K, x = ln(B/K) follows x′ = (1 − r) x. The filter holds x and the unknown ln q.
+    r, process_sd, index_sd, years = 0.3, 0.1, 0.2, 12
+    known = {"K": 1000, "r": r, "initial_depletion": 1, "process_sd": process_sd}
+    estimator = Production(curve="fox", bias_correction=False, index_sd=index_sd, **known)
+    real = observed([1e-6] * years, cpue=(range(years), [5] * years))
+    covariance, seen, step = np.diag([0, 1e6]), np.ones(2), np.diag([1 - r, 1])
+    for _ in range(years):
+        gain = covariance @ seen / (seen @ covariance @ seen + index_sd**2)
+        covariance = covariance - np.outer(gain, seen @ covariance)
+        covariance = step @ covariance @ step + np.diag([process_sd**2, 0])
+    estimate = estimator.estimate(real, Context(year=1980 + years, last_tac=0))
+    low, high = estimate.intervals(0.9)["depletion"]
+    assert np.log(high / low) / 2 == pytest.approx(1.6449 * covariance[0, 0] ** 0.5, rel=0.01)
