@@ -14,6 +14,7 @@ from estimators.biomass_kernel.doubts import (
     vague_scale,
 )
 from estimators.biomass_kernel.series import IndexSeries
+from estimators.biomass_kernel.valley import best_with_valley, valley_covariance_root
 from estimators.inference.mode import Mode, best_of, extends, find_mode, search_from
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter
@@ -30,6 +31,8 @@ SCALE, PRODUCTIVITY = range(2)
 
 # A catch that is never this fraction of the biomass leaves no mark, so nothing sets the scale.
 _NOTICEABLE_HARVEST = 0.01
+# A refit whose scale is this many times last year's may have left a depleted stock's valley.
+_LEAP = 1.1
 
 
 class BiomassDynamics(Model):
@@ -69,6 +72,10 @@ class BiomassDynamics(Model):
     def _fishing_mortality(self, biomass: Floats) -> Floats:
         return self._catch / biomass[:-1]
 
+    def _harvest(self, biomass: Floats) -> Floats:
+        """The share of the stock that each year's fishing removed, in the last run."""
+        return self._catch / biomass[:-1]
+
     def _dynamic_b0(self, values: Floats) -> float:
         return float(values[SCALE])
 
@@ -97,8 +104,21 @@ class BiomassDynamics(Model):
         if previous is not None and extends(self, previous):
             mode = find_mode(self, previous)
             if mode.converged and not self._may_have_rivals(mode.values):
-                return mode
-        return best_of([search_from(self, values) for values in self._starts()])
+                leapt = mode.values[SCALE] > _LEAP * previous.values[SCALE]
+                return self._with_valley(mode) if leapt else mode
+        return self._with_valley(best_of([search_from(self, values) for values in self._starts()]))
+
+    def covariance_root(self, mode: Mode) -> Floats | None:
+        """Where the mode lies in a valley too narrow for differences of the gradient."""
+        return valley_covariance_root(self, mode) if self._has_valley(mode) else None
+
+    def _with_valley(self, mode: Mode) -> Mode:
+        return best_with_valley(self, mode) if self._has_valley(mode) else mode
+
+    def _has_valley(self, mode: Mode) -> bool:
+        """Process error widens it, and with the scale and productivity fixed there is none."""
+        free = self.parameters[SCALE].phase or self.parameters[PRODUCTIVITY].phase
+        return bool(free) and not self._process_sd(mode.values)
 
     def _may_have_rivals(self, values: Floats) -> bool:
         """Whether this mode may be one of several, among which last year's must not choose."""
@@ -136,7 +156,7 @@ class BiomassDynamics(Model):
         """Total biomass stands in the place of spawning biomass."""
         biomass, model = self._biomass(values), self._stock_model(values)
         bmsy, fmsy, msy = reference_points(model, self.bmsy_proxy and self.bmsy_proxy * model.b0)
-        harvest, now = float((self._catch / biomass[:-1]).max()), float(biomass[-1])
+        harvest, now = float(self._harvest(biomass).max()), float(biomass[-1])
         plausible = _NOTICEABLE_HARVEST < harvest < PLAUSIBLE_HARVEST
         return Estimate(
             spawning_biomass=now,

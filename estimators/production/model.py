@@ -95,6 +95,12 @@ class _ProductionModel(BiomassDynamics):
     def _fishing_mortality(self, biomass: Floats) -> Floats:
         return self.data.steps[:, RATE].copy()
 
+    def _harvest(self, biomass: Floats) -> Floats:
+        """A stock that grows while it is fished can give more than it began the year with."""
+        if self._continuous:
+            return -np.expm1(-self._fishing_mortality(biomass))
+        return super()._harvest(biomass)
+
 
 class DeterministicModel(_ProductionModel):
     """Observation error alone."""
@@ -178,9 +184,7 @@ class StateSpaceModel(_ProductionModel):
     def _may_have_rivals(self, values: Floats) -> bool:
         """The penalty on a high harvest leaves a shallow mode of its own, close to the other."""
         self.run(values)
-        return bool(
-            (self._catch > _RIVAL_HARVEST * values[CAPACITY] * np.exp(self.data.x[:-1])).any()
-        )
+        return bool(self._harvest(values[CAPACITY] * np.exp(self.data.x)).max() > _RIVAL_HARVEST)
 
     def quantities(self, values: Floats) -> dict[str, float]:
         """The process SD too, on whatever scale it was estimated."""

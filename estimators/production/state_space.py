@@ -46,6 +46,8 @@ from estimators.production.step import (
     SLOPE,
     SLOPE_BY_PARAMETER,
     STRAIN,
+    STRAIN_BY_CAPACITY,
+    STRAIN_BY_R,
     Curve,
     step,
 )
@@ -161,7 +163,8 @@ def _follow_adjoint(precision: float, data: StateSpaceData, d_curve: Floats) -> 
         data.d_x[t + 1] += d_error
         d_strain = 3.0 * PENALTY * data.steps[t, STRAIN] ** 2
         data.d_x[t] -= d_error * data.steps[t, SLOPE] + d_strain
-        d_curve[CAPACITY] -= d_strain
+        d_curve[CAPACITY] += d_strain * data.steps[t, STRAIN_BY_CAPACITY]
+        d_curve[R] += d_strain * data.steps[t, STRAIN_BY_R]
         for k in range(CURVE_PARAMETERS):
             d_curve[k] -= d_error * data.steps[t, BY_PARAMETER + k]
         d_precision += 0.5 * (data.error[t] ** 2 - 1.0 / precision)
@@ -216,7 +219,9 @@ def _path_adjoint(
         for k in range(CURVE_PARAMETERS):
             by_step = steps[t, BY_PARAMETER + k] * change
             d_curve[k] += precision * (by_step + error[t] * steps[t, SLOPE_BY_PARAMETER + k] * v[t])
-        d_curve[CAPACITY] -= 6.0 * PENALTY * steps[t, STRAIN] * v[t]
+        d_strain = 6.0 * PENALTY * steps[t, STRAIN] * v[t]
+        d_curve[CAPACITY] += d_strain * steps[t, STRAIN_BY_CAPACITY]
+        d_curve[R] += d_strain * steps[t, STRAIN_BY_R]
         d_precision -= error[t] * change
         d_bias -= precision * change
     for i in range(len(indices.row)):

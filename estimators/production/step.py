@@ -7,13 +7,16 @@ from estimators.biomass_kernel.doubts import PLAUSIBLE_HARVEST
 from mse.arrays import Floats
 from mse.kernels.jit import kernel
 
-NEXT, SLOPE, BEND, RATE, STRAIN, BY_PARAMETER = range(6)
-"""A row of `step`: next year's x, its first two derivatives by x, the fishing rate, and by how much
-ln(C/B) is above ln PLAUSIBLE_HARVEST. From BY_PARAMETER, the derivatives of NEXT by ln K, r and
-the shape; then those of SLOPE by the same three."""
+NEXT, SLOPE, BEND, RATE, STRAIN, STRAIN_BY_CAPACITY, STRAIN_BY_R, BY_PARAMETER = range(8)
+"""A row of `step`: next year's x, its first two derivatives by x, and the fishing rate. The strain
+is how far x is below that at which the catch removes PLAUSIBLE_HARVEST of the stock; it has its
+derivatives by ln K and r. From BY_PARAMETER, the derivatives of NEXT by ln K, r and the shape; then
+those of SLOPE by the same three."""
 CURVE_PARAMETERS = 3
 SLOPE_BY_PARAMETER = BY_PARAMETER + CURVE_PARAMETERS
 STEP_COLUMNS = SLOPE_BY_PARAMETER + CURVE_PARAMETERS
+
+_PLAUSIBLE_RATE = -math.log1p(-PLAUSIBLE_HARVEST)
 
 
 class Curve(NamedTuple):
@@ -56,6 +59,7 @@ def _direct(r: float, k: float, c: float, x: float, row: Floats) -> None:
     by_capacity, by_r, by_k = ratio * rate, ratio * phi, ratio * r * phi_k
     row[NEXT], row[SLOPE], row[RATE] = math.log(left), slope, rate
     row[STRAIN] = math.log(rate / PLAUSIBLE_HARVEST) if rate > PLAUSIBLE_HARVEST else 0.0
+    row[STRAIN_BY_CAPACITY], row[STRAIN_BY_R] = -1.0, 0.0
     row[BEND] = slope - ratio * r * power * (1.0 + k) - slope**2
     row[BY_PARAMETER], row[BY_PARAMETER + 1], row[BY_PARAMETER + 2] = by_capacity, by_r, by_k
     row[SLOPE_BY_PARAMETER] = -slope * by_capacity
@@ -94,12 +98,24 @@ def _continuous(r: float, c: float, x: float, row: Floats) -> None:
     y_x = (s - f) / x_u
     y_xu = (-s - f - y_x * x_uu) / x_u
     row[SLOPE], row[BEND], row[RATE] = 1.0 + y_x, y_xu / x_u, f if fished else 0.0
-    row[STRAIN] = max(log_c - x - math.log(PLAUSIBLE_HARVEST), 0.0)
+    row[STRAIN] = row[STRAIN_BY_CAPACITY] = row[STRAIN_BY_R] = 0.0
+    if f > _PLAUSIBLE_RATE:
+        _continuous_strain(r, c, x, row)
     x_capacity, x_r = -1.0 - s * h1_s, s * h1_s / r - h1_net
     row[BY_PARAMETER], row[BY_PARAMETER + 1] = s - y_x * x_capacity, 1.0 - s / r - y_x * x_r
     row[SLOPE_BY_PARAMETER] = (-s - y_x * a2 - y_xu * x_capacity) / x_u
     row[SLOPE_BY_PARAMETER + 1] = (s / r - y_x * (f * h2_net - a2 / r) - y_xu * x_r) / x_u
     row[BY_PARAMETER + 2] = row[SLOPE_BY_PARAMETER + 2] = 0.0
+
+
+@kernel
+def _continuous_strain(r: float, c: float, x: float, row: Floats) -> None:
+    """X(u) − x, at the F for which 1 − e^−F is the plausible harvest."""
+    f = _PLAUSIBLE_RATE
+    s = r * c / f
+    (h_s, h1_s, _), (h_net, h1_net, _) = _log_mean_growth(s), _log_mean_growth(r - f)
+    row[STRAIN] = math.log(c / f) + h_s - h_net - x
+    row[STRAIN_BY_CAPACITY], row[STRAIN_BY_R] = -1.0 - s * h1_s, s * h1_s / r - h1_net
 
 
 @kernel

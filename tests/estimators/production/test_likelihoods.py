@@ -65,6 +65,14 @@ def test_gradient_matches_differences_where_the_catch_strains_the_stock(observed
     assert (real.total_catch / 600 / np.exp(model.data.x[:-1])).max() > 0.76
 
 
+def test_gradient_matches_differences_where_pragers_f_strains_a_productive_stock(observed):
+    real = observed([480] * 6, cpue=(range(6), [10, 7, 5, 3.5, 2.5, 2]))
+    known = {"K": 1000, "r": 1.4, "initial_depletion": 1, "process_sd": 0.15, "index_sd": 0.1}
+    model = Production(catch_equation="prager", **known)._model(real)
+    assert_gradient_matches_differences(model, spread=0.1, level=0.9)
+    assert model.data.steps[:, RATE].max() > 1.01 * np.log(4)
+
+
 @pytest.mark.parametrize("lag", [0, 3, 40])
 def test_lrgs_gradient_matches_differences(two_series, lag):
     assert_gradient_matches_differences(Lrgs(recruitment_age=lag)._model(two_series))
