@@ -20,6 +20,7 @@ from estimators.inference.model import Model
 from estimators.inference.objective import objective, set_values
 from estimators.inference.parameters import to_search
 from mse.arrays import Floats
+from mse.errors import InputError
 
 # All are on the search scale, where a parameter at _FURTHEST has reached its bound.
 _NARROWEST, _FURTHEST = 1e-15, 20.0
@@ -67,10 +68,7 @@ def best_with_valley(model: Model, mode: Mode) -> Mode:
 
 
 def valley_covariance_root(model: Model, mode: Mode) -> Floats | None:
-    """A column across the valley and the rest along its floor; None if it is not steep.
-
-    Raises LinAlgError if the floor is flat in some direction.
-    """
+    """A column across the valley and the rest along its floor; None if it is not steep."""
     valley, first, others = _Valley(model, mode), mode.x[0], mode.x[1:]
     above, below = (valley.at(first + side, others) for side in (_STEP_ACROSS, -_STEP_ACROSS))
     across = (above.gradient[0] - below.gradient[0]) / (above.x[0] - below.x[0])
@@ -85,7 +83,13 @@ def valley_covariance_root(model: Model, mode: Mode) -> Floats | None:
     named = np.arange(len(mode.space.scales) - 1)
     along[named, named] = np.maximum(along[named, named], 0.5)
     root = np.zeros((len(mode.x), len(mode.x)))
-    root[1:, 1:] = np.linalg.inv(np.linalg.cholesky((along + along.T) / 2)).T
+    try:
+        root[1:, 1:] = np.linalg.inv(np.linalg.cholesky((along + along.T) / 2)).T
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "the fit is flat in some direction along its valley, so its uncertainty is unknown; "
+            "fix a parameter or give it a prior"
+        ) from None
     root[0] = np.append(across**-0.5, slopes @ root[1:, 1:])
     return root
 

@@ -1,6 +1,7 @@
 """Production models bound to a stock's data."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -11,10 +12,12 @@ from estimators.biomass_kernel.doubts import PLAUSIBLE_HARVEST
 from estimators.biomass_kernel.model import BiomassDynamics
 from estimators.biomass_kernel.series import IndexSeries
 from estimators.biomass_kernel.spread import spread_parameter
+from estimators.inference.laplace import covariance_root
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
 from estimators.inference.parameters import parameter
 from estimators.inference.priors import Lognormal
+from estimators.inference.standard_errors import standard_errors
 from estimators.production.deterministic import (
     CAPACITY,
     PROCESS_SPREAD,
@@ -24,6 +27,7 @@ from estimators.production.deterministic import (
     deterministic_likelihood,
 )
 from estimators.production.euler_lotka import EulerLotka
+from estimators.production.restricted import held_mode, restricted_spread
 from estimators.production.settings import ProductionSettings
 from estimators.production.state_space import (
     StateSpaceData,
@@ -135,7 +139,7 @@ class StateSpaceModel(_ProductionModel):
     ) -> None:
         super().__init__(settings, observations)
         years = len(self._catch)
-        self._states = years if states else 0
+        self._settings, self._states = settings, years if states else 0
         self.deviations += self._states
         variance, link, d_x, d_weight = (np.zeros(years + 1) for _ in range(4))
         self.data = StateSpaceData(
@@ -172,6 +176,30 @@ class StateSpaceModel(_ProductionModel):
             x=np.append(mode.x, z),
             inverse_hessian=scipy.linalg.block_diag(mode.inverse_hessian, np.eye(len(z))),
         )
+
+    def widening(self, mode: Mode, errors: Mapping[str, float]) -> dict[str, float]:
+        """To the errors of a fit at `restricted_spread`, in proportion where that fit is larger."""
+        spread = self.parameters[PROCESS_SPREAD]
+        if not (spread.phase and mode.converged):
+            return {}
+        value = restricted_spread(self._held, spread, self._exponent, mode.values)
+        model = self._held(value, states=True)
+        other = model.with_states(held_mode(self._held(value), mode.values))
+        if not other.converged:
+            return {}
+        wider = standard_errors(model, other, covariance_root(model, other))
+        here, there = self.report(mode.values), model.report(other.values)
+        return {
+            name: max(wider[name] / error * min(here[name] / there[name], 1.0), 1.0)
+            for name, error in errors.items()
+            if min(error, here[name], there[name]) > 0
+        }
+
+    def _held(self, value: float, *, states: bool = False) -> "StateSpaceModel":
+        model = StateSpaceModel(self._settings, self.observations, states=states)
+        model.parameters = parameters = list(self.parameters)
+        parameters[PROCESS_SPREAD] = parameters[PROCESS_SPREAD]._replace(start=value, phase=0)
+        return model
 
     def _starts(self) -> list[Floats]:
         """A small stock that was fished down and a large one that drifted can each be a mode."""

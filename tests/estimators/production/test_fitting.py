@@ -7,6 +7,9 @@ from pydantic import ValidationError
 from scipy.optimize import minimize_scalar
 
 from estimators import EulerLotka, Lrgs, Production
+from estimators.inference.standard_errors import standard_errors
+from estimators.production.deterministic import PROCESS_SPREAD
+from estimators.production.restricted import restricted_spread
 from mse import Context, Index, InputError
 from mse.population.lagged_recruitment import LaggedRecruitment
 from mse.population.production import SurplusProduction, reference_points
@@ -49,6 +52,53 @@ def test_the_process_and_index_errors_are_told_apart(observed, schaefer):
         assert fit.converged
         found.append([fit.quantities[name] for name in ("process_sd", "index_sd.cpue")])
     assert np.mean(found, axis=0) == pytest.approx([0.1, 0.15], rel=0.1)
+
+
+def test_with_the_other_parameters_integrated_out_the_process_sd_is_remls(observed):
+    # Near K, Fox's curve is the linear x′ = (1 − r) x + ε, and ln q is an unknown mean.
+    years, r, index_sd = 15, 0.3, 0.01
+    lags = np.subtract.outer(np.arange(years), np.arange(1, years))
+    effects = np.where(lags >= 0, (1 - r) ** np.abs(lags), 0)
+    generator = np.random.default_rng(0)
+    y = effects @ generator.normal(0, 0.01, years - 1) + generator.normal(0, index_sd, years)
+    sds, ones, densities = np.geomspace(1e-4, 0.1, 400), np.ones(years), []
+    for sd in sds:
+        precision = np.linalg.inv(sd**2 * effects @ effects.T + index_sd**2 * np.eye(years))
+        weight = ones @ precision @ ones
+        left = y - ones @ precision @ y / weight
+        twice = np.linalg.slogdet(precision)[1] - np.log(weight) - left @ precision @ left
+        densities.append(np.exp(twice / 2 - np.log(sd / 0.005) ** 2 / 2))
+    prior = {"kind": "lognormal", "median": 0.005, "sd": 1, "lower": 1e-4, "upper": 0.1}
+    known = {"K": 1000, "r": r, "initial_depletion": 1, "index_sd": index_sd}
+    fit = Production(curve="fox", bias_correction=False, process_sd=prior, **known).fit(
+        observed([1e-6] * years, cpue=(range(years), np.exp(y)))
+    )
+    model = fit._model
+    found = restricted_spread(model._held, model.parameters[PROCESS_SPREAD], 2, fit._mode.values)
+    assert found == pytest.approx(np.exp(np.average(np.log(sds), weights=densities)), rel=0.01)
+
+
+def test_errors_are_widened_only_where_the_process_sd_is_estimated(two_series):
+    def widening(process_sd):
+        fit = Production(process_sd=process_sd).fit(two_series)
+        errors = standard_errors(fit._model, fit._mode, fit._covariance_root)
+        return fit._model.widening(fit._mode, errors)
+
+    assert widening(0.1) == {}
+    estimated = widening(None)
+    assert estimated["depletion"] > 1
+    assert min(estimated.values()) == 1
+
+
+def test_the_integrated_process_sd_is_the_same_on_any_scale_of_its_prior(two_series):
+    def found(process_sd, exponent):
+        fit = Production(process_sd=process_sd).fit(two_series)
+        spread = fit._model.parameters[PROCESS_SPREAD]
+        return restricted_spread(fit._model._held, spread, exponent, fit._mode.values) ** exponent
+
+    on_sd = found({"kind": "lognormal", "median": 0.1, "sd": 0.5}, 2)
+    on_precision = found({"precision": {"kind": "lognormal", "median": 100, "sd": 1}}, -1)
+    assert on_precision == pytest.approx(on_sd, rel=0.01)
 
 
 def test_each_kind_of_index_error_has_its_variance(two_series):
