@@ -108,17 +108,17 @@ class BiomassDynamics(Model):
                 return self._with_valley(mode) if leapt else mode
         return self._with_valley(best_of([search_from(self, values) for values in self._starts()]))
 
-    def covariance_root(self, mode: Mode) -> Floats | None:
+    def covariance_root(self, values: Floats, x: Floats) -> Floats | None:
         """Where the mode lies in a valley too narrow for differences of the gradient."""
-        return valley_covariance_root(self, mode) if self._has_valley(mode) else None
+        return valley_covariance_root(self, values, x) if self._has_valley(values) else None
 
     def _with_valley(self, mode: Mode) -> Mode:
-        return best_with_valley(self, mode) if self._has_valley(mode) else mode
+        return best_with_valley(self, mode) if self._has_valley(mode.values) else mode
 
-    def _has_valley(self, mode: Mode) -> bool:
+    def _has_valley(self, values: Floats) -> bool:
         """Process error widens it, and with the scale and productivity fixed there is none."""
         free = self.parameters[SCALE].phase or self.parameters[PRODUCTIVITY].phase
-        return bool(free) and not self._process_sd(mode.values)
+        return bool(free) and not self._process_sd(values)
 
     def _may_have_rivals(self, values: Floats) -> bool:
         """Whether this mode may be one of several, among which last year's must not choose."""

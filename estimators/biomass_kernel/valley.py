@@ -43,7 +43,7 @@ def best_with_valley(model: Model, mode: Mode) -> Mode:
 
     The first free parameter must be one of which more means more fish.
     """
-    valley = _Valley(model, mode)
+    valley = _Valley(model, mode.values)
     others = (mode.x if mode.converged else to_search(valley.space))[1:]
     point = valley.floor(valley.wall(others))
     if point.value == math.inf or (mode.converged and point.value > mode.objective - _SAME):
@@ -67,9 +67,9 @@ def best_with_valley(model: Model, mode: Mode) -> Mode:
     return best_of([mode, found])
 
 
-def valley_covariance_root(model: Model, mode: Mode) -> Floats | None:
+def valley_covariance_root(model: Model, values: Floats, x: Floats) -> Floats | None:
     """A column across the valley and the rest along its floor; None if it is not steep."""
-    valley, first, others = _Valley(model, mode), mode.x[0], mode.x[1:]
+    valley, first, others = _Valley(model, values), x[0], x[1:]
     above, below = (valley.at(first + side, others) for side in (_STEP_ACROSS, -_STEP_ACROSS))
     across = (above.gradient[0] - below.gradient[0]) / (above.x[0] - below.x[0])
     if not across > _STEEP:
@@ -80,9 +80,9 @@ def valley_covariance_root(model: Model, mode: Mode) -> Floats | None:
         slopes[i] = (above.x[0] - below.x[0]) / (2 * _STEP_ALONG)
         along[i] = (above.gradient[1:] - below.gradient[1:]) / (2 * _STEP_ALONG)
     # As in the ordinary covariance, a parameter on a bound has at least the logit's own curvature.
-    named = np.arange(len(mode.space.scales) - 1)
+    named = np.arange(len(valley.space.scales) - 1)
     along[named, named] = np.maximum(along[named, named], 0.5)
-    root = np.zeros((len(mode.x), len(mode.x)))
+    root = np.zeros((len(x), len(x)))
     try:
         root[1:, 1:] = np.linalg.inv(np.linalg.cholesky((along + along.T) / 2)).T
     except np.linalg.LinAlgError:
@@ -95,8 +95,8 @@ def valley_covariance_root(model: Model, mode: Mode) -> Floats | None:
 
 
 class _Valley:
-    def __init__(self, model: Model, mode: Mode) -> None:
-        self._likelihood, self.space = model.bound, model.space(mode.values)
+    def __init__(self, model: Model, values: Floats) -> None:
+        self._likelihood, self.space = model.bound, model.space(values)
         self.evaluations = 0
 
     def profile(self, others: Floats) -> tuple[float, Floats]:

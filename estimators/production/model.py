@@ -177,18 +177,18 @@ class StateSpaceModel(_ProductionModel):
             inverse_hessian=scipy.linalg.block_diag(mode.inverse_hessian, np.eye(len(z))),
         )
 
-    def widening(self, mode: Mode, errors: Mapping[str, float]) -> dict[str, float]:
+    def widening(self, values: Floats, errors: Mapping[str, float]) -> dict[str, float]:
         """To the errors of a fit at `restricted_spread`, in proportion where that fit is larger."""
         spread = self.parameters[PROCESS_SPREAD]
-        if not (spread.phase and mode.converged):
+        if not spread.phase:
             return {}
-        value = restricted_spread(self._held, spread, self._exponent, mode.values)
+        value = restricted_spread(self._held, spread, self._exponent, values)
         model = self._held(value, states=True)
-        other = model.with_states(held_mode(self._held(value), mode.values))
+        other = model.with_states(held_mode(self._held(value), values))
         if not other.converged:
             return {}
         wider = standard_errors(model, other, covariance_root(model, other))
-        here, there = self.report(mode.values), model.report(other.values)
+        here, there = self.report(values), model.report(other.values)
         return {
             name: max(wider[name] / error * min(here[name] / there[name], 1.0), 1.0)
             for name, error in errors.items()

@@ -82,7 +82,7 @@ def test_errors_are_widened_only_where_the_process_sd_is_estimated(two_series):
     def widening(process_sd):
         fit = Production(process_sd=process_sd).fit(two_series)
         errors = standard_errors(fit._model, fit._mode, fit._covariance_root)
-        return fit._model.widening(fit._mode, errors)
+        return fit._model.widening(fit._mode.values, errors)
 
     assert widening(0.1) == {}
     estimated = widening(None)
