@@ -31,8 +31,8 @@ SCALE, PRODUCTIVITY = range(2)
 
 # A catch that is never this fraction of the biomass leaves no mark, so nothing sets the scale.
 _NOTICEABLE_HARVEST = 0.01
-# A refit whose scale is this many times last year's may have left a depleted stock's valley.
-_LEAP = 1.1
+# A refit whose objective is this far above last year's may have left a depleted stock's valley.
+_MUCH_WORSE = 3.0
 
 
 class BiomassDynamics(Model):
@@ -104,8 +104,8 @@ class BiomassDynamics(Model):
         if previous is not None and extends(self, previous):
             mode = find_mode(self, previous)
             if mode.converged and not self._may_have_rivals(mode.values):
-                leapt = mode.values[SCALE] > _LEAP * previous.values[SCALE]
-                return self._with_valley(mode) if leapt else mode
+                worse = mode.objective > previous.objective + _MUCH_WORSE
+                return self._with_valley(mode) if worse else mode
         return self._with_valley(best_of([search_from(self, values) for values in self._starts()]))
 
     def covariance_root(self, values: Floats, x: Floats) -> Floats | None:

@@ -8,19 +8,20 @@ and the others move along the valley's floor (variable projection).
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from estimators.inference.binding import BoundLikelihood
 from estimators.inference.mode import CONVERGED, Mode, best_of
 from estimators.inference.model import Model
 from estimators.inference.objective import objective, set_values
-from estimators.inference.parameters import to_search
+from estimators.inference.parameters import Space, to_search
 from mse.arrays import Floats
 from mse.errors import InputError
+from mse.kernels.jit import kernel
 
 # All are on the search scale, where a parameter at _FURTHEST has reached its bound.
 _NARROWEST, _FURTHEST = 1e-15, 20.0
@@ -45,16 +46,20 @@ def best_with_valley(model: Model, mode: Mode) -> Mode:
     """
     valley = _Valley(model, mode.values)
     others = (mode.x if mode.converged else to_search(valley.space))[1:]
-    point = valley.floor(valley.wall(others))
+    point = valley.floor(valley.wall(others), others)
     if point.value == math.inf or (mode.converged and point.value > mode.objective - _SAME):
         return mode
-    if len(others):
-        options = {"gtol": CONVERGED / 10, "maxiter": _MOST_STEPS}
+    # A point on the wall leads nowhere, but if it is lower, the other is not the best mode.
+    if len(others) and abs(point.gradient[0]) < CONVERGED:
         with np.errstate(invalid="ignore"):  # A line search may meet an infinite value.
             best = scipy.optimize.minimize(
-                valley.profile, others, jac=True, method="BFGS", options=options
+                valley.profile,
+                others,
+                jac=True,
+                method="BFGS",
+                options={"gtol": CONVERGED / 10, "maxiter": _MOST_STEPS},
             )
-        point = valley.floor(valley.wall(best.x))
+        point = valley.floor(valley.wall(best.x), best.x)
     set_values(valley.space, point.x)
     found = replace(
         mode,
@@ -76,7 +81,7 @@ def valley_covariance_root(model: Model, values: Floats, x: Floats) -> Floats | 
         return None
     slopes, along = np.empty(len(others)), np.empty((len(others), len(others)))
     for i, step in enumerate(_STEP_ALONG * np.eye(len(others))):
-        above, below = (valley.floor(valley.at(first, others + side)) for side in (step, -step))
+        above, below = (valley.floor(first, others + side) for side in (step, -step))
         slopes[i] = (above.x[0] - below.x[0]) / (2 * _STEP_ALONG)
         along[i] = (above.gradient[1:] - below.gradient[1:]) / (2 * _STEP_ALONG)
     # As in the ordinary covariance, a parameter on a bound has at least the logit's own curvature.
@@ -101,23 +106,22 @@ class _Valley:
 
     def profile(self, others: Floats) -> tuple[float, Floats]:
         """The objective on the floor, and its gradient along it."""
-        point = self.floor(self.wall(others))
+        point = self.floor(self.wall(others), others)
         return point.value, point.gradient[1:]
 
-    def wall(self, others: Floats) -> _Point:
+    def wall(self, others: Floats) -> float:
         """The smallest stock that can supply the catch. From afar, one strides over the floor."""
-        return self._bracket(self.at(0.0, others), 1.0, lambda point: point.value == math.inf)[1]
+        return self._turn(0.0, others, stride=1.0, least_slope=-math.inf)[1]
 
-    def floor(self, start: _Point) -> _Point:
+    def floor(self, first: float, others: Floats) -> _Point:
         """The nearest point with no slope by the first parameter; or else a wall or a bound.
 
         The slope can leap past zero between one floating-point number and the next, so the
         gradient is interpolated between the two sides.
         """
-        low, high = self._bracket(
-            start, _STEP_ACROSS, lambda point: point.value == math.inf or point.gradient[0] < 0
-        )
-        if low is high or low.value == math.inf:
+        sides = self._turn(first, others, stride=_STEP_ACROSS, least_slope=0.0)
+        low, high = (self.at(side, others) for side in sides)
+        if sides[0] == sides[1] or low.value == math.inf:
             return high
         share = high.gradient[0] / (high.gradient[0] - low.gradient[0])
         return high._replace(gradient=high.gradient + share * (low.gradient - high.gradient))
@@ -128,18 +132,45 @@ class _Valley:
         self.evaluations += 1
         return _Point(x, objective(self._likelihood, self.space, x, gradient, False), gradient)
 
-    def _bracket(
-        self, start: _Point, stride: float, too_small: Callable[[_Point], bool]
-    ) -> tuple[_Point, _Point]:
-        """Either side of where the first parameter stops being too small; or its bound, twice."""
-        near, far, others, rising = start, start, start.x[1:], too_small(start)
-        stride = stride if rising else -stride
-        while too_small(far) == rising:
-            if far.x[0] * math.copysign(1, stride) > _FURTHEST:
-                return far, far
-            near, far, stride = far, self.at(far.x[0] + stride, others), 2 * stride
-        low, high = (near, far) if rising else (far, near)
-        while high.x[0] - low.x[0] > _NARROWEST * max(abs(high.x[0]), 1):
-            middle = self.at((low.x[0] + high.x[0]) / 2, others)
-            low, high = (middle, high) if too_small(middle) else (low, middle)
+    def _turn(
+        self, first: float, others: Floats, *, stride: float, least_slope: float
+    ) -> tuple[float, float]:
+        x = np.append(first, others)
+        low, high, evaluations = _bracket(
+            self._likelihood, self.space, x, np.zeros(len(x)), stride, least_slope
+        )
+        self.evaluations += evaluations
         return low, high
+
+
+@kernel
+def _bracket(
+    likelihood: BoundLikelihood,
+    space: Space,
+    x: Floats,
+    gradient: Floats,
+    stride: float,
+    least_slope: float,
+) -> tuple[float, float, int]:
+    """Either side of where x[0] stops being too small, or its bound twice; and the evaluations.
+
+    It is too small where the objective is infinite or has less than this slope. The strides double
+    until they have crossed that place, and bisection then finds it.
+    """
+    low, high, evaluations = -math.inf, math.inf, 0
+    while True:
+        evaluations += 1
+        value = objective(likelihood, space, x, gradient, False)
+        if value < math.inf and gradient[0] >= least_slope:
+            high = x[0]
+        else:
+            low = x[0]
+        if high - low < math.inf:
+            if high - low <= _NARROWEST * max(abs(high), 1.0):
+                return low, high, evaluations
+            x[0] = (low + high) / 2.0
+        elif low > _FURTHEST or high < -_FURTHEST:
+            return x[0], x[0], evaluations
+        else:
+            x[0] += stride if high == math.inf else -stride
+            stride *= 2.0

@@ -76,6 +76,12 @@ def test_a_stock_long_below_bmsy_is_not_taken_for_a_large_one(
     assert refit.depletion == pytest.approx(fit.quantities["depletion"], rel=1e-3)
 
 
+def test_a_valley_too_narrow_for_floating_point_is_a_failure_and_not_a_large_stock(fished):
+    real, depletion = fished("prager", 1.4, 0.95, 0.95)
+    fit = plain("prager", r=1.4).fit(real)
+    assert not fit.converged or fit.quantities["depletion"] < 2 * depletion[-1]
+
+
 @pytest.mark.parametrize(("r", "peak"), [(1, 0.7), (1, 0.85), (1.4, 0.85)])
 def test_the_covariance_in_a_narrow_valley_is_that_of_the_profile(fished, r, peak):
     real, _ = fished("prager", r, peak, 0.15)
