@@ -33,6 +33,8 @@ SCALE, PRODUCTIVITY = range(2)
 _NOTICEABLE_HARVEST = 0.01
 # A refit whose objective is this far above last year's may have left a depleted stock's valley.
 _MUCH_WORSE = 3.0
+# A mode whose objective is this far above another's has next to none of the posterior.
+_DECISIVE = 5.0
 
 
 class BiomassDynamics(Model):
@@ -113,7 +115,12 @@ class BiomassDynamics(Model):
         return valley_covariance_root(self, values, x) if self._has_valley(values) else None
 
     def _with_valley(self, mode: Mode) -> Mode:
-        return best_with_valley(self, mode) if self._has_valley(mode.values) else mode
+        """A stock that could only just supply its catch must be far better to displace a mode."""
+        found = best_with_valley(self, mode) if self._has_valley(mode.values) else mode
+        if found is mode or not mode.converged or found.objective < mode.objective - _DECISIVE:
+            return found
+        strained = self._harvest(self._biomass(found.values)).max() > PLAUSIBLE_HARVEST
+        return mode if strained else found
 
     def _has_valley(self, values: Floats) -> bool:
         """Process error widens it, and with the scale and productivity fixed there is none."""
