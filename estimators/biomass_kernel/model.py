@@ -14,6 +14,7 @@ from estimators.biomass_kernel.doubts import (
     vague_scale,
 )
 from estimators.biomass_kernel.series import IndexSeries
+from estimators.biomass_kernel.valley import best_with_valley, valley_covariance_root
 from estimators.inference.mode import Mode, best_of, extends, find_mode, search_from
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter
@@ -30,6 +31,10 @@ SCALE, PRODUCTIVITY = range(2)
 
 # A catch that is never this fraction of the biomass leaves no mark, so nothing sets the scale.
 _NOTICEABLE_HARVEST = 0.01
+# A refit whose objective is this far above last year's may have left a depleted stock's valley.
+_MUCH_WORSE = 3.0
+# A mode whose objective is this far above another's has next to none of the posterior.
+_DECISIVE = 5.0
 
 
 class BiomassDynamics(Model):
@@ -69,6 +74,10 @@ class BiomassDynamics(Model):
     def _fishing_mortality(self, biomass: Floats) -> Floats:
         return self._catch / biomass[:-1]
 
+    def _harvest(self, biomass: Floats) -> Floats:
+        """The share of the stock that each year's fishing removed, in the last run."""
+        return self._catch / biomass[:-1]
+
     def _dynamic_b0(self, values: Floats) -> float:
         return float(values[SCALE])
 
@@ -97,8 +106,26 @@ class BiomassDynamics(Model):
         if previous is not None and extends(self, previous):
             mode = find_mode(self, previous)
             if mode.converged and not self._may_have_rivals(mode.values):
-                return mode
-        return best_of([search_from(self, values) for values in self._starts()])
+                worse = mode.objective > previous.objective + _MUCH_WORSE
+                return self._with_valley(mode) if worse else mode
+        return self._with_valley(best_of([search_from(self, values) for values in self._starts()]))
+
+    def covariance_root(self, values: Floats, x: Floats) -> Floats | None:
+        """Where the mode lies in a valley too narrow for differences of the gradient."""
+        return valley_covariance_root(self, values, x) if self._has_valley(values) else None
+
+    def _with_valley(self, mode: Mode) -> Mode:
+        """A stock that could only just supply its catch must be far better to displace a mode."""
+        found = best_with_valley(self, mode) if self._has_valley(mode.values) else mode
+        if found is mode or not mode.converged or found.objective < mode.objective - _DECISIVE:
+            return found
+        strained = self._harvest(self._biomass(found.values)).max() > PLAUSIBLE_HARVEST
+        return mode if strained else found
+
+    def _has_valley(self, values: Floats) -> bool:
+        """Process error widens it, and with the scale and productivity fixed there is none."""
+        free = self.parameters[SCALE].phase or self.parameters[PRODUCTIVITY].phase
+        return bool(free) and not self._process_sd(values)
 
     def _may_have_rivals(self, values: Floats) -> bool:
         """Whether this mode may be one of several, among which last year's must not choose."""
@@ -136,7 +163,7 @@ class BiomassDynamics(Model):
         """Total biomass stands in the place of spawning biomass."""
         biomass, model = self._biomass(values), self._stock_model(values)
         bmsy, fmsy, msy = reference_points(model, self.bmsy_proxy and self.bmsy_proxy * model.b0)
-        harvest, now = float((self._catch / biomass[:-1]).max()), float(biomass[-1])
+        harvest, now = float(self._harvest(biomass).max()), float(biomass[-1])
         plausible = _NOTICEABLE_HARVEST < harvest < PLAUSIBLE_HARVEST
         return Estimate(
             spawning_biomass=now,

@@ -1,17 +1,23 @@
 """Production models bound to a stock's data."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+import scipy
 
 from estimators.biomass_kernel.doubts import PLAUSIBLE_HARVEST
 from estimators.biomass_kernel.model import BiomassDynamics
 from estimators.biomass_kernel.series import IndexSeries
 from estimators.biomass_kernel.spread import spread_parameter
+from estimators.inference.laplace import covariance_root
+from estimators.inference.mode import Mode
 from estimators.inference.model import Model
 from estimators.inference.parameters import parameter
 from estimators.inference.priors import Lognormal
+from estimators.inference.standard_errors import standard_errors
 from estimators.production.deterministic import (
     CAPACITY,
     PROCESS_SPREAD,
@@ -21,6 +27,7 @@ from estimators.production.deterministic import (
     deterministic_likelihood,
 )
 from estimators.production.euler_lotka import EulerLotka
+from estimators.production.restricted import held_mode, restricted_spread
 from estimators.production.settings import ProductionSettings
 from estimators.production.state_space import (
     StateSpaceData,
@@ -92,6 +99,12 @@ class _ProductionModel(BiomassDynamics):
     def _fishing_mortality(self, biomass: Floats) -> Floats:
         return self.data.steps[:, RATE].copy()
 
+    def _harvest(self, biomass: Floats) -> Floats:
+        """A stock that grows while it is fished can give more than it began the year with."""
+        if self._continuous:
+            return -np.expm1(-self._fishing_mortality(biomass))
+        return super()._harvest(biomass)
+
 
 class DeterministicModel(_ProductionModel):
     """Observation error alone."""
@@ -113,7 +126,10 @@ class DeterministicModel(_ProductionModel):
 
 
 class StateSpaceModel(_ProductionModel):
-    """Process error too. Without `states` it has the same mode, sooner, but cannot be sampled."""
+    """Process error too.
+
+    Without `states` it has the same mode, sooner, but neither intervals nor a posterior.
+    """
 
     likelihood = state_space_likelihood
     data: StateSpaceData
@@ -123,7 +139,7 @@ class StateSpaceModel(_ProductionModel):
     ) -> None:
         super().__init__(settings, observations)
         years = len(self._catch)
-        self._states = years if states else 0
+        self._settings, self._states = settings, years if states else 0
         self.deviations += self._states
         variance, link, d_x, d_weight = (np.zeros(years + 1) for _ in range(4))
         self.data = StateSpaceData(
@@ -151,6 +167,40 @@ class StateSpaceModel(_ProductionModel):
             values[CAPACITY] = min(max(capacity.start, 4 * self._largest_catch), capacity.upper)
         return values
 
+    def with_states(self, mode: Mode) -> Mode:
+        """This model's mode, from that of the one without states. Each z is a standard normal."""
+        z = np.zeros(self._states)
+        return replace(
+            mode,
+            space=self.space(np.append(mode.values, z)),
+            x=np.append(mode.x, z),
+            inverse_hessian=scipy.linalg.block_diag(mode.inverse_hessian, np.eye(len(z))),
+        )
+
+    def widening(self, values: Floats, errors: Mapping[str, float]) -> dict[str, float]:
+        """To the errors of a fit at `restricted_spread`, in proportion where that fit is larger."""
+        spread = self.parameters[PROCESS_SPREAD]
+        if not spread.phase:
+            return {}
+        value = restricted_spread(self._held, spread, self._exponent, values)
+        model = self._held(value, states=True)
+        other = model.with_states(held_mode(self._held(value), values))
+        if not other.converged:
+            return {}
+        wider = standard_errors(model, other, covariance_root(model, other))
+        here, there = self.report(values), model.report(other.values)
+        return {
+            name: max(wider[name] / error * min(here[name] / there[name], 1.0), 1.0)
+            for name, error in errors.items()
+            if min(error, here[name], there[name]) > 0
+        }
+
+    def _held(self, value: float, *, states: bool = False) -> "StateSpaceModel":
+        model = StateSpaceModel(self._settings, self.observations, states=states)
+        model.parameters = parameters = list(self.parameters)
+        parameters[PROCESS_SPREAD] = parameters[PROCESS_SPREAD]._replace(start=value, phase=0)
+        return model
+
     def _starts(self) -> list[Floats]:
         """A small stock that was fished down and a large one that drifted can each be a mode."""
         large, small = self.starting_values(), self.starting_values()
@@ -162,9 +212,7 @@ class StateSpaceModel(_ProductionModel):
     def _may_have_rivals(self, values: Floats) -> bool:
         """The penalty on a high harvest leaves a shallow mode of its own, close to the other."""
         self.run(values)
-        return bool(
-            (self._catch > _RIVAL_HARVEST * values[CAPACITY] * np.exp(self.data.x[:-1])).any()
-        )
+        return bool(self._harvest(values[CAPACITY] * np.exp(self.data.x)).max() > _RIVAL_HARVEST)
 
     def quantities(self, values: Floats) -> dict[str, float]:
         """The process SD too, on whatever scale it was estimated."""
