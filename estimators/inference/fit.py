@@ -74,11 +74,12 @@ class Fit:
     @cached_property
     def standard_errors(self) -> dict[str, float]:
         """Of each of `quantities`. Raises InputError if the fit is flat in some direction."""
-        return standard_errors(self._model, self._mode, self._covariance_root)
+        return {name: e * self._widening.get(name, 1.0) for name, e in self._local_errors.items()}
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
         """The central interval of each of `quantities`, from its standard error."""
-        root, errors = self._covariance_root, self.standard_errors
+        factors = np.array([self._widening.get(name, 1.0) for name in self._model.free_names])
+        root, errors = self._covariance_root * factors[:, None], self.standard_errors
         return intervals(self._model, self._mode, root, errors, probability)
 
     @cached_property
@@ -140,6 +141,18 @@ class Fit:
 
     def _repr_html_(self) -> str:
         return html_table("; ".join([repr(self)[1:-1], *self.doubts]), {"mode": self.quantities})
+
+    @cached_property
+    def _local_errors(self) -> dict[str, float]:
+        return standard_errors(self._model, self._mode, self._covariance_root)
+
+    @cached_property
+    def _widening(self) -> dict[str, float]:
+        if not self.converged:
+            return {}
+        errors = self._local_errors
+        with one_blas_thread():
+            return self._model.widening(self._mode.values, errors)
 
     @cached_property
     def _covariance_root(self) -> Floats:

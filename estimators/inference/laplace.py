@@ -27,6 +27,8 @@ def hessian(model: Model, x: Floats, *, values: Floats, jacobian: bool = False) 
 
 def covariance_root(model: Model, mode: Mode) -> Floats:
     """A matrix L such that x + L z, with z standard normal, has the approximate posterior."""
+    if (own := model.covariance_root(mode.values, mode.x)) is not None:
+        return own
     curvature = hessian(model, mode.x, values=mode.values)
     # The floor keeps the draws of a parameter on a bound near it.
     named = np.arange(len(mode.space.scales))

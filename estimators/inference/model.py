@@ -76,6 +76,14 @@ class Model(ABC):
         series = {name: getattr(stock.history, name) for name in names}
         return {name: each for name, each in series.items() if not np.isnan(each).all()}
 
+    def covariance_root(self, values: Floats, x: Floats) -> Floats | None:
+        """At a mode, and its x, where differences of the gradient would not give it."""
+        return None
+
+    def widening(self, values: Floats, errors: Mapping[str, float]) -> dict[str, float]:
+        """The factor on each standard error that the curvature at the mode understates."""
+        return {}
+
     def residuals(self, values: Floats) -> list[Residuals]:
         """The fit to each index series and each source of ages."""
         return []

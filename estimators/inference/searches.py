@@ -74,6 +74,11 @@ def jittered_search(model: Model, mode: Mode, generator: np.random.Generator) ->
 def profile(model: Model, mode: Mode, name: str, values: Sequence[float] | None) -> Searches:
     """The best objective at each value of one parameter, in rising order of the values."""
     estimated = {each.name: at for at, each in enumerate(model.parameters) if each.phase}
+    estimated |= {
+        f"leading_{each}": at
+        for each, at in estimated.items()
+        if f"leading_{each}" in model.named(mode.values)
+    }
     if current_name(name) not in estimated:
         raise InputError(f"{name!r} is not an estimated parameter. {choices(name, estimated)}")
     place = estimated[current_name(name)]

@@ -183,7 +183,7 @@ def test_other_weights_move_the_intervals_of_msy_and_leave_the_leading_parameter
         held = 1.1 * first.quantities[name]
         profiles = [fit.profile(name, [held]) for fit in (first, last)]
         assert profiles[1].quantities[own] == profiles[0].quantities[name] == [held]
-        assert profiles[1].rise == profiles[0].rise
+        assert profiles[1].rise == profiles[0].rise == last.profile(own, [held]).rise
 
 
 def test_a_parameter_never_hides_a_reference_point_of_its_name(lighter_at_the_end, monkeypatch):

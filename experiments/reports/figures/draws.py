@@ -14,7 +14,7 @@ from experiments.reports.figures import style
 from experiments.reports.figures.cells import NothingToDrawError, require
 from experiments.reports.figures.fitted_stock import normal_approximation
 from experiments.reports.figures.panels import Panels, count_in_whole_numbers
-from experiments.reports.tables.fit_tables import with_units
+from experiments.reports.tables.fit_tables import parameter_name, with_units
 from mse.arrays import Floats
 from mse.errors import InputError
 from mse.former_names import each_once
@@ -32,8 +32,9 @@ def priors(fit: Fit | Posterior) -> Panels:
     stated: dict[str, list[Parameter]] = defaultdict(list)
     for sample in samples_of(posterior):
         for each in sample.model.parameters:
-            if each.phase and each.name in posterior.draws and each not in stated[each.name]:
-                stated[each.name].append(each)
+            name = parameter_name(each.name, posterior.draws)
+            if each.phase and name in posterior.draws and each not in stated[name]:
+                stated[name].append(each)
     if not stated:
         raise NothingToDrawError("every parameter is fixed")
     figure = Panels([with_units(name) for name in stated], size=(1.9, 1.5))

@@ -1,7 +1,7 @@
 """A fit's summary and diagnostics, as tables and sentences."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from estimators.inference.retrospective import Retrospective
 from estimators.inference.searches import Searches
 from experiments.reports.tables.text import Blocks, Grid, number
 from experiments.stocks.saved_fit.layout import meaning
+from mse.arrays import Floats
 from mse.former_names import each_once
 
 _DIAGNOSTICS = {
@@ -49,8 +50,9 @@ def fit_tables(summary: dict[str, Any]) -> Blocks:
         yield "Retrospective: each peel's last year, against the full fit in that year."
         yield retrospective_table(summary["retrospective"])
     for name, searches in summary.get("profiles", {}).items():
+        held = parameter_name(name, searches.quantities)
         yield f"Profile of {name}. A rise of 1.92 bounds a 95% interval."
-        yield _searches_table(name, numbers(searches.quantities[name]), searches)
+        yield _searches_table(held, numbers(searches.quantities[held]), searches)
     if searches := summary.get("jitter"):
         starts = len(searches.rise)
         yield f"Of {starts} jittered starts, {searches.same} came back to this mode."
@@ -122,6 +124,12 @@ def with_units(quantity: str) -> str:
     """Its name, and its units if it has any."""
     units = meaning(quantity)["units"]
     return quantity if units == "1" else f"{quantity}, {_UNITS.get(units, units)}"
+
+
+def parameter_name(setting: str, reported: Mapping[str, Floats]) -> str:
+    """Its own, where the reference point that has its setting's name is something else."""
+    own = f"leading_{setting}"
+    return own if own in reported and (reported[own] != reported[setting]).any() else setting
 
 
 def numbers(values: Iterable[float]) -> list[str]:

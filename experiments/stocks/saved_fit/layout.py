@@ -12,6 +12,8 @@ LABELS = ("year", "draw", "chain", "fit", "fits")
 _MEANINGS = {
     "msy": ("t", "maximum sustainable yield, a year"),
     "fmsy": ("year-1", "fishing rate that gives MSY"),
+    "leading_msy": ("t", "MSY at the first year's weights"),
+    "leading_fmsy": ("year-1", "FMSY at the first year's weights"),
     "bmsy": ("t", "spawning biomass at MSY"),
     "b0": ("t", "unfished spawning biomass"),
     "spawning_biomass": ("t", "female spawning biomass, or total biomass in a model without ages"),

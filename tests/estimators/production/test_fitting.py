@@ -90,6 +90,13 @@ def test_errors_are_widened_only_where_the_process_sd_is_estimated(two_series):
     assert min(estimated.values()) == 1
 
 
+def test_a_fits_errors_and_intervals_are_the_widened_ones(two_series):
+    fit = Production().fit(two_series)
+    local = standard_errors(fit._model, fit._mode, fit._covariance_root)
+    assert all(fit.standard_errors[name] > local[name] for name in ("depletion", "K", "b0"))
+    assert fit.intervals()["K"] == pytest.approx(fit.intervals()["b0"], rel=0.05)
+
+
 def test_the_integrated_process_sd_is_the_same_on_any_scale_of_its_prior(two_series):
     def found(process_sd, exponent):
         fit = Production(process_sd=process_sd).fit(two_series)

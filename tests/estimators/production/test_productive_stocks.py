@@ -89,10 +89,7 @@ def test_the_covariance_in_a_narrow_valley_is_that_of_the_profile(fished, r, pea
     best = fit.quantities["r"]
     rise = sum(plain("prager", r=best + d).fit(real).objective for d in (-0.005, 0.005))
     rise -= 2 * fit.objective
-    place = np.log(best / 0.005) / np.log(2 / 0.005)
-    stretch = best * np.log(2 / 0.005) * place * (1 - place)
-    found = stretch * np.linalg.norm(fit._model.covariance_root(fit._mode.values, fit._mode.x)[1])
-    assert found == pytest.approx(0.005 / np.sqrt(rise), rel=0.01)
+    assert fit.standard_errors["r"] == pytest.approx(0.005 / np.sqrt(rise), rel=0.01)
 
 
 @pytest.mark.parametrize("process_sd", [0, 0.02])
