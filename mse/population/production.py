@@ -50,6 +50,11 @@ class BiomassForecast:
     past_biomass: Floats | None = None
     process_sd: float = 0.0
 
+    @property
+    def rate_basis(self) -> BiomassModel:
+        """What gives its fishing rates their meaning."""
+        return self.model
+
     def catch_at(self, f: float, /) -> float:
         """In tonnes."""
         return self.model.catch_at(self.biomass, f)
@@ -128,18 +133,34 @@ class ContinuousSchaefer(SurplusProduction):
     """dB/dt = r B (1 − B/K) − F B, solved over the year (Prager 1994). The shape must be 2."""
 
     def catch_at(self, biomass: float, f: float, /) -> float:
-        """F times the year's mean biomass."""
-        return f * self.b0 / self.r * math.log1p(self._crowding(biomass, f))
+        """F times the year's mean biomass; at most the largest catch that any F takes."""
+        return self._catch(biomass, self._most_useful(biomass, f))
 
     def advance(self, biomass: Sequence[float], catch: float, factor: float, max_f: float) -> Year:
-        """Find the F that takes the catch, up to `max_f`."""
+        """Find the lowest F that takes the catch, or else as much as can be, up to `max_f`."""
         now, f = biomass[-1], max_f if catch else 0.0
-        if (most := self.catch_at(now, f)) > catch:
-            f = scipy.optimize.brentq(
-                lambda f: self.catch_at(now, f) - catch, 0.0, max_f, xtol=1e-14
-            )
+        if (most := self._catch(now, f)) <= catch:
+            f = self._most_useful(now, f)
+            most = self._catch(now, f)
+        if most > catch:
+            f = scipy.optimize.brentq(lambda f: self._catch(now, f) - catch, 0.0, f, xtol=1e-14)
         left = now * math.exp(self.r - f) / (1 + self._crowding(now, f))
         return Year(min(catch, most), f, left * factor)
+
+    def _catch(self, biomass: float, f: float) -> float:
+        return f * self.b0 / self.r * math.log1p(self._crowding(biomass, f))
+
+    def _most_useful(self, biomass: float, f: float) -> float:
+        """The rate, up to f, that takes the most.
+
+        Catch peaks and then falls back towards B, as the fish are taken before they can grow.
+        """
+        if self._catch(biomass, f * (1 - 1e-6)) <= self._catch(biomass, f):
+            return f
+        peak = scipy.optimize.minimize_scalar(
+            lambda f: -self._catch(biomass, f), bounds=(0.0, f), options={"xatol": 1e-9}
+        )
+        return float(peak.x)
 
     def _crowding(self, biomass: float, f: float) -> float:
         net = self.r - f
