@@ -63,6 +63,10 @@ class _Distorted:
     reference: float
     rate: float
 
+    @property
+    def rate_basis(self) -> object:
+        return self.true.rate_basis
+
     def catch_at(self, f: float, /) -> float:
         return self.now * self.true.catch_at(f)
 

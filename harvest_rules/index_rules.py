@@ -2,10 +2,10 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
 from statistics import fmean, linear_regression
 from typing import Annotated, ClassVar
 
+import numpy as np
 from pydantic import Field
 
 from mse.arrays import Floats, Ints
@@ -27,23 +27,37 @@ class _IndexRule(Settings):
 
     def check(self, observations: Observations) -> None:
         """Refuse a series that the stock does not have, or that is too short."""
-        if self.series is None:
-            ends = {name: int(index.years[-1]) for name, index in observations.indices.items()}
-            latest = [name for name, end in ends.items() if end == max(ends.values())]
-            if len(latest) != 1:
-                raise InputError(f"say which series the rule follows. {choices('', latest)}")
         self.advise(None, observations, Context.at_first(observations))
 
     def advise(
         self, estimate: Estimate | None, observations: Observations, context: Context, /
     ) -> float:
         """The TAC for the advice year."""
-        indices = observations.indices
-        name = self.series or _followed(indices, before=context.year - len(context.tacs))
+        indices, name = observations.indices, self.follows(observations, context)
         if name not in indices:
-            raise InputError(f"the stock has no series {name!r}. {choices(name, indices)}")
+            raise InputError(
+                f"the data for {context.year} have no series {name!r}. {choices(name, indices)}"
+            )
         before = context.last_observations and context.last_observations.indices.get(name)
         return self._tac(indices[name], before or None, observations, context.last_tac)
+
+    def follows(self, observations: Observations, context: Context) -> str:
+        """By default the series that was the latest at the first decision, whatever came since."""
+        if self.series is not None:
+            return self.series
+        indices = context.first_indices or observations.indices
+        if len(indices) == 1:
+            return next(iter(indices))
+        if not indices:
+            raise InputError(f"the data for {context.year} have no index for the rule to follow")
+        ends = {name: int(index.years[-1]) for name, index in indices.items()}
+        end = max(ends.values())
+        if len(latest := [name for name in ends if ends[name] == end]) > 1:
+            raise InputError(
+                f"say which series the rule follows, since several run to {end} at its first "
+                f"decision. {choices('', latest)}"
+            )
+        return latest[0]
 
     @abstractmethod
     def _tac(
@@ -99,9 +113,13 @@ class IndexChange(_Multiplier):
     recent: Count = 1
     """How many observations are averaged, then and now."""
 
+    from_last_tac: ClassVar[bool] = True
+
     def _factor(self, index: Index, before: Index | None) -> float:
         now = fmean(_latest(index, self.recent))
-        return 1.0 if before is None else now / fmean(_latest(before, self.recent))
+        if before is None or len(before.values) < self.recent:
+            return 1.0
+        return now / fmean(_latest(before, self.recent))
 
 
 class IndexTarget(_IndexRule):
@@ -117,6 +135,28 @@ class IndexTarget(_IndexRule):
     """The catch falls to zero at this fraction of the target."""
     recent: Count = 3
     """How many of the latest observations are averaged."""
+
+    def check(self, observations: Observations) -> None:
+        """Also refuse years that the catch or the series does not cover."""
+        super().check(observations)
+        if self.years is None:
+            return
+        spans = {}
+        if self.catch is None:
+            spans["the catch"] = observations.years
+        if self.target is None:
+            name = self.follows(observations, Context.at_first(observations))
+            spans[f"the series {name!r}"] = observations.indices[name].years
+        for what, years in spans.items():
+            # A survey that skips years speaks for those up to where the next would be.
+            reach = int(np.diff(years).max(initial=1)) - 1
+            start = max(years[0] - reach, observations.years[0])
+            end = min(years[-1] + reach, observations.years[-1])
+            if not start <= self.years[0] <= self.years[1] <= end:
+                raise InputError(
+                    f"years = {list(self.years)}: at the first decision {what} covers {start} to "
+                    f"{end}, so give years within those"
+                )
 
     def _tac(
         self, index: Index, before: Index | None, observations: Observations, last_tac: float
@@ -138,15 +178,6 @@ class IndexTarget(_IndexRule):
         if start == end:
             raise InputError(f"years: there are no data from {first} to {last} for the {setting}")
         return math.fsum(values[start:end].ravel().tolist()) / (end - start)
-
-
-def _followed(indices: Mapping[str, Index], before: int) -> str:
-    """The series that was the latest when the procedure began, whatever has been added since."""
-    if len(indices) == 1:
-        return next(iter(indices))
-    return max(
-        indices, key=lambda name: indices[name].years[indices[name].years < before].max(initial=0)
-    )
 
 
 def _latest(index: Index, count: int) -> list[float]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, SerializeAsAny, model_validator
 
-from harvest_rules.targets import from_forecast, is_spr, spr_of
+from harvest_rules.targets import above_zero, from_forecast, is_spr, spr_of
 from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Observations
 from mse.errors import InputError
@@ -51,11 +51,21 @@ Reference = Annotated[SerializeAsAny[str | Historical], PlainValidator(_checked)
 def reference_biomass(
     reference: str | Historical, estimate: Estimate, observations: Observations
 ) -> float:
-    """In tonnes, according to an estimate."""
+    """In tonnes, according to an estimate. Against one of zero, any stock would look healthy."""
+    name = reference if isinstance(reference, str) else "past biomass"
+    return above_zero(name, _biomass(reference, estimate, observations))
+
+
+def _biomass(reference: str | Historical, estimate: Estimate, observations: Observations) -> float:
     if isinstance(reference, Historical):
         if estimate.past_biomass is None:
             raise ValueError("a historical reference needs an estimator that gives past_biomass")
-        past = estimate.past_biomass[reference.rows(observations)]
+        if (rows := reference.rows(observations)).stop > len(estimate.past_biomass):
+            last = observations.years[0] + len(estimate.past_biomass) - 1
+            raise ValueError(
+                f"the reference's years go beyond the past biomass, which ends in {last}"
+            )
+        past = estimate.past_biomass[rows]
         return float(past.mean() if reference.mean else past.min())
     if is_spr(reference):
         return from_forecast(estimate, "biomass_at_spr", repr(reference))(spr_of(reference))

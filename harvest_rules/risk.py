@@ -1,7 +1,7 @@
 """Advice from the whole posterior."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from mse.contracts.advice import Advice
 from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Observations
 from mse.contracts.parts import Context, Rule
+from mse.errors import NoReferencePointError
 from mse.procedure.checks import checked_advice
 from mse.settings import Number, Positive, Whole
 
@@ -38,8 +39,10 @@ class PStar(EstimateRule):
             self.rule.check(observations)
 
     def _advice(self, estimate: Estimate, observations: Observations, context: Context) -> Advice:
-        advice = (self.rule.advise(each, observations, context) for each in _draws(estimate))
-        catches = [checked_advice(each).tac for each in advice]
+        def catch(_: int, draw: Estimate) -> float:
+            return checked_advice(self.rule.advise(draw, observations, context)).tac
+
+        catches = _catches(_draws(estimate), catch)
         return Advice(tac=float(np.quantile(catches, self.p)), abc=float(np.median(catches)))
 
 
@@ -62,12 +65,12 @@ class DecisionTable(EstimateRule):
     def _advice(self, estimate: Estimate, observations: Observations, context: Context) -> Advice:
         draws = _draws(estimate)
         normals = context.generator("decision table").standard_normal((len(draws), self.years))
-        bearable = sorted(
-            _largest_catch(
-                draw, self.limit * reference_biomass(self.reference, draw, observations), luck
-            )
-            for draw, luck in zip(draws, normals, strict=True)
-        )
+
+        def catch(row: int, draw: Estimate) -> float:
+            point = self.limit * reference_biomass(self.reference, draw, observations)
+            return _largest_catch(draw, point, normals[row])
+
+        bearable = sorted(_catches(draws, catch))
         # A catch is safe in the draws that can bear at least as much.
         return Advice(tac=bearable[-math.ceil(self.probability * len(draws) - 1e-9)])
 
@@ -76,6 +79,19 @@ def _draws(estimate: Estimate) -> Sequence[Estimate]:
     if not len(estimate.draws):
         raise ValueError("this rule needs draws: give the estimator a `posterior` setting")
     return estimate.draws
+
+
+def _catches(draws: Sequence[Estimate], catch: Callable[[int, Estimate], float]) -> list[float]:
+    """A draw that cannot replace itself can bear no catch. If none can, the rule fails."""
+    found, lacking = [], []
+    for row, draw in enumerate(draws):
+        try:
+            found.append(catch(row, draw))
+        except NoReferencePointError as error:
+            lacking.append(error)
+    if not found:
+        raise lacking[0]
+    return found + [0.0] * len(lacking)
 
 
 def _largest_catch(draw: Estimate, point: float, normals: Floats) -> float:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from mse.contracts.estimate import Estimate
+from mse.errors import NoReferencePointError
 
 _SPR = re.compile(r"spr([1-9]\d?(\.\d+)?)")
 
@@ -38,10 +39,20 @@ def target_rate(target: str | float, estimate: Estimate) -> float:
     if not isinstance(target, str):
         return target
     if target == "fmsy":
-        return estimate.fmsy
+        return above_zero("fmsy", estimate.fmsy)
     if target == "m":
         return from_forecast(estimate, "f_at_m", 'target = "m"')()
     return estimate.f_at_spr(spr_of(target))
+
+
+def above_zero(name: str, value: float) -> float:
+    """A reference point that a rule can rest on."""
+    if not value > 0:
+        raise NoReferencePointError(
+            f"the estimate's {name} is {value:g}, as for a stock that cannot replace itself, so no "
+            "advice can rest on it"
+        )
+    return value
 
 
 def from_forecast(estimate: Estimate, method: str, setting: str) -> Any:

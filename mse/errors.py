@@ -1,4 +1,4 @@
-"""The error for input that cannot be used."""
+"""The errors for input that cannot be used."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """A file, a setting or data cannot be used. The message says which, and what would do."""
+
+
+class NoReferencePointError(InputError):
+    """A reference point is zero, so nothing can be measured against it."""
 
 
 def choices(given: str, accepted: Iterable[str]) -> str:

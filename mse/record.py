@@ -1,5 +1,6 @@
 """What is kept of each year: what was true, what was estimated, and what was decided."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -12,6 +13,7 @@ from mse.contracts.estimate import Estimate
 from mse.contracts.world import Outcome, World
 from mse.errors import InputError
 from mse.procedure import Decision, Procedure
+from mse.procedure.rates import conversion, in_like_terms
 
 
 class Variable(NamedTuple):
@@ -37,7 +39,8 @@ REFERENCE_POINTS = {
     "msy": Variable("t", "maximum sustainable yield"),
 }
 OF_REPLICATE = REFERENCE_POINTS | {
-    "generation_time": Variable("year", "mean age of the parents in the unfished stock")
+    "generation_time": Variable("year", "mean age of the parents in the unfished stock"),
+    "highest_f": Variable("year-1", "highest fishing rate that max_f allows"),
 }
 _ESTIMATED = {
     "spawning_biomass": TRUE["spawning_biomass"],
@@ -54,6 +57,7 @@ YEARLY = {
         f"estimated_{name}": Variable(units, f"{long_name}, as that year's assessment saw it")
         for name, (units, long_name) in _ESTIMATED.items()
     },
+    "converted_fmsy": Variable("year-1", "true FMSY in the terms of a fit that has other terms"),
     "revised_spawning_biomass": Variable("t", "spawning biomass as the last assessment saw it"),
 }
 ZONES = {
@@ -97,7 +101,7 @@ class Record:
         self._procedure = procedure
         self._zones = hasattr(procedure.rule, "control_points") and "limit" in wanted
         self._intervals = "depletion_low" in wanted
-        self._true_type = world.truth().biomass_type if procedure.estimator else None
+        self._first_truth = world.truth() if procedure.estimator else None
         self._rows: list[tuple[float, ...]] = []
         self._sparse: dict[str, dict[int, float | None]] = defaultdict(dict)
         self._last_fit: tuple[int, Estimate] | None = None
@@ -115,11 +119,13 @@ class Record:
             self.failures[year] = decision
         if self._zones:
             self._note(self._control_points(decision))
-        if (estimate := decision.estimate) is None:
+        if (estimate := decision.estimate) is None or (first := self._first_truth) is None:
             return
         noted = {f"estimated_{name}": getattr(estimate, name) for name in _ESTIMATED}
         noted["fit_on_bound"] = estimate.converged and bool(estimate.on_bound)
-        noted["fit_of_other_biomass"] = estimate.biomass_type != self._true_type
+        noted["fit_of_other_biomass"] = estimate.biomass_type != first.biomass_type
+        if not noted["fit_of_other_biomass"] and not in_like_terms(first, estimate):
+            noted["converted_fmsy"] = self._converted_fmsy(estimate)
         if estimate.converged:
             self._last_fit = len(self._rows), estimate
         if self._intervals and estimate.converged:
@@ -149,6 +155,14 @@ class Record:
         for name, value in values.items():
             self._sparse[name][len(self._rows)] = value
 
+    def _converted_fmsy(self, estimate: Estimate) -> float:
+        """Infinite, and so compared with nothing, if the estimate's forecast cannot tell it."""
+        truth = self._world.truth()
+        try:
+            return conversion(truth, estimate, same_year=True, fleets=1)(truth.fmsy)
+        except Exception:
+            return math.inf
+
     def _control_points(self, decision: Decision) -> dict[str, float | None]:
         rule: Any = self._procedure.rule
         truth, data = self._world.truth(), decision.observations or self._world.observe()
@@ -169,7 +183,7 @@ class Record:
 def _intervals(estimate: Estimate) -> dict[str, float]:
     found: Mapping[str, Any] = {}
     if len(estimate.draws):
-        draws = [[getattr(draw, name) for name in _WITH_INTERVALS] for draw in estimate.draws]
+        draws = [[_quantity(draw, name) for name in _WITH_INTERVALS] for draw in estimate.draws]
         tails = (1 - COVERAGE) / 2, (1 + COVERAGE) / 2
         ends = np.quantile(np.array(draws, dtype=float), tails, axis=0)
         found = dict(zip(_WITH_INTERVALS, ends.T, strict=True))
@@ -181,3 +195,9 @@ def _intervals(estimate: Estimate) -> dict[str, float]:
         for name in _WITH_INTERVALS.keys() & found.keys()
         for end, value in zip(("low", "high"), found[name], strict=True)
     }
+
+
+def _quantity(draw: Estimate, name: str) -> float | None:
+    """A draw has no status against a reference point of zero."""
+    over = {"depletion": draw.b0, "b_over_bmsy": draw.bmsy}.get(name, 1.0)
+    return getattr(draw, name) if over else None

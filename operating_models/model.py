@@ -68,6 +68,11 @@ class OperatingModel(Settings):
         shares = np.array([self.allocation.get(name, 0.0) for name in fleets])
         return shares / shares.sum()
 
+    def plans(self) -> dict[str, Plan]:
+        """Those of indices and of ages, by the path of their setting."""
+        of_indices = {f"indices.{name}": plan for name, plan in self.indices.items()}
+        return {**of_indices, **{f"ages.{name}": plan for name, plan in self.ages.items()}}
+
     def starts_of_changes(self) -> dict[str, int]:
         """The year of each change that states one, by the path of its setting."""
         changes = {f"changes.{name}": each for name, each in self.changes}

@@ -1,13 +1,15 @@
 """One draw of an operating model: a stock with its past and its luck."""
 
+import math
 from collections.abc import Mapping
 from copy import deepcopy
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mse.arrays import Floats
-from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.contracts.fitted_stock import AgeStructuredStock, draw_for
 from mse.contracts.observations import Observations
 from mse.streams import Streams
 from operating_models.dynamics.age_structured import TrueAgeStock
@@ -26,7 +28,7 @@ class Replicate:
     def __init__(self, model: OperatingModel, streams: Streams, years: int) -> None:
         self._model, self._streams = model, streams
         real = model.stock.observations
-        self._drawn = drawn = model.stock.draw(streams.generator("stock"))
+        self._drawn = drawn = draw_for(model.stock, streams.generator("stock"), model.weight_years)
         self.history = drawn.history
         self.years = range(real.advice_year, real.advice_year + years)
         deviations = self._draw_deviations()
@@ -93,11 +95,40 @@ class Replicate:
         return draw(process, years, deepcopy(self.history), self._streams)
 
 
+class Facts(NamedTuple):
+    """What a replicate came to have, which neither its settings nor its truth show."""
+
+    first_b0: float
+    """B0 at the rates with which the stock was stated or fitted, whatever they are now."""
+    highest_f: float
+    """The highest fishing rate that `max_f` allows, in the terms of FMSY."""
+    index_errors: Mapping[str, tuple[float, float]]
+    """Of each index that is simulated: the SD of its log error, and the CV that is stated."""
+
+
+def facts_of(replicate: Replicate) -> Facts:
+    """For those who check or describe an experiment."""
+    stock, indices = replicate._stock, replicate._sources.indices
+    errors = {name: each.error for name, each in indices.items() if each.error}
+    return Facts(stock.first_b0, stock.highest_f, errors)
+
+
 def first_observations(model: OperatingModel) -> Observations:
     """Data like those that the first assessment gets. The real ones, where there is no more."""
     real = model.stock.observations
     indices, ages = model.own_sources()
     simulated = {*indices, *model.indices} - {*real.indices} | {*ages, *model.ages} - {*real.ages}
-    if not simulated and not np.isnan(real.catch).any():
+    recast = any(
+        (plan.lag and model.history == "simulated") or (plan.first or math.inf) < real.advice_year
+        for plan in model.plans().values()
+    )
+    if not simulated and not recast and not np.isnan(real.catch).any():
         return real
     return Replicate(model, Streams(0, 0), years=1).start().observe()
+
+
+def second_observations(model: OperatingModel) -> Observations:
+    """Data like those of a year later, when an interim rule is first used."""
+    world = Replicate(model, Streams(0, 0), years=1).start()
+    world.advance(float(world.observe().total_catch[-1]))
+    return world.observe()

@@ -1,11 +1,13 @@
 """Selectivity at age, as users state it for a fleet or a survey."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, TypeAdapter, model_validator
 
-from mse.arrays import Floats
+from mse.arrays import Floats, Ints
 from mse.errors import InputError
 from mse.population.life_history import Biology, logistic
 from mse.settings import NonNegative, Number, Positive, Proportion, Settings
@@ -55,12 +57,7 @@ def at_age(stated: Curve | tuple[float, ...] | str, biology: Biology, field: str
     if isinstance(stated, Curve):
         if stated.male_offset and sexes == 1:
             raise InputError(f"{field}.male_offset: the stock has one sex, so leave it out")
-        shifted = ages - np.array([[0.0], [stated.male_offset]])[:sexes]
-        curve = logistic(shifted, age_50=stated.age_50, scale=stated.scale)
-        if stated.falling_age_50:
-            scale = stated.falling_scale or stated.scale
-            curve *= logistic(-shifted, age_50=-stated.falling_age_50, scale=scale)
-            curve /= max(curve.max(), 0.01)
+        curve = _on_curve(stated, sexes, ages)
     elif stated == "mature":
         curve = np.array([biology.maturity / biology.maturity.max()] * sexes)
     elif isinstance(stated, str):
@@ -76,4 +73,21 @@ def at_age(stated: Curve | tuple[float, ...] | str, biology: Biology, field: str
             f"{field}: hardly a fish of ages {ages[0]} to {ages[-1]} is selected. "
             "Give selectivity by age, not by length."
         )
+    return curve
+
+
+def formula_of(
+    stated: Curve | tuple[float, ...] | str, biology: Biology
+) -> Callable[[Floats], Floats] | None:
+    """From any ages, [..., age], to selectivity, [..., sex, age]; None if it is not a curve."""
+    return partial(_on_curve, stated, biology.sexes) if isinstance(stated, Curve) else None
+
+
+def _on_curve(stated: Curve, sexes: int, ages: Floats | Ints) -> Floats:
+    shifted = ages[..., None, :] - np.array([[0.0], [stated.male_offset]])[:sexes]
+    curve = logistic(shifted, age_50=stated.age_50, scale=stated.scale)
+    if stated.falling_age_50:
+        scale = stated.falling_scale or stated.scale
+        curve *= logistic(-shifted, age_50=-stated.falling_age_50, scale=scale)
+        curve /= np.maximum(curve.max(axis=(-2, -1), keepdims=True), 0.01)
     return curve

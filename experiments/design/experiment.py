@@ -1,6 +1,6 @@
 """An experiment: operating models crossed with procedures."""
 
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -12,13 +12,13 @@ from pydantic import (
     model_validator,
 )
 
+from experiments.design.first_data import check_parts
 from experiments.design.grids import expand
 from experiments.design.names import Name
 from experiments.design.overriding import require_settings, with_setting
 from experiments.design.questions import REFERENCE_SET, Questions
 from experiments.files.parts import build_part, folder_of
 from experiments.files.toml_file import problems_of
-from experiments.stocks.assessed_stock import check
 from experiments.stocks.stock import Stock
 from experiments.stocks.stock_file import load_stock
 from mse.errors import InputError, choices
@@ -26,12 +26,13 @@ from mse.procedure import Procedure
 from mse.settings import Settings, Whole
 from operating_models import OperatingModel
 from operating_models.recruitment.contract import check_years
-from operating_models.replicate import first_observations
+from operating_models.replicate import first_observations, second_observations
 
 MOST_REPLICATES = 10_000_000
 MOST_YEARS = 5_000
 
 _KEPT_FOR = {"reference_points": "zones", "estimator_bias": "intervals"}
+_PART = "procedures.{procedure}.{}, on operating_models.{model}"
 
 
 class _OperatingModelTable(OperatingModel):
@@ -147,6 +148,12 @@ class Experiment(Questions):
                         f"operating_models.{name}.{field} = {start}: give a calendar year from "
                         f"{first} to {first + self.years}"
                     )
+            for field, plan in model.plans().items():
+                if plan.first is not None and plan.first >= first + self.years:
+                    raise InputError(
+                        f"operating_models.{name}.{field}: new observations begin in {plan.first}, "
+                        f"after the projection; give a year up to {first + self.years - 1}"
+                    )
         return self
 
     @model_validator(mode="after")
@@ -156,11 +163,11 @@ class Experiment(Questions):
                 data = first_observations(model)
             except InputError as error:
                 raise InputError(f"operating_models.{model_name}: {error}") from None
+            second = cache(partial(second_observations, model))
             for name in self.procedures:
                 procedure = self.procedure_for(model_name, name)
                 with problems_of(f"procedures.{name}.true_values"):
                     require_settings(procedure.estimator, procedure.true_values)
-                for part in ("estimator", "rule", "interim"):
-                    with problems_of(f"procedures.{name}.{part}, on operating_models.{model_name}"):
-                        check(getattr(procedure, part), data)
+                where = partial(_PART.format, procedure=name, model=model_name)
+                check_parts(procedure, where, data, second, planned=model.indices)
         return self

@@ -8,6 +8,7 @@ import numpy as np
 from dask.system import CPU_COUNT
 
 from experiments.design.experiment import Experiment
+from experiments.files.toml_file import problems_of
 from experiments.reports.tables.text import number
 from experiments.running.backlog import cells_of
 from experiments.running.pickling import pack
@@ -17,9 +18,12 @@ from experiments.running.sizing import check_size, cut, lay_out, stored_bytes, s
 from experiments.running.warm_up import warm_up
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import FittedStock
+from mse.streams import Streams
+from operating_models.replicate import Replicate, facts_of
 
 _DECISIONS_TIMED = 10
 _SECONDS_TO_START = 4
+_REPLICATES_SHOWN = 10
 
 
 def stock_lines(stock: FittedStock) -> Iterator[str]:
@@ -60,10 +64,27 @@ def experiment_lines(experiment: Experiment) -> Iterator[str]:
     for name, model in experiment.operating_models.items():
         stock_name = {"stock": getattr(model.stock, "name", type(model.stock).__name__)}
         yield from _setting(f"Operating model {name}", describe(model) | stock_name, "")
+        yield from _index_errors(experiment, name)
     for name, procedure in experiment.procedures.items():
         stated = describe(procedure) | {"estimator": _stated(describe(procedure.estimator))}
         yield from _setting(f"Procedure {name}", stated, "")
     yield from _size(experiment)
+
+
+def _index_errors(experiment: Experiment, name: str) -> Iterator[str]:
+    """A stock's own index is as noisy as its residuals, which differ from draw to draw."""
+    model = experiment.operating_models[name]
+    with problems_of(f"operating_models.{name}"):
+        drawn = [
+            facts_of(Replicate(model, Streams(experiment.seed, each), experiment.years))
+            for each in range(min(experiment.replicates, _REPLICATES_SHOWN))
+        ]
+    for index, (_, cv) in drawn[0].index_errors.items():
+        sds = [facts.index_errors[index][0] for facts in drawn]
+        sd = " to ".join(dict.fromkeys(f"{each:.3g}" for each in (min(sds), max(sds))))
+        sd += f" in the first {len(drawn)} replicates" if " " in sd else ""
+        told = "no CV" if np.isnan(cv) else f"a CV of {cv:.3g}"
+        yield f"  Index {index} is simulated with a log SD of {sd}; assessors are told {told}"
 
 
 def _size(experiment: Experiment) -> Iterator[str]:
@@ -82,6 +103,8 @@ def _size(experiment: Experiment) -> Iterator[str]:
     yield f"Disk: up to {number(megabytes, 2)} MB, in about {stored_files(layout):,} files"
     for cell, failure in trial.failures.items():
         yield f"Warning: a trial of {cell} failed in {failure}"
+    for notices in trial.notices.values():
+        yield from (f"Warning: {each}" for each in notices)
 
 
 def _stated(described: Any) -> Any:

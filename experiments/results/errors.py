@@ -67,14 +67,18 @@ def fits_of(store: Store, model: str, procedure: str, quantity: str) -> Fits | N
     """None if the quantity was not estimated, or does not compare with the truth's."""
     if quantity in ("limit", "upper") and quantity not in store.variables:
         return None
-    parts = []
+    parts, allocated = [], store.settings["operating_models"][model].get("allocation")
     for run in store.finished(model, procedure, MOST_REPLICATES):
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             estimated, true = (read(run) for read in QUANTITIES[quantity])
+            if quantity == "fmsy" and "converted_fmsy" in store.variables:
+                true = np.where(np.isnan(run["converted_fmsy"]), true, run["converted_fmsy"])
             error = estimated / true - 1
-        usable = np.isfinite(error)
+        usable = np.isfinite(error) & np.isfinite(true)
         if quantity not in _UNIVERSAL:
             usable &= ~run["fit_of_other_biomass"].astype(bool)
+        if quantity == "f_over_fmsy" and allocated:
+            usable[:, 0] = False  # The history's F had other shares than FMSY has.
         covered = np.full(error.shape, np.nan)
         if f"{quantity}_low" in store.variables:
             low, high = run[f"{quantity}_low"], run[f"{quantity}_high"]

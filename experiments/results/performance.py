@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from experiments.design.questions import REFERENCE_SET, Questions
 from experiments.store.reading import Store
 from mse.arrays import Floats
-from mse.errors import InputError
+from mse.errors import InputError, NoReferencePointError
 from mse.metrics.metric import Metric
 from mse.metrics.moments import Moments, Summary
 from mse.metrics.objectives import Objective, Verdict
@@ -31,14 +32,18 @@ def performance(
     metrics, weights = questions.all_metrics(), questions.weights(store.operating_models)
     procedures = [each for each in store.procedures if each != baseline]
     moments: dict[Key, Moments] = defaultdict(Moments)
+    withheld: set[tuple[str, str]] = set()
+    measure = partial(_measure, store, metrics=metrics, weights=weights, withheld=withheld)
     for slab in store.slabs():
-        base = _measure(store, baseline, slab, metrics, weights) if baseline else None
+        base = measure(baseline, slab) if baseline else None
         for procedure in procedures:
-            for (model, name), values in _measure(store, procedure, slab, metrics, weights).items():
+            for (model, name), values in measure(procedure, slab).items():
                 if base is not None:
                     other = base[model, name]
                     values = values - other if values.shape[1] == 1 else np.hstack([values, other])
                 moments[model, procedure, name].add(values[~np.isnan(values).any(axis=1)])
+    for (model, name), procedure in product(withheld, procedures):
+        moments.pop((model, procedure, name), None)
     return {
         (model, procedure, name): moments[model, procedure, name].summary(
             partial(_difference, metric.summarise) if baseline else metric.summarise
@@ -55,16 +60,26 @@ def on_reference_set(store: Store, questions: Questions, procedure: str, name: s
         raise InputError(f"{store.path} lacks {procedure}; run the experiment again")
     metric, moments = questions.all_metrics()[name], Moments()
     weights = questions.weights(store.operating_models)
+    withheld: set[tuple[str, str]] = set()
     for slab in store.slabs():
-        values = _measure(store, procedure, slab, {name: metric}, weights)[REFERENCE_SET, name]
+        measured = _measure(store, procedure, slab, {name: metric}, weights, withheld)
+        values = measured[REFERENCE_SET, name]
         moments.add(values[~np.isnan(values).any(axis=1)])
-    return moments.summary(metric.summarise)
+    return (Moments() if (REFERENCE_SET, name) in withheld else moments).summary(metric.summarise)
 
 
 def _measure(
-    store: Store, procedure: str, slab: range, metrics: dict[str, Metric], weights: dict[str, float]
+    store: Store,
+    procedure: str,
+    slab: range,
+    metrics: dict[str, Metric],
+    weights: dict[str, float],
+    withheld: set[tuple[str, str]],
 ) -> _Measured:
-    """[replicate, component] by operating model and metric; NaN for unfinished replicates."""
+    """[replicate, component] by operating model and metric; NaN for unfinished replicates.
+
+    Adds to `withheld` what rests on a reference point of zero, as only an old store's can.
+    """
     measured: _Measured = {}
     for model in store.operating_models:
         finished, run = store.trajectories(model, procedure, slab)
@@ -75,6 +90,9 @@ def _measure(
                     if finished.any()
                     else np.empty((0, metric.width(run.projection)))
                 )
+            except NoReferencePointError:
+                withheld |= {(model, name), (REFERENCE_SET if model in weights else model, name)}
+                values = np.full((1, metric.width(run.projection)), np.nan)
             except InputError as error:
                 raise InputError(
                     f"the metric {name}, for {procedure} on {model}: {error}"

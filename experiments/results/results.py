@@ -14,6 +14,7 @@ from experiments.design.tuning import search
 from experiments.files.displayed import Displayed
 from experiments.results import errors as estimation
 from experiments.results.calibration import shortcut_settings
+from experiments.results.doubtful_status import status_cautions
 from experiments.results.fits import ENDINGS, count_fits
 from experiments.results.performance import Key, on_front, on_reference_set, overall, performance
 from experiments.results.size import size_of
@@ -171,9 +172,9 @@ class Results(Displayed):
         return f"<Results at {self.path}: {size_of(self.settings)}>"
 
     @cached_property
-    def _predates(self) -> list[str]:
-        """A sentence for each correction that came after these results, and would alter them."""
-        return cautions(self._store.chunks)
+    def _cautions(self) -> list[str]:
+        """A sentence for each later correction of these results, and each doubt of their status."""
+        return [*cautions(self._store.chunks), *status_cautions(self._store)]
 
     @cached_property
     def _errors(self) -> "DataFrame":

@@ -13,7 +13,7 @@ from mse.contracts.world import World
 from mse.procedure import Procedure
 from mse.record import REFERENCE_POINTS, TRUE, Record
 from mse.streams import Streams
-from operating_models.replicate import Replicate
+from operating_models.replicate import Replicate, facts_of
 
 
 class Block:
@@ -61,6 +61,7 @@ class Block:
         truths = [each.start(ages=False).truth() for each in drawn]
         values = {name: [getattr(each, name) for each in truths] for name in REFERENCE_POINTS}
         values["generation_time"] = [each.generation_time for each in drawn]
+        values["highest_f"] = [facts_of(each).highest_f for each in drawn]
         return {name: np.array(values[name], dtype=float) for name in self._layout.of(*REPLICATE)}
 
     def _replicate(self, number: int) -> Replicate:

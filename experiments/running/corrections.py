@@ -32,10 +32,86 @@ def _fits_by_the_robust_normal(model: Described, procedure: Described) -> bool:
     return asks(fitted) or asks(procedure) or (borrows and asks(model["stock"]))
 
 
+def _allocates(model: Described, procedure: Described) -> bool:
+    return bool(model.get("allocation")) and _stated(model).get("kind") != "production"
+
+
+def _states_a_depletion_with_weights_by_year(model: Described, procedure: Described) -> bool:
+    return "depletion" in _stated(model) and _states_weights_by_year(model)
+
+
+def _may_estimate_a_b0_of_zero(model: Described, procedure: Described) -> bool:
+    shrinks = (model.get("changes") or {}).get("growth") or _states_weights_by_year(model)
+    return bool(shrinks) and _kind(procedure, "estimator") in ("catch_at_age", "tinss")
+
+
+def _aims_at_m(model: Described, procedure: Described) -> bool:
+    """A long schedule is described by its hash alone."""
+    return any(
+        rule.get("target") == "m" or {"m", "sha256"} & {*(rule.get("rates") or ())}
+        for rule in _tables(procedure["rule"])
+    )
+
+
+def _borrows_a_rate(model: Described, procedure: Described) -> bool:
+    kind, points = _kind(procedure, "estimator"), procedure.get("reference_points")
+    in_the_same_terms = ("perfect", "shortcut", *(("production", "lrgs") * (points == "first")))
+    return points in ("true", "first") and kind not in in_the_same_terms
+
+
+def _chooses_among_late_series(model: Described, procedure: Described) -> bool:
+    rules = _tables([procedure["rule"], procedure.get("interim")])
+    chooses = any(each.get("series", "") is None for each in rules)
+    return chooses and any(each.get("lag") for each in (procedure, *_tables(model.get("indices"))))
+
+
+def _has_an_interim_rule_and_a_memory(model: Described, procedure: Described) -> bool:
+    kinds = (str(each.get("kind")) for each in _tables(procedure["rule"]))
+    return bool(procedure.get("interim")) and any(k.startswith("index_") or ":" in k for k in kinds)
+
+
+def _fishes_by_prager(model: Described, procedure: Described) -> bool:
+    return any(each.get("catch_equation") == "prager" for each in _tables([model, procedure]))
+
+
+def _changes_selectivity(model: Described, procedure: Described) -> bool:
+    return bool((model.get("changes") or {}).get("selectivity"))
+
+
 CORRECTIONS = (
     Correction(
         "a fit by the robust normal likelihood could end at a false mode",
         _fits_by_the_robust_normal,
+    ),
+    Correction(
+        "under an allocation, a low FMSY was missed and the history's last F was not converted",
+        _allocates,
+    ),
+    Correction(
+        "a stated depletion was met against another B0 than rules and metrics use",
+        _states_a_depletion_with_weights_by_year,
+    ),
+    Correction(
+        "a rule gave advice from an estimated reference point of zero",
+        _may_estimate_a_b0_of_zero,
+    ),
+    Correction("a target of M was too low where selectivity peaks below one", _aims_at_m),
+    Correction("a true or first fishing rate was reused in another model's terms", _borrows_a_rate),
+    Correction(
+        "an index rule could change its series as late data arrived",
+        _chooses_among_late_series,
+    ),
+    Correction(
+        "a rule and its interim rule hid new observations from each other",
+        _has_an_interim_rule_and_a_memory,
+    ),
+    Correction(
+        "under Prager's equation a catch that could be taken was given the highest F",
+        _fishes_by_prager,
+    ),
+    Correction(
+        "a change of selectivity did not follow the curve between and beyond its ages",
+        _changes_selectivity,
     ),
 )
 REVISION = len(CORRECTIONS)
@@ -72,6 +148,25 @@ def cautions(store: Chunks) -> list[str]:
         f"made before this was corrected: {what}."
         for what, cells in outdated(store).items()
     ]
+
+
+def _kind(procedure: Described, part: str) -> str | None:
+    return (procedure.get(part) or {}).get("kind")
+
+
+def _stated(model: Described) -> Described:
+    """Nothing, for a stock that is not stated."""
+    return model["stock"].get("stated") or {}
+
+
+def _states_weights_by_year(model: Described) -> bool:
+    """A table is given as a path, or with one as its `file`."""
+    biology = model["stock"].get("biology") if _stated(model) else None
+    return any(
+        isinstance(each.get(key), str) or "file" in each
+        for each in _tables({"weight": (biology or {}).get("weight")})
+        for key in ("weight", "female", "male")
+    )
 
 
 def _tables(described: Any) -> Iterator[Described]:

@@ -2,8 +2,10 @@
 
 import math
 import pickle
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +86,8 @@ def fill_store(
         )
         terms = Terms(software(), pickle.dumps(held))
         trial = warm_up(experiment, wanting)
+        for notice in chain.from_iterable(trial.notices.values()):
+            warnings.warn(notice, stacklevel=1)
         pack(experiment)  # To refuse what cannot be sent, before the store is touched.
         cluster.admit(terms, tell)
         expected = _staff(cluster, workers, trial, wanting)

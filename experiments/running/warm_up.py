@@ -9,6 +9,7 @@ from typing import NamedTuple
 from experiments.design.experiment import Experiment
 from experiments.files.parts import KIND_OF
 from experiments.running.managing import manage
+from experiments.running.notices import notices
 from experiments.running.provenance import describe
 from experiments.store.chunks import Cell
 from harvest_rules import ConstantCatch
@@ -29,13 +30,15 @@ class Trial(NamedTuple):
     """Of processor time for a replicate; None where a plug-in was not run."""
     ages: set[int]
     failures: dict[Cell, str]
+    notices: dict[str, list[str]]
+    """By operating model."""
 
 
 def warm_up(
     experiment: Experiment, cells: Iterable[Cell], decisions: int = 4, plug_ins: bool = False
 ) -> Trial:
     """By default users' estimators and rules wait for the workers, where they can do no harm."""
-    trial = Trial({}, set(), {})
+    trial = Trial({}, set(), {}, {})
     # The procedures of a grid differ only in numbers that cost nothing.
     timed: dict[str, float] = {}
     for cell in cells:
@@ -49,6 +52,8 @@ def warm_up(
             replicate = Replicate(model, Streams(experiment.seed, 0), years)
             trial.ages.update(replicate.ages)
             replicate.start().truth()
+            if (name := cell.operating_model) not in trial.notices:
+                trial.notices[name] = list(notices(experiment, name))
         except InputError as error:
             raise InputError(f"operating_models.{cell.operating_model}: {error}") from None
         if plug_ins or sort not in timed:

@@ -10,7 +10,7 @@ import numpy as np
 from estimators import Fit, PosteriorSettings
 from experiments.stocks.assessed_stock import Conditioning
 from experiments.stocks.stock import Stock
-from mse.contracts.fitted_stock import DrawnStock, FittedStock, Unpublished
+from mse.contracts.fitted_stock import DrawnStock, FittedStock, Unpublished, draw_for
 from mse.errors import InputError
 
 
@@ -77,6 +77,10 @@ class GivenStock(Stock):
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """One plausible stock, for an operating model."""
         return self.source.draw(generator)
+
+    def draw_for(self, generator: np.random.Generator, weight_years: tuple[int, int]) -> DrawnStock:
+        """The same, for a future with the mean weights of these years."""
+        return draw_for(self.source, generator, weight_years)
 
     def _nothing_to_fit(self) -> InputError:
         return InputError(

@@ -106,6 +106,12 @@ class StatedStock:
 
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """One plausible stock, which depends on the generator alone."""
+        return self.draw_for(generator, None)
+
+    def draw_for(
+        self, generator: np.random.Generator, weight_years: tuple[int, int] | None
+    ) -> DrawnStock:
+        """The same, at its depletion in a future with the mean weights of these years."""
         seed, problem = int(generator.integers(2**63)), None
         for attempt in range(_MOST_TRIES):
             luck, known = Streams(seed, attempt), self.observations
@@ -117,7 +123,7 @@ class StatedStock:
             if self._biology_varies:
                 known = _with_biology(known, settings.biology, Path())
             try:
-                return settings.stated.stock(known, luck)
+                return settings.stated.stock(known, luck, weight_years)
             except Unreachable as error:
                 problem = error
         raise InputError(f"stated: none of {_MOST_TRIES} draws would do. In the last, {problem}.")

@@ -2,22 +2,22 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from experiments.design.experiment import Experiment
-from experiments.files.toml_file import problems_of
-from experiments.stocks.assessed_stock import check
+from experiments.design.first_data import check_parts
 from experiments.stocks.stock import Stock
 from experiments.stocks.stock_file import load_stock
+from mse.contracts.estimate import Estimate
 from mse.contracts.parts import Context
 from mse.errors import InputError, choices
 from mse.procedure import Procedure
+from mse.procedure.lag import as_they_stood
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_STATE = ("spawning_biomass", "depletion", "b_over_bmsy")
 
 
 def advise(
@@ -45,15 +45,16 @@ def advise(
         )
     if last_tac is not None and not 0 <= last_tac < math.inf:
         raise InputError(f"the last TAC must be 0 or more, not {last_tac}")
-    rows = {}
+    first = as_they_stood(data, since)
+    rows, second = {}, as_they_stood(data, since + 1) if since < data.advice_year else None
     for name, stated in _usable(experiment, procedure).items():
         informed = stated.model_copy(update={"estimator": real.inform(stated.estimator)}, deep=True)
-        for part in (informed.estimator, informed.rule):
-            with problems_of(f"procedures.{name}, on {real.name}"):
-                check(part, real.observations)
-        context = Context.at_first(data.through(since - 1), seed=experiment.seed)
+        where = partial("procedures.{name}.{}, on {stock}".format, name=name, stock=real.name)
+        check_parts(informed, where, first, lambda: second, planned=data.indices)
+        context = Context.at_first(first, seed=experiment.seed)
         while context.year < data.advice_year:
-            context = informed.decide(data.through(context.year - 1), context).next_context(context)
+            then = as_they_stood(data, context.year)
+            context = informed.decide(then, context).next_context(context)
         if last_tac is not None:
             context = replace(context, last_tac=last_tac)
         decision = informed.decide(data, context)
@@ -62,11 +63,23 @@ def advise(
             "year": context.year,
             "tac": math.nan if decision.failure else decision.tac,
             "abc": getattr(decision.advice, "abc", None) or math.nan,
-            **{each: getattr(estimate, each, math.nan) for each in _STATE},
+            **_state(estimate),
             "on_bound": ", ".join(getattr(estimate, "on_bound", ())),
             "failure": decision.failure,
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("procedure").reset_index()
+
+
+def _state(estimate: Estimate | None) -> dict[str, float]:
+    """There is no status against a reference point of zero."""
+    biomass, b0, bmsy = (
+        getattr(estimate, name, math.nan) for name in ("spawning_biomass", "b0", "bmsy")
+    )
+    return {
+        "spawning_biomass": biomass,
+        "depletion": biomass / (b0 or math.nan),
+        "b_over_bmsy": biomass / (bmsy or math.nan),
+    }
 
 
 def _real_stock(experiment: Experiment, given: Stock | str | Path | None) -> Stock:

@@ -14,6 +14,9 @@ class Forecast(Protocol):
     `biomass_at_spr(spr)`, the equilibrium biomass at `f_at_spr(spr)`; `f_at_m()`, the rate that
     equals natural mortality; and `project(catch, normals)`, the biomass after a year of that catch
     for each standard normal draw of process error.
+
+    Its rates are in its own terms. A true rate is converted to the one at which `catch_at` takes
+    the same catch, so that must not fall as the rate rises.
     """
 
     def catch_at(self, f: float, /) -> float:

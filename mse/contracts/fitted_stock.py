@@ -1,6 +1,6 @@
 """What an assessment hands to an operating model: plausible stocks, each with its own past."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
@@ -116,6 +116,8 @@ class AgeStructuredStock:
     """[year, fleet, sex, age], if the fish in the catch do not have the weights of `biology`."""
     fecundity: Floats | None = None
     """[year, sex, age], spawning biomass per fish, if it is not that of `biology`."""
+    selectivity_formulas: tuple[Callable[[Floats], Floats] | None, ...] | None = None
+    """For each fleet that has one: from any ages, [..., age], to `selectivity`, [..., sex, age]."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -151,7 +153,8 @@ class FittedStock(Protocol):
     """Real observations, and the stocks that could have produced them.
 
     One may also have `unpublished`, an `Unpublished` whose values each replicate simulates. Where
-    the catch differs from draw to draw, the observed catch is NaN.
+    the catch differs from draw to draw, the observed catch is NaN. One whose draws depend on the
+    future's weights has `draw_for(generator, weight_years)`.
     """
 
     @property
@@ -160,3 +163,12 @@ class FittedStock(Protocol):
 
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
         """One plausible stock, which depends on the generator alone."""
+
+
+def draw_for(
+    stock: FittedStock, generator: np.random.Generator, weight_years: tuple[int, int] | None
+) -> DrawnStock:
+    """One plausible stock, for a future with the mean weights of some years, or the last."""
+    if weight_years and hasattr(stock, "draw_for"):
+        return stock.draw_for(generator, weight_years)
+    return stock.draw(generator)

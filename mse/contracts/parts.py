@@ -3,6 +3,7 @@
 The loop gives each replicate its own copy of a part, so a part may remember what it likes.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol, Self, runtime_checkable
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from mse.contracts.advice import Advice
 from mse.contracts.estimate import Estimate
-from mse.contracts.observations import Observations
+from mse.contracts.observations import Index, Observations
 from mse.streams import Streams
 
 
@@ -29,7 +30,13 @@ class Context:
     previous: Estimate | None = None
     """The last estimate that converged."""
     last_observations: Observations | None = None
-    """The data on which a rule last acted."""
+    """The data on which a rule last acted, which are old news to the one that is now asked."""
+    last_assessed: Observations | None = None
+    """The data on which the procedure's own rule last acted."""
+    last_interim: Observations | None = None
+    """The data on which its interim rule last acted."""
+    first_indices: Mapping[str, Index] | None = None
+    """The indices as they stood at the first decision that had any, once that is past."""
     seed: int = 0
     """Seeds `generator`. The seed of the truth cannot be worked out from it."""
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator
 
 from mse.arrays import Floats
+from mse.errors import NoReferencePointError
 from mse.metrics.trajectories import Trajectories
 
 _VARIABLES = {"B": "spawning_biomass", "F": "fishing_mortality", "C": "catch", "TAC": "tac"}
@@ -50,7 +51,9 @@ def reference_value(name: str, run: Trajectories) -> Floats:
         return run.between(now, now)["spawning_biomass"]
     if name.upper() == "CNOW":
         return run.between(now - 1, now - 1)["catch"]
-    return run[name.lower()]
+    if ((values := run[name.lower()]) <= 0).any():
+        raise NoReferencePointError(f"{name.upper()} is zero in some replicates")
+    return values
 
 
 def happens(event: str, run: Trajectories) -> NDArray[np.bool_]:

@@ -1,11 +1,13 @@
 """Where an age-structured stock settles under constant fishing, and its reference points."""
 
+from copy import copy
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mse.arrays import Floats
 from mse.ceilings import HIGHEST_F
 from mse.errors import InputError
 from mse.kernels.equilibrium import (
@@ -135,6 +137,22 @@ class Equilibrium:
 
     def _f_at(self, quantity: int, level: float) -> float:
         return first_crossing(quantity, float(level), self._highest, *self._stock)
+
+
+def selectivity_of(equilibrium: Equilibrium) -> Floats:
+    """[class]"""
+    return equilibrium._stock[0][1]
+
+
+def f_of_equal_spr(f: float, source: Equilibrium, other: Equilibrium) -> float:
+    """The rate at which the other's selectivity and catch equation leave the source's stock the
+    spawners per recruit that its own do at f. Where none does, it is the highest there is."""
+    schedules, sexes, _, curve = source._stock
+    schedules, refished = schedules.copy(), copy(other)
+    schedules[1] = selectivity_of(other)
+    refished._stock = schedules, sexes, other.catch_equation == "pope", curve
+    spawners = source._at(min(f, source._highest))[SPAWNERS]
+    return min(refished._f_at(SPAWNERS, spawners), other._highest)
 
 
 def _check_fraction(name: str, value: float) -> None:

@@ -1,7 +1,7 @@
 """The coming year's catch from numbers at age."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,15 @@ class AgeForecast:
     weight: Floats
     equilibrium: Equilibrium
     renewal: Renewal | None = None
+
+    @property
+    def rate_basis(self) -> Equilibrium:
+        """What gives its fishing rates their meaning."""
+        return self.equilibrium
+
+    def with_numbers(self, numbers: Floats, /) -> "AgeForecast":
+        """The same fishing, on other fish."""
+        return replace(self, numbers=numbers)
 
     def catch_at(self, f: float, /) -> float:
         """By the equilibrium's catch equation. Pope's takes at most every fish of some age."""
@@ -44,10 +53,14 @@ class AgeForecast:
         return self.equilibrium.spawning_biomass(self.f_at_spr(spr))
 
     def f_at_m(self) -> float:
-        """The M of the fish that can be caught, weighted by their biomass; as u under Pope."""
+        """The rate at which the most selected fish die as fast from fishing as from nature.
+
+        M is that of the fish that can be caught, weighted by their biomass.
+        """
         exposed = self.numbers * self.weight * self.selectivity
         m = float((self.natural_mortality * exposed).sum() / exposed.sum())
-        return -math.expm1(-m) if self.equilibrium.catch_equation == "pope" else m
+        apical = -math.expm1(-m) if self.equilibrium.catch_equation == "pope" else m
+        return apical / float(self.selectivity.max())
 
     def project(self, catch: float, normals: Floats, /) -> Floats:
         """Spawning biomass after each year of a catch, with lognormal recruitment."""

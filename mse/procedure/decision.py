@@ -1,11 +1,12 @@
 """A year's TAC, and how it was reached."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 
 from mse.contracts.advice import Advice
 from mse.contracts.estimate import Estimate
-from mse.contracts.observations import Observations
+from mse.contracts.observations import Index, Observations
 from mse.contracts.parts import Context
 
 
@@ -36,6 +37,10 @@ class Decision:
     """What went wrong."""
     error: BaseException | None = None
     """What the estimator or the rule raised, with its traceback."""
+    is_interim: bool = False
+    """Whether the year is one between assessments."""
+    indices: Mapping[str, Index] | None = None
+    """Those that had been reported, whether or not a rule acted on them."""
 
     def next_context(self, context: Context) -> Context:
         """What the procedure will know of its past next year."""
@@ -47,5 +52,8 @@ class Decision:
             first=context.first or converged,
             previous=converged or context.previous,
             last_observations=self.observations or context.last_observations,
+            last_assessed=(None if self.is_interim else self.observations) or context.last_assessed,
+            last_interim=(self.observations if self.is_interim else None) or context.last_interim,
+            first_indices=context.first_indices or self.indices or None,
             seed=context.seed,
         )

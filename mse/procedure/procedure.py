@@ -12,6 +12,7 @@ from mse.contracts.parts import Context, Estimator, Rule, TruthEstimator
 from mse.procedure.checks import checked_advice, checked_estimate
 from mse.procedure.decision import Decision, FitStatus
 from mse.procedure.lag import lagged
+from mse.procedure.news import for_assessment, for_interim
 from mse.procedure.reference_points import with_reference_points
 from mse.settings import NonNegative, Positive, Proportion, Settings, Whole
 
@@ -94,13 +95,17 @@ class Procedure(Settings):
         if context is None:
             context = Context.at_first(observations)
         if self.lag:
-            observations = lagged(observations, self.lag, context.tacs)
-        decision = Decision(context.last_tac)
+            observations = lagged(observations, self.lag, context)
+        decision = Decision(context.last_tac, indices=observations.indices)
         if len(context.tacs) % self.interval:
+            decision.is_interim = True
             if self.interim is not None:
+                context = for_interim(self.rule, self.interim, observations, context)
                 self._advise(self.interim, None, observations, context, decision)
             return decision
 
+        if self.interim is not None:
+            context = for_assessment(self.rule, self.interim, self.interval, observations, context)
         estimate = self._assess(observations, context, truth, decision) if self.estimator else None
         if not self.feedback:
             self._advise(self.rule, truth(), observations, context, decision)
@@ -120,10 +125,11 @@ class Procedure(Settings):
             else:
                 found = cast(Estimator, self.estimator).estimate(observations, context)
             decision.estimate = estimate = checked_estimate(found)
-            if self.reference_points == "true":
-                estimate = with_reference_points(estimate, truth(), same_year=True)
-            elif self.reference_points == "first" and context.first is not None:
-                estimate = with_reference_points(estimate, context.first, same_year=False)
+            true = self.reference_points == "true"
+            source = truth() if true else self.reference_points == "first" and context.first
+            if source and estimate.converged:
+                fleets = len(observations.fleets)
+                estimate = with_reference_points(estimate, source, same_year=true, fleets=fleets)
         except _FAILURES as error:
             _blame(self.estimator, error, FitStatus.ESTIMATOR_ERROR, decision)
             return None

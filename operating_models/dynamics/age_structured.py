@@ -7,10 +7,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from mse.arrays import Floats, Ints
+from mse.arrays import Floats
 from mse.contracts.estimate import Estimate, Forecast
 from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, IndexProcess
 from mse.contracts.world import Outcome
+from mse.errors import NoReferencePointError
+from mse.population.equilibrium import f_of_equal_spr, selectivity_of
 from mse.population.forecast import AgeForecast
 from mse.population.life_history import Biology
 from mse.streams import Streams
@@ -51,14 +53,9 @@ class TrueAgeStock:
         self.stock, self.fleets, self._model, self._years = stock, real.fleets, model, years
         self.catch = real.catch if stock.past_catch is None else stock.past_catch
         self.past_rates = schedules.past_rates(stock)
-        last = years.start - 1
-        self._steady = schedules.steady_rates(
-            stock, self.past_rates, self._rows(model.weight_years or (last, last))
-        )
+        self._steady = schedules.steady_rates(stock, self.past_rates, model.weight_years)
         needed = range(years.start, max([years.stop, *(model.reference_years or ())]) + 1)
-        self.rates = schedules.changed(
-            self._steady, model.changes, stock.biology.ages, needed, luck
-        )
+        self.rates = schedules.changed(stock, self._steady, model.changes, needed, luck)
         self.breeding = schedules.breeding_of(stock, deviations, model.depensation)
         self._allocation = model.shares_of_catch()
         shares = stock.f_share if self._allocation is None else self._allocation
@@ -107,14 +104,46 @@ class TrueAgeStock:
         """The stock under the rates of the reference years."""
         rates, span = self._steady, self._model.reference_years
         if span:
-            rows, history = self._rows(span), len(self.catch)
+            rows, history = schedules.rows_of(self.stock, span), len(self.catch)
             rates = schedules.reference_rates(self.past_rates, self.rates, rates, rows, history)
         return SteadyStock(self.stock, rates, self._allocation)
 
     @cached_property
     def reference_points(self) -> ReferencePoints:
-        """From this replicate's own parameters."""
-        return self.reference.reference_points(self._model.depensation)
+        """From this replicate's own parameters. A stock that has none is refused."""
+        try:
+            return self.reference.reference_points(self._model.depensation)
+        except NoReferencePointError as error:
+            field = "reference_years" if self._model.reference_years else "weight_years"
+            span, last = getattr(self._model, field), self._years.start - 1
+            rates = f"{field} = {list(span)}" if span else f"{last}, the last year of the history"
+            raise NoReferencePointError(
+                f"at the rates of {rates}, {error}, so it has no B0, BMSY or FMSY to measure its "
+                "status against. Give reference_years in which it can, such as "
+                f"[{(first := self.stock.history.years[0])}, {first}], or a higher steepness"
+            ) from None
+
+    @property
+    def first_b0(self) -> float:
+        """The one that the stock-recruit curve was made with."""
+        return self.stock.stock_recruit.b0
+
+    @property
+    def highest_f(self) -> float:
+        """Under Pope's approximation the limit is on the most selected age."""
+        if not self.fishing.pope:
+            return self.fishing.max_f
+        peak = float(selectivity_of(self.reference_points.equilibrium).max())
+        return -math.expm1(-self.fishing.max_f) / peak
+
+    @cached_property
+    def last_f(self) -> float:
+        """That of the history. Under an allocation, the rate at FMSY's shares with the same SPR."""
+        f = float(self.stock.history.fishing_mortality[-1])
+        if self._allocation is None or not f:
+            return f
+        as_it_was = replace(self.reference, allocation=None).equilibrium(f)
+        return f_of_equal_spr(f, as_it_was, self.reference_points.equilibrium)
 
     @property
     def generation_time(self) -> float:
@@ -145,9 +174,6 @@ class TrueAgeStock:
         state = first_state(numbers, len(self._years), len(self.fleets), earlier_spawning)
         spawn_and_recruit(0, self.rates, self.breeding, state)
         return state
-
-    def _rows(self, span: tuple[int, int]) -> Ints:
-        return np.arange(span[0], span[1] + 1) - self.stock.history.years[0]
 
     @cached_property
     def _steady_biology(self) -> Biology:
@@ -210,7 +236,7 @@ class AgeDynamics(AgeYear):
         super().__init__(true.fleets, true.rates, state, 0)
         self._true, self._history = true, len(true.catch)
         self._pass_years = passage(true.rates, true.breeding, true.fishing, state)
-        self._last_f = float(true.stock.history.fishing_mortality[-1])
+        self._last_f: float | None = None
 
     def truth(self) -> Estimate:
         """The state at the start of the year, in copies."""
@@ -224,7 +250,7 @@ class AgeDynamics(AgeYear):
             forecast=self._forecast(),
             past_biomass=self._state.spawning_biomass[:now].copy(),
             dynamic_b0=self._true.dynamic_b0[self._row],
-            last_f=self._last_f,
+            last_f=self._true.last_f if self._last_f is None else self._last_f,
         )
 
     def fish(self, catch: float, /) -> tuple[Outcome, Floats]:

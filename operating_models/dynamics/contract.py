@@ -53,6 +53,14 @@ class TrueStock(Protocol):
     def generation_time(self) -> float | None:
         """The mean age of the parents in the unfished stock; None for a stock without ages."""
 
+    @property
+    def first_b0(self) -> float:
+        """B0 at the rates with which the stock was stated or fitted."""
+
+    @property
+    def highest_f(self) -> float:
+        """The highest fishing rate that `max_f` allows, in the terms of FMSY."""
+
     def biology(self, advice_year: int, /) -> Biology | None:
         """What an assessor knows by then of growth and maturity."""
 

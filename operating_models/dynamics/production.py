@@ -47,6 +47,17 @@ class TrueProductionStock:
         points = dict(zip(("bmsy", "fmsy", "msy"), self.reference_points, strict=True))
         return {"b0": self.stock.model.b0, **points, **self.stock.parameters}
 
+    @property
+    def first_b0(self) -> float:
+        """There is only one."""
+        return self.stock.model.b0
+
+    @property
+    def highest_f(self) -> float:
+        """What an endless TAC takes of a stock at BMSY."""
+        model = self.stock.model
+        return model.advance([model.bmsy], math.inf, 1.0, self.max_f).fishing_mortality
+
     @cached_property
     def dynamic_b0(self) -> list[float]:
         """At the start of each projected year, had there never been any fishing."""

@@ -1,6 +1,7 @@
 """The true reference points of an age-structured stock that several fleets may fish."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,11 +11,20 @@ import scipy
 from mse.arrays import Floats
 from mse.ceilings import HIGHEST_F
 from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.errors import NoReferencePointError
 from mse.population.equilibrium import Equilibrium
 from mse.population.forecast import AgeForecast
-from operating_models.dynamics.age_years import Breeding, Fishing, Rates, first_state, passage
+from operating_models.dynamics.age_years import (
+    Breeding,
+    Fishing,
+    Rates,
+    State,
+    first_state,
+    passage,
+)
 
 _MOST_SWEEPS = 500
+_DOUBLINGS = 10
 
 
 class ReferencePoints(NamedTuple):
@@ -57,17 +67,32 @@ class SteadyStock:
         """Below the threshold of depensation no stock is stable, so MSY lies no lower."""
         equilibrium = self.equilibrium(0.0)
         fmsy, b0 = equilibrium.fmsy, equilibrium.b0
-        if self.allocation is not None and fmsy > 0:
-            fmsy = self._best_allocated_f()
         threshold = depensation * self.stock.stock_recruit.b0
-        if threshold and self.equilibrium(fmsy).spawning_biomass(fmsy) < threshold < b0:
+        if not b0 > threshold:
+            raise NoReferencePointError("the stock cannot replace itself even with no fishing")
+        if self.allocation is not None:
+            fmsy = self._best_allocated_f()
+        if threshold and self.equilibrium(fmsy).spawning_biomass(fmsy) < threshold:
             fmsy = scipy.optimize.brentq(
                 lambda f: self.equilibrium(f).spawning_biomass(f) - threshold, 0, fmsy
             )
         if self.allocation is not None:
             equilibrium = self.equilibrium(fmsy)
         bmsy, msy = equilibrium.spawning_biomass(fmsy), equilibrium.catch(fmsy)
+        if not min(bmsy, fmsy, msy) > 0:
+            raise NoReferencePointError("no fishing rate gives a lasting yield")
         return ReferencePoints(b0, bmsy, fmsy, msy, equilibrium)
+
+    def f_at_spr(self, spr: float) -> float:
+        """With the shares of F that keep the allocation there; infinite if no F will do."""
+
+        def excess(f: float) -> float:
+            return self.equilibrium(f).spr(f) - spr
+
+        for low, high in pairwise(self.grid if 0 < spr <= 1 else ()):
+            if excess(high) <= 0:
+                return float(scipy.optimize.brentq(excess, low, high, xtol=1e-14))
+        return math.inf
 
     def equilibrium(self, f: float) -> Equilibrium:
         """With the shares of F that the fleets have when their sum is f."""
@@ -88,7 +113,7 @@ class SteadyStock:
         """Summed Fs to search among. Under Pope they end where one fleet could take every fish."""
         pope = self.stock.catch_equation == "pope"
         highest = (1 - 1e-12) / self.rates.selectivity.max() if pope else HIGHEST_F
-        return np.append(0.0, highest * 2.0 ** np.arange(-10, 1))
+        return np.append(0.0, highest * 2.0 ** np.arange(-_DOUBLINGS, 1))
 
     def _best_allocated_f(self) -> float:
         """A grid comes first, since the yield is flat at zero beyond Fcrash."""
@@ -97,7 +122,9 @@ class SteadyStock:
             return -self.equilibrium(f).catch(f)
 
         grid = self.grid
-        best = int(np.argmin([loss(f) for f in grid]))
+        # Where Fcrash lies below the whole grid, the grid moves down to it.
+        while not (best := int(np.argmin([loss(f) for f in grid]))) and grid[1] > 0:
+            grid = grid / 2**_DOUBLINGS
         low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
         return float(
             scipy.optimize.minimize_scalar(
@@ -137,23 +164,27 @@ class AllocatedForecast:
         """[class], as in the forecast of one fleet."""
         return self.as_one.numbers
 
+    @property
+    def rate_basis(self) -> Equilibrium:
+        """What gives its fishing rates their meaning, with the shares of F at FMSY."""
+        return self.as_one.equilibrium
+
+    def with_numbers(self, numbers: Floats, /) -> "AllocatedForecast":
+        """The same fishing, on other fish."""
+        return replace(self, as_one=self.as_one.with_numbers(numbers))
+
     def catch_at(self, f: float, /) -> float:
-        """The TAC that, once it is allocated, takes this F."""
-        state = first_state(self.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
-        state.amount[0] = f
-        unused = Breeding(0, 1.0, 1.0, 1.0, 0.0, 1, 0, np.zeros(2))
-        return passage(self.rates, unused, self.fishing._replace(by_effort=True), state)(0, 1)[0]
+        """The TAC that, once it is allocated, takes this F; under Pope, at most all of some age."""
+        catch, state = self._fished(f)
+        if self.fishing.pope:
+            return catch / max(float((state.f[0] @ self.rates.selectivity[0]).max()), 1.0)
+        return catch
 
     def f_at_spr(self, spr: float, /) -> float:
         """With the shares of F that keep the allocation there."""
-
-        def excess(f: float) -> float:
-            return self.steady.equilibrium(f).spr(f) - spr
-
-        for low, high in pairwise(self.steady.grid if 0 < spr <= 1 else ()):
-            if excess(high) <= 0:
-                return float(scipy.optimize.brentq(excess, low, high, xtol=1e-14))
-        raise ValueError(f"no fishing rate brings the SPR down to {spr} at this allocation")
+        if (f := self.steady.f_at_spr(spr)) == math.inf:
+            raise ValueError(f"no fishing rate brings the SPR down to {spr} at this allocation")
+        return f
 
     def biomass_at_spr(self, spr: float, /) -> float:
         """At equilibrium."""
@@ -161,5 +192,18 @@ class AllocatedForecast:
         return self.steady.equilibrium(f).spawning_biomass(f)
 
     def f_at_m(self) -> float:
-        """As for one fleet."""
-        return self.as_one.f_at_m()
+        """As for one fleet, with the shares of F that keep the allocation at that rate."""
+        f, gear = self.as_one.f_at_m(), (self.rates.selectivity[0], self.rates.catch_weight[0])
+        for _ in range(_MOST_SWEEPS):
+            selectivity, weight = as_one_fleet(self._fished(f)[1].f[0] / f, *gear)
+            before, f = f, replace(self.as_one, selectivity=selectivity, weight=weight).f_at_m()
+            if abs(f - before) <= 1e-11 * f:
+                return f
+        raise ValueError("no fishing rate was found that equals M at this allocation")
+
+    def _fished(self, f: float) -> tuple[float, State]:
+        state = first_state(self.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
+        state.amount[0] = f
+        unused = Breeding(0, 1.0, 1.0, 1.0, 0.0, 1, 0, np.zeros(2))
+        fish = passage(self.rates, unused, self.fishing._replace(by_effort=True), state)
+        return fish(0, 1)[0], state

@@ -8,6 +8,7 @@ from mse.population.stock_recruit import kernel_form
 from mse.streams import Streams
 from operating_models.changes import Changes
 from operating_models.dynamics.age_years import Breeding, Rates
+from operating_models.dynamics.shifted_selectivity import selectivity_at
 
 
 def breeding_of(stock: AgeStructuredStock, deviations: Floats, depensation: float = 0) -> Breeding:
@@ -50,15 +51,25 @@ def mean_of(rates: Rates, rows: Ints) -> Rates:
     )
 
 
-def steady_rates(stock: AgeStructuredStock, past: Rates, weight_rows: Ints) -> Rates:
-    """The last mortality and selectivity, with the mean weights of some years of the history."""
-    return mean_of(past, weight_rows)._replace(
+def rows_of(stock: AgeStructuredStock, span: tuple[int, int]) -> Ints:
+    """Calendar years, counted from the first of the history."""
+    return np.arange(span[0], span[1] + 1) - stock.history.years[0]
+
+
+def steady_rates(
+    stock: AgeStructuredStock, past: Rates, weight_years: tuple[int, int] | None
+) -> Rates:
+    """The last mortality and selectivity, with the last weights or the mean of some years'."""
+    last = int(stock.history.years[-1])
+    return mean_of(past, rows_of(stock, weight_years or (last, last)))._replace(
         m=np.array(stock.natural_mortality, dtype=float).reshape(1, -1),
         selectivity=np.array(stock.selectivity, dtype=float).reshape(1, len(stock.selectivity), -1),
     )
 
 
-def changed(steady: Rates, changes: Changes, ages: Ints, years: range, luck: Streams) -> Rates:
+def changed(
+    stock: AgeStructuredStock, steady: Rates, changes: Changes, years: range, luck: Streams
+) -> Rates:
     """The rates of each projected year."""
     m, weight, fecundity, selectivity, catch_weight = steady
     if changes.natural_mortality:
@@ -68,10 +79,21 @@ def changed(steady: Rates, changes: Changes, ages: Ints, years: range, luck: Str
         weight, fecundity = weight * factor, fecundity * factor
         catch_weight = catch_weight * factor[:, None]
     if changes.selectivity:
-        like = ages / changes.selectivity.factors("selectivity", years, luck)[:, None]
-        curves = [np.interp(like, ages, curve) for curve in selectivity.reshape(-1, len(ages))]
-        selectivity = np.stack(curves, axis=1).reshape(len(years), *selectivity.shape[1:])
+        selectivity = _shifted(stock, changes.selectivity.factors("selectivity", years, luck))
     return Rates(m, weight, fecundity, selectivity, catch_weight)
+
+
+def _shifted(stock: AgeStructuredStock, factors: Floats) -> Floats:
+    """[year, fleet, class]. A fish is selected as one of its age over the factor used to be."""
+    ages = stock.biology.ages
+    like, formulas = ages / factors[:, None], stock.selectivity_formulas
+    fleets = [
+        formula(like)
+        if formulas and (formula := formulas[fleet])
+        else np.stack([selectivity_at(like, ages, table) for table in by_sex], axis=1)
+        for fleet, by_sex in enumerate(stock.selectivity)
+    ]
+    return np.stack(fleets, axis=1).reshape(len(factors), len(fleets), -1)
 
 
 def reference_rates(past: Rates, future: Rates, steady: Rates, rows: Ints, history: int) -> Rates:

@@ -61,6 +61,8 @@ class IndexSampler:
 
         # The error that an assessor is told of is the one last stated, never the true one.
         usual = float(real.cv[-1]) if observed else math.sqrt(math.expm1(sd**2)) or math.nan
+        self.error = (sd, plan.stated_cv or usual) if years else None
+        """The SD of the log error and the stated CV, if any value is simulated."""
         stated = dict(zip(observed, real.cv.tolist(), strict=True))
         self._due = {
             year: (factor, stated.get(year, plan.stated_cv or usual))

@@ -16,14 +16,14 @@ from mse.errors import InputError
 from mse.population.equilibrium import CatchEquation
 from mse.population.life_history import Biology
 from mse.population.stock_recruit import BevertonHolt, Ricker
-from mse.settings import LogSd, MaxF, NonNegative, Number, Positive, Settings
+from mse.settings import LogSd, MaxF, NonNegative, Number, Positive, Settings, Span
 from mse.streams import Streams
-from operating_models.dynamics.age_years import State
-from operating_models.dynamics.reference_points import survivors
+from operating_models.dynamics.age_years import Rates, State, first_state, spawn_and_recruit
+from operating_models.dynamics.reference_points import SteadyStock, survivors
 from operating_models.dynamics.replay import lived, replayer
-from operating_models.dynamics.schedules import past_rates
+from operating_models.dynamics.schedules import breeding_of, past_rates, steady_rates
 from operating_models.recruitment.contract import Recruitment
-from operating_models.selectivity import Selectivity, at_age
+from operating_models.selectivity import Selectivity, at_age, formula_of
 from operating_models.stated.contract import Stated, Unreachable
 from operating_models.stated.past import effort_by_year, past_luck, reach, require_two
 
@@ -64,11 +64,11 @@ class StatedAgeStructured(Stated):
     stock_recruit: Literal["beverton_holt", "ricker"] = "beverton_holt"
     """The curve."""
     b0: Annotated[Number, Field(ge=1e-6, le=1e15)] | None = None
-    """Unfished female spawning biomass, in tonnes."""
+    """Unfished female spawning biomass, in tonnes, at the first year's weights."""
     r0: Annotated[Number, Field(ge=1e-6, le=1e15)] | None = None
     """Unfished recruits, in thousands."""
     depletion: Annotated[Positive, Field(le=10)] | None = None
-    """Spawning biomass over B0, at the start of the year after the history."""
+    """Spawning biomass over B0 at the start of the projection, both at the future's weights."""
     effort: tuple[NonNegative, ...] = Field(default=(0.0, 1.0, 1.0), min_length=1)
     """Without a catch, the shape of F: points spread evenly over the history, joined by lines."""
     recruitment_sd: LogSd | None = None
@@ -99,7 +99,9 @@ class StatedAgeStructured(Stated):
         """Where no table of catch gives them."""
         return tuple(self.fleets) or ("fishery",)
 
-    def stock(self, known: Observations, luck: Streams, /) -> AgeStructuredStock:
+    def stock(
+        self, known: Observations, luck: Streams, weight_years: Span | None = None, /
+    ) -> AgeStructuredStock:
         """The stock with a history, given its years, its biology and any catch."""
         has_catch, size = not np.isnan(known.catch).any(), self.b0 or self.r0
         require_two(
@@ -108,9 +110,9 @@ class StatedAgeStructured(Stated):
         unit = self._one_recruit(known, luck)
         r0 = self.r0 or (self.b0 or 1.0) / unit.stock_recruit.b0
         if not has_catch:
-            return self._fished_down(_scaled(unit, r0))
+            return self._fished_down(_scaled(unit, r0), weight_years)
         if self.depletion is not None:
-            r0 = self._size_that_leaves(unit, known.catch)
+            r0 = self._size_that_leaves(unit, known.catch, weight_years)
         stock = lived(_scaled(unit, r0), known.catch, max_f=self.max_f)
         if (short := stock.history.catch < known.total_catch * (1 - 1e-9)).any():
             goal = "" if size else f"be at a depletion of {self.depletion:.3g} and also "
@@ -151,6 +153,7 @@ class StatedAgeStructured(Stated):
             indices={},
             ages={},
             catch_equation=self.catch_equation,
+            selectivity_formulas=tuple(formula_of(f.selectivity, biology) for f in fleets.values()),
         )
 
     def _mortality(self, biology: Biology) -> Floats:
@@ -170,20 +173,24 @@ class StatedAgeStructured(Stated):
                 )
         return np.array([np.broadcast_to(m, len(biology.ages)) for m in by_sex.values()], float)
 
-    def _fished_down(self, stock: AgeStructuredStock) -> AgeStructuredStock:
+    def _fished_down(
+        self, stock: AgeStructuredStock, weight_years: Span | None
+    ) -> AgeStructuredStock:
         """By the level of effort that reaches the depletion."""
         rates, years = past_rates(stock), len(stock.history.years)
         effort = effort_by_year(self.effort, years)[:, None] * stock.f_share
         highest = -math.expm1(-self.max_f) if self.catch_equation == "pope" else self.max_f
         level = self._reach(
             replayer(stock, rates, effort, by_effort=True),
-            stock.stock_recruit.b0,
+            _depletion_of(stock, rates, weight_years),
             (0.0, highest),
             f"no fishing to max_f = {self.max_f:g}",
         )
         return lived(stock, level * effort, by_effort=True)
 
-    def _size_that_leaves(self, unit: AgeStructuredStock, catch: Floats) -> float:
+    def _size_that_leaves(
+        self, unit: AgeStructuredStock, catch: Floats, weight_years: Span | None
+    ) -> float:
         """R0. Only catch over size matters, so the search scales the catch."""
         if not catch.any():
             raise InputError("stated.depletion: the catch is all zero, so give b0 or r0 instead")
@@ -194,7 +201,7 @@ class StatedAgeStructured(Stated):
         )
         log_r0 = self._reach(
             lambda x: history(math.exp(-x)),
-            b0,
+            _depletion_of(unit, rates, weight_years),
             (typical + 14, typical - 14),
             "the largest stock to the smallest",
         )
@@ -203,14 +210,33 @@ class StatedAgeStructured(Stated):
     def _reach(
         self,
         history: Callable[[float], State],
-        b0: float,
+        depletion: Callable[[State], float],
         ends: tuple[float, float],
         span: str,
     ) -> float:
-        def depletion(x: float) -> float:
-            return history(x).spawning_biomass.item(-1) / b0
+        return reach(lambda x: depletion(history(x)), self.depletion or 0.0, ends, span)
 
-        return reach(depletion, self.depletion or 0.0, ends, span)
+
+def _depletion_of(
+    stock: AgeStructuredStock, past: Rates, weight_years: Span | None
+) -> Callable[[State], float]:
+    """At the end of a history, as rules and metrics will see it: at the future's weights."""
+    if (past.fecundity == past.fecundity[0]).all():
+        return lambda state: state.spawning_biomass.item(-1) / stock.stock_recruit.b0
+    future = steady_rates(stock, past, weight_years)
+    if not (b0 := SteadyStock(stock, future, None).equilibrium(0.0).b0) > 0:
+        raise Unreachable(
+            "the stock cannot replace itself at the future's weights, so it has no B0 to be at a "
+            "depletion of; give it a higher steepness"
+        )
+    breeding = breeding_of(stock, np.zeros(1))
+
+    def depletion(state: State) -> float:
+        start = first_state(state.numbers[-1], 0, 1, state.spawning_biomass[:-1])
+        spawn_and_recruit(0, future, breeding, start)
+        return start.spawning_biomass.item(-1) / b0
+
+    return depletion
 
 
 def _scaled(unit: AgeStructuredStock, r0: float) -> AgeStructuredStock:

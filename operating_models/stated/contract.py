@@ -42,8 +42,11 @@ class Stated(Settings):
         return Observations(years=years, catch=catch, fleets=fleets)
 
     @abstractmethod
-    def stock(self, known: Observations, luck: Streams, /) -> DrawnStock:
+    def stock(
+        self, known: Observations, luck: Streams, weight_years: Span | None = None, /
+    ) -> DrawnStock:
         """The stock with a history, given its years, its biology and any catch.
 
+        A depletion is met at the future's weights: the last, or the mean of `weight_years`.
         Raises `Unreachable` where another draw might do, and `InputError` where none would.
         """

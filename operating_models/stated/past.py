@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from functools import cache
 
@@ -14,7 +15,7 @@ from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.streams import Streams
 from operating_models.dynamics.replay import unlived
-from operating_models.recruitment.contract import Recruitment, draw
+from operating_models.recruitment.contract import Recruitment, check_years, draw
 from operating_models.recruitment.lognormal import Lognormal
 from operating_models.stated.contract import Unreachable
 
@@ -34,10 +35,22 @@ def past_luck(
     """The first year is in equilibrium, and the process carries on from it."""
     first = unlived(known.years[:1].copy(), np.zeros(1), sd or 0.0)
     later = range(int(known.years[0]) + 1, known.advice_year)
+    if process is not None:
+        _check_years(process, later)
     drawn = draw(deepcopy(process or Lognormal()), later, first, luck)
     if sd is None:
         sd = float(drawn[np.isfinite(drawn)].std())
     return unlived(known.years, np.append(0.0, drawn), sd)
+
+
+def _check_years(process: Recruitment, later: range) -> None:
+    """It may also name the first year, though that one's recruits are on the curve."""
+    with suppress(InputError):
+        return check_years(process, range(later.start - 1, later.stop))
+    try:
+        check_years(process, later)
+    except InputError as error:
+        raise InputError(f"stated.recruitment: {error}") from None
 
 
 def effort_by_year(effort: Sequence[float], years: int) -> Floats:

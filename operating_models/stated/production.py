@@ -13,7 +13,7 @@ from mse.contracts.fitted_stock import History, ProductionStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.population.production import ContinuousSchaefer, SurplusProduction, Year
-from mse.settings import LogSd, MaxF, NonNegative, Number, Positive
+from mse.settings import LogSd, MaxF, NonNegative, Number, Positive, Span
 from mse.streams import Streams
 from operating_models.recruitment.contract import Recruitment
 from operating_models.stated.contract import Stated, Unreachable
@@ -55,7 +55,9 @@ class StatedProduction(Stated):
             raise ValueError("effort must be above zero at some point")
         return self
 
-    def stock(self, known: Observations, luck: Streams, /) -> ProductionStock:
+    def stock(
+        self, known: Observations, luck: Streams, weight_years: Span | None = None, /
+    ) -> ProductionStock:
         """The stock with a history, given its years and any catch."""
         has_catch = not np.isnan(known.catch).any()
         require_two({"K": self.K, "depletion": self.depletion, "data.catch": has_catch})

@@ -25,4 +25,5 @@ def test_dynamic_b0_last_f_and_the_outlook_agree_with_the_plain_model(seed):
     assert estimate.dynamic_b0 == pytest.approx(unfished[-1], rel=1e-5)
     at_spr = plain.spawning_biomass(plain.settled(estimate.f_at_spr(0.5)))
     assert estimate.forecast.biomass_at_spr(0.5) == pytest.approx(at_spr, rel=1e-5)
-    assert estimate.forecast.f_at_m() == pytest.approx(leading["natural_mortality"])
+    apical = estimate.forecast.f_at_m() * plain.selectivity.max()
+    assert apical == pytest.approx(leading["natural_mortality"])

@@ -69,3 +69,11 @@ def test_the_target_and_its_catch_can_be_those_of_past_years():
 def test_data_that_cannot_serve_are_refused_before_any_work(rule, message):
     with pytest.raises(InputError, match=message):
         rule.check(data(trawl=series([1, 2]), acoustic=series([3, 4])))
+
+
+@pytest.mark.parametrize("years", [[1990, 2008], [2001, 2008], [2004, 2015]])
+def test_the_years_of_a_target_must_all_be_covered(years):
+    biennial = data(survey=series([1, 2, 3], [2005, 2007, 2009]))
+    IndexTarget(years=[2004, 2010]).check(biennial)
+    with pytest.raises(InputError, match=r"covers 200[14] to 2010, so give years within those"):
+        IndexTarget(years=years).check(biennial)

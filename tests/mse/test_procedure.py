@@ -83,9 +83,11 @@ def test_reference_points_can_stay_those_of_the_first_fit_that_converged(hake):
 
 
 def test_true_reference_points_reach_the_rule_and_not_the_estimator(hake):
-    true_fmsy = run(hake, estimator=Perfect(), rule=ConstantF()).columns()["estimated_fmsy"]
+    perfect = run(hake, estimator=Perfect(), rule=ConstantF()).columns()
     seen, record = spy_on(hake, reference_points="true")
-    assert record.columns()["tac"] == pytest.approx(1e6 * true_fmsy)
+    # An estimate with no forecast fishes a share of its spawning biomass, which is not an F.
+    share = perfect["catch"][0] / perfect["spawning_biomass"][0]
+    assert record.columns()["tac"][0] == pytest.approx(1e6 * share)
     assert {context.previous.fmsy for _, context in seen[1:]} == {0.1}
 
 

@@ -39,7 +39,8 @@ def altered(plain, what):
     if what == "growth":
         return replace(plain, weight=0.8 * plain.weight)
     ages = plain.ages
-    younger = [np.interp(ages / 0.8, ages, each) for each in plain.selectivity]
+    lines = [np.polyfit(ages[:4], np.log(s[:4] / (1 - s[:4])), 1) for s in plain.selectivity]
+    younger = [ogive(ages, -0.8 * intercept / slope, 0.8 / slope) for slope, intercept in lines]
     return replace(plain, selectivity=np.array(younger))
 
 

@@ -33,6 +33,8 @@ def study_answer(results: Results) -> Answer:
     """From the complete replicates alone."""
     if not completed(results).any():
         return Answer(["No replicate is complete yet, so there is no answer."], [])
+    if is_withheld(results):
+        return Answer(["Status cannot be measured, so there is no answer."], [*results._cautions])
     study = results.questions.study
     sentences = [*(_bias if study == "estimator_bias" else _procedures)(results)]
     if study == "reference_points":
@@ -47,13 +49,20 @@ def completed(results: Results) -> Any:
     return table.groupby(["operating_model", "procedure"], sort=False)["replicates"].max()
 
 
+def is_withheld(results: Results) -> bool:
+    """Whether some metric is, for resting on a reference point of zero."""
+    counts = results.table().groupby(["operating_model", "procedure"])["replicates"]
+    return bool((counts.min() < counts.max()).any())
+
+
 def on_reference_set(results: Results) -> dict[str, dict[str, Summary]]:
     """By procedure and metric, for the procedures that have complete replicates there."""
     found: dict[str, dict[str, Summary]] = {}
     for (model, procedure, name), summary in results._performance.items():
         if model == REFERENCE_SET and summary.replicates:
             found.setdefault(procedure, {})[name] = summary
-    return found
+    metrics = results.questions.all_metrics()
+    return {procedure: each for procedure, each in found.items() if len(each) == len(metrics)}
 
 
 def _procedures(results: Results) -> Iterator[str]:
@@ -230,7 +239,7 @@ def _bias(results: Results) -> Iterator[str]:
 
 def _cautions(results: Results) -> Iterator[str]:
     counts, asked = completed(results), results.settings["replicates"]
-    yield from results._predates
+    yield from results._cautions
     if counts.min() < asked:
         yield (
             f"The run is unfinished: {counts.sum():,} of {asked * len(counts):,} replicates are "

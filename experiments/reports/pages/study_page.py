@@ -9,7 +9,12 @@ import numpy as np
 
 from experiments.reports import figures
 from experiments.reports.answers.phrases import rounded
-from experiments.reports.answers.study_answer import completed, on_reference_set, study_answer
+from experiments.reports.answers.study_answer import (
+    completed,
+    is_withheld,
+    on_reference_set,
+    study_answer,
+)
 from experiments.reports.figures.cells import MOST_REPLICATES, require
 from experiments.reports.pages.page import Block, Facts, Heading, Page, picture
 from experiments.reports.pages.settings import settings_of, versions_of
@@ -76,6 +81,8 @@ class _Study:
         sections["Failed fits"] = self._failures()
         if not is_bias:
             sections["Enough replicates?"] = self._enough()
+        if is_withheld(self.results):  # The figures would divide by those reference points.
+            sections = {"Performance": iter(TABLES["metrics"](self.results))}
         return Page(
             self.asked.description or _TITLES[study],
             f"{size_of(self.results.settings)}.",

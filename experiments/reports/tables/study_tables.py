@@ -64,7 +64,7 @@ def conclusions(results: Results) -> Blocks:
     yield from _tuning(results)
     yield f"Over {results.settings['years']} projected years, ± one Monte Carlo standard error."
     yield from _fits(results)
-    yield from results._predates
+    yield from results._cautions
 
 
 def label(name: str) -> str:

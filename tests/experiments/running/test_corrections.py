@@ -3,13 +3,14 @@ from pathlib import Path
 
 import pytest
 
-from estimators import CatchAtAge
-from experiments import Results, Stock, load_stock
+from estimators import CatchAtAge, Perfect, Production
+from experiments import Results, Stock, load_experiment, load_stock
 from experiments.running import corrections
 from experiments.running.corrections import CORRECTIONS, REVISION, Correction
 from experiments.running.provenance import describe
-from harvest_rules import ConstantCatch
+from harvest_rules import ConstantCatch, DfoZones
 from mse import InputError, Procedure
+from operating_models import OperatingModel
 
 ROBUST = CatchAtAge(gears={"fishery": {"ages": {"likelihood": "robust_normal", "sample_size": 50}}})
 
@@ -75,3 +76,43 @@ def test_the_manual_has_a_row_for_each_correction():
     page = (Path(__file__).parents[3] / "docs/upgrading.md").read_text(encoding="utf-8")
     for revision, correction in enumerate(CORRECTIONS, start=1):
         assert f"| {revision} | {correction.what}".lower() in page.lower()
+
+
+@pytest.mark.parametrize(
+    ("case", "model", "procedure", "revisions"),
+    [
+        ("allocation-msy-zero/experiment", "shares_of_catch", "fmsy", [2]),
+        ("allocation-msy-zero/experiment", "shares_of_f", "fmsy", []),
+        ("stated-depletion-other-b0/experiment", "last_weights", "forty_ten", [3]),
+        ("target-m-diluted/experiment", "two_fleets", "f_equals_m", [5]),
+        ("target-m-diluted/experiment", "two_fleets", "fmsy", []),
+        ("index-rule-switches-series/late_series", "a", "default_series", [7]),
+        ("index-rule-switches-series/late_series", "a", "trawl", []),
+        ("interim-hides-survey/experiment", "a", "with_interim", [8]),
+        ("interim-new-survey-refused/experiment", "a", "p", []),
+        ("prager-last-year-wipeout/experiment", "fast", "closed", [9]),
+        ("selectivity-change-clamped/experiment", "by_change", "f04", [10]),
+    ],
+)
+def test_a_correction_counts_where_it_alters_results(case, model, procedure, revisions):
+    experiment = load_experiment(Path(__file__).parents[1] / "cases" / f"{case}.toml")
+    parts = describe(experiment.operating_models[model]), describe(experiment.procedures[procedure])
+    assert [n for n in range(2, 11) if CORRECTIONS[n - 1].alters(*parts)] == revisions
+
+
+@pytest.mark.parametrize(
+    ("estimator", "points", "growth", "revisions"),
+    [
+        (CatchAtAge(), "true", None, [6]),
+        (CatchAtAge(), "first", {"factor": 0.5}, [4, 6]),
+        (Production(), "first", {"factor": 0.5}, []),
+        (Perfect(), "true", None, []),
+    ],
+)
+def test_a_correction_of_estimates_counts_by_the_estimator(
+    hake, estimator, points, growth, revisions
+):
+    model = OperatingModel(stock=hake, changes={"growth": growth})
+    procedure = Procedure(estimator=estimator, rule=DfoZones(), reference_points=points)
+    parts = describe(model), describe(procedure)
+    assert [n for n in range(2, 11) if CORRECTIONS[n - 1].alters(*parts)] == revisions

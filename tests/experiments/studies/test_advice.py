@@ -5,6 +5,7 @@ from typer.testing import CliRunner
 
 from experiments import Experiment, advise
 from experiments.cli import app
+from mse import InputError
 
 TEN_LINES = """
 import math
@@ -118,3 +119,39 @@ def test_a_procedure_in_force_does_not_act_twice_on_one_survey(hake):
     # The last two surveys were 1,265,000 t in 2005 and 879,000 t in 2007.
     assert advise(experiment, last_tac=1265)["tac"][0] == pytest.approx(879)
     assert advise(experiment, last_tac=1265, since=2008)["tac"][0] == 1265
+
+
+class LastCatch:
+    def advise(self, estimate, observations, context):
+        return float(observations.total_catch[-1])
+
+
+def on_hake(hake, **procedure):
+    models = {"om": {"stock": hake}}
+    return Experiment(replicates=1, years=1, operating_models=models, procedures={"p": procedure})
+
+
+@pytest.mark.parametrize("since", [None, 2008])
+def test_the_stated_last_tac_is_the_catch_that_a_lag_assumes(hake, since):
+    experiment = on_hake(hake, rule=LastCatch(), lag=1)
+    assert advise(experiment, last_tac=1234, since=since)["tac"][0] == 1234
+
+
+def test_a_procedure_must_have_had_its_data_in_the_year_that_it_began(hake):
+    experiment = on_hake(hake, rule={"kind": "index_target", "years": [1995, 2007]})
+    with pytest.raises(InputError, match="the catch covers 1966 to 2003"):
+        advise(experiment, since=2004)
+
+
+class FirstWeight:
+    """Goes on advising the latest weight that it knew at its first decision."""
+
+    def advise(self, estimate, observations, context):
+        return context.last_tac if context.tacs else float(observations.biology.weight[-1, 0, -1])
+
+
+def test_an_earlier_year_is_run_again_with_the_weights_of_its_time(hake):
+    biology = hake.observations.biology
+    assert biology.first_year + len(biology.weight) == 2010
+    tac = advise(on_hake(hake, rule=FirstWeight()), since=2000)["tac"][0]
+    assert tac == biology.weight_in(1999)[0, -1] != biology.weight[-1, 0, -1]
