@@ -140,7 +140,8 @@ def draw(seed, *, ages=None, noise=True, steady=False):
 
 
 def _age_structured(study, dice, noise):
-    m = dice.spread(0.03, 0.6)
+    sluggish = dice.chance(0.2)
+    m = dice.spread(0.03, 0.08 if sluggish else 0.6)
     first = dice.randint(0, 3)
     ages = np.arange(first, first + min(max(round(2.5 / m), 6), 40))
     mature = first + dice.uniform(0.2, 0.45) * len(ages)
@@ -161,7 +162,7 @@ def _age_structured(study, dice, noise):
         "natural_mortality": (m * np.linspace(1.3, 0.9, len(ages))).tolist()
         if dice.chance(0.2)
         else m,
-        "steepness": dice.uniform(0.205, 0.26) if dice.chance(0.15) else dice.uniform(0.3, 0.95),
+        "steepness": dice.uniform(0.205, 0.24) if sluggish else dice.uniform(0.25, 0.95),
         "stock_recruit": "ricker" if ricker else "beverton_holt",
         "catch_equation": "pope" if dice.chance(0.3) else "baranov",
         "recruitment_sd": noise * dice.uniform(0, 0.8),
@@ -187,8 +188,8 @@ def _selectivity(dice, ages, mature, sexed):
 
 def _production(study, dice, noise):
     prager, r = (
-        dice.chance(0.4),
-        dice.uniform(0.05, 0.8) if dice.chance(0.6) else dice.uniform(1, 2),
+        dice.chance(0.5),
+        dice.uniform(0.05, 0.8) if dice.chance(0.5) else dice.uniform(1, 2),
     )
     study.stated = {
         "kind": "production",
@@ -203,7 +204,7 @@ def _production(study, dice, noise):
 
 def _size_and_past(study, dice, size, harvest):
     """Two of a size, a depletion and a catch."""
-    tonnes, depletion = dice.spread(1e3, 1e6), dice.uniform(0.1, 0.8)
+    tonnes, depletion = dice.spread(1e3, 1e6), dice.spread(0.08, 0.8)
     if dice.chance(0.65) or len(study.fleets) == 1:  # A table does not name a lone fleet.
         study.stated |= {size: tonnes, "depletion": depletion}
         study.stated |= dice.some(0.3, effort=[dice.uniform(0.2, 1) for _ in range(3)])

@@ -206,7 +206,7 @@ def a_known_stock_realises_its_target_rate_and_settles(seed):
 def within_reach(study):
     """The run, unless its FMSY is so high that the limit on F may bind."""
     found = study.run()
-    if found["fmsy"] > 0.7:
+    if found["fmsy"] > 0.7 and study.stated["catch_equation"] != "prager":
         raise Refused("FMSY is near what max_f allows")
     return found
 
@@ -327,7 +327,7 @@ def fish_are_conserved(seed):
 
 @relation
 def more_catch_never_leaves_more_fish(seed):
-    """Nor does a higher TAC take less, or one that can be taken need the highest F."""
+    """Nor does a higher TAC take less."""
     study, outcomes = draw(seed), []
     for multiple in (0, 0.05, 0.3, 0.7, 1.1, 1.3, 2, 1e3):
         study.years, study.model["indices"] = 2, {}
@@ -423,6 +423,7 @@ def the_loops_data_give_the_same_advice_from_an_index(seed):
     for plan in study.model["indices"].values():
         plan.pop("lag", None)  # Real data do not say when each was reported.
     found = study.run(lambda world: seen.append(world.observe()))
+    assert not found["failure"], "what an index rule cannot do is refused before any work"
     stock = Stock(name="real", observations=seen[-1], estimator=Unfitted())
     advice = advise(study.experiment(), stock, since=study.start)
     assert_allclose(advice["tac"][0], found["tac"][-1], 1e-12)
