@@ -40,7 +40,12 @@ def _states_a_depletion_with_weights_by_year(model: Described, procedure: Descri
     return "depletion" in _stated(model) and _states_weights_by_year(model)
 
 
-def _may_estimate_a_b0_of_zero(model: Described, procedure: Described) -> bool:
+def _may_meet_a_reference_of_zero(model: Described, procedure: Described) -> bool:
+    """The biomass at an SPR is zero beyond Fcrash, and B0 where fish have shrunk enough."""
+    rules = _tables(procedure["rule"])
+    references = (rule.get(key) for rule in rules for key in ("reference", "upper_reference"))
+    if any(str(each).startswith("spr") for each in references):
+        return _stated(model).get("kind") != "production"
     shrinks = (model.get("changes") or {}).get("growth") or _states_weights_by_year(model)
     return bool(shrinks) and _kind(procedure, "estimator") in ("catch_at_age", "tinss")
 
@@ -92,8 +97,8 @@ CORRECTIONS = (
         _states_a_depletion_with_weights_by_year,
     ),
     Correction(
-        "a rule gave advice from an estimated reference point of zero",
-        _may_estimate_a_b0_of_zero,
+        "a rule gave advice from a reference point of zero",
+        _may_meet_a_reference_of_zero,
     ),
     Correction("a target of M was too low where selectivity peaks below one", _aims_at_m),
     Correction("a true or first fishing rate was reused in another model's terms", _borrows_a_rate),

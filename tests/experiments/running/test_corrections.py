@@ -116,3 +116,8 @@ def test_a_correction_of_estimates_counts_by_the_estimator(
     procedure = Procedure(estimator=estimator, rule=DfoZones(), reference_points=points)
     parts = describe(model), describe(procedure)
     assert [n for n in range(2, 11) if CORRECTIONS[n - 1].alters(*parts)] == revisions
+
+
+def test_the_biomass_at_an_spr_may_have_been_zero_whatever_the_estimator(hake):
+    procedure = Procedure(estimator=Perfect(), rule=DfoZones(reference="spr20"))
+    assert CORRECTIONS[3].alters(describe(OperatingModel(stock=hake)), describe(procedure))
