@@ -43,5 +43,6 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0, help="the first")
     parser.add_argument("--only", nargs="+", choices=RELATIONS, default=list(RELATIONS))
     options = parser.parse_args()
+    warnings.simplefilter("ignore")  # Rescaled tonnes may look like other units.
     warnings.simplefilter("error", RuntimeWarning)
     sys.exit(bool(search(options.minutes, options.seed, options.only)))

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, SerializeAsAny, model_validator
 
-from harvest_rules.targets import above_zero, from_forecast, is_spr, spr_of
+from harvest_rules.targets import from_forecast, is_spr, of_zero, spr_of
 from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Observations
 from mse.errors import InputError
@@ -52,8 +52,9 @@ def reference_biomass(
     reference: str | Historical, estimate: Estimate, observations: Observations
 ) -> float:
     """In tonnes, according to an estimate. Against one of zero, any stock would look healthy."""
-    name = reference if isinstance(reference, str) else "past biomass"
-    return above_zero(name, _biomass(reference, estimate, observations))
+    if (biomass := _biomass(reference, estimate, observations)) > 0:
+        return biomass
+    raise of_zero(reference if isinstance(reference, str) else "past biomass")
 
 
 def _biomass(reference: str | Historical, estimate: Estimate, observations: Observations) -> float:

@@ -39,20 +39,20 @@ def target_rate(target: str | float, estimate: Estimate) -> float:
     if not isinstance(target, str):
         return target
     if target == "fmsy":
-        return above_zero("fmsy", estimate.fmsy)
+        if not estimate.fmsy > 0:
+            raise of_zero("fmsy")
+        return estimate.fmsy
     if target == "m":
         return from_forecast(estimate, "f_at_m", 'target = "m"')()
     return estimate.f_at_spr(spr_of(target))
 
 
-def above_zero(name: str, value: float) -> float:
-    """A reference point that a rule can rest on."""
-    if not value > 0:
-        raise NoReferencePointError(
-            f"the estimate's {name} is {value:g}, as for a stock that cannot replace itself, so no "
-            "advice can rest on it"
-        )
-    return value
+def of_zero(name: str) -> NoReferencePointError:
+    """The error for a reference point that no rule can rest on."""
+    return NoReferencePointError(
+        f"the estimate's {name} is 0, as for a stock that cannot replace itself there, so no "
+        "advice can rest on it; give the rule another reference or target"
+    )
 
 
 def from_forecast(estimate: Estimate, method: str, setting: str) -> Any:

@@ -49,6 +49,9 @@ def conversion(source: Estimate, to: Estimate, *, same_year: bool, fleets: int) 
 
 def in_like_terms(truth: Estimate, estimate: Estimate) -> bool:
     """Whether both have one catch equation, and one rate on their most selected fish."""
+    basis = getattr(truth.forecast, "rate_basis", None)
+    if basis is not None and basis is getattr(estimate.forecast, "rate_basis", None):
+        return True  # Every year of a perfect or a shortcut estimator ends here.
     ours = _basis(estimate.draws[0] if len(estimate.draws) else estimate)
     return _alike(_basis(truth), ours, fleets=1)
 
