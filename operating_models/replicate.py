@@ -18,6 +18,7 @@ from operating_models.dynamics.production import TrueProductionStock
 from operating_models.implementation import lognormal_factors
 from operating_models.model import OperatingModel
 from operating_models.recruitment.contract import draw
+from operating_models.recruitment.lognormal import Lognormal
 from operating_models.sampling.sources import Sources
 from operating_models.simulation import Simulation
 
@@ -111,6 +112,11 @@ def facts_of(replicate: Replicate) -> Facts:
     stock, indices = replicate._stock, replicate._sources.indices
     errors = {name: each.error for name, each in indices.items() if each.error}
     return Facts(stock.first_b0, stock.highest_f, errors)
+
+
+def without_luck(model: OperatingModel) -> OperatingModel:
+    """With the same facts and reference points, and no recruitment process that could fail."""
+    return model.model_copy(update={"recruitment": Lognormal(sd=0)})
 
 
 def first_observations(model: OperatingModel) -> Observations:

@@ -19,7 +19,7 @@ from experiments.running.warm_up import warm_up
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import FittedStock
 from mse.streams import Streams
-from operating_models.replicate import Replicate, facts_of
+from operating_models.replicate import Replicate, facts_of, without_luck
 
 _DECISIONS_TIMED = 10
 _SECONDS_TO_START = 4
@@ -73,7 +73,7 @@ def experiment_lines(experiment: Experiment) -> Iterator[str]:
 
 def _index_errors(experiment: Experiment, name: str) -> Iterator[str]:
     """A stock's own index is as noisy as its residuals, which differ from draw to draw."""
-    model = experiment.operating_models[name]
+    model = without_luck(experiment.operating_models[name])
     with problems_of(f"operating_models.{name}"):
         drawn = [
             facts_of(Replicate(model, Streams(experiment.seed, each), experiment.years))

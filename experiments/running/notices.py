@@ -8,7 +8,7 @@ from mse.errors import InputError
 from mse.metrics.reach import WHAT_FOLLOWS, out_of_reach
 from mse.streams import Streams
 from operating_models import OperatingModel
-from operating_models.replicate import Replicate, facts_of
+from operating_models.replicate import Replicate, facts_of, without_luck
 
 _SAMPLED, _MOST_TRIED = 20, 5_000
 # Where a sample keeps more of its first B0 than this, a replicate with none is too rare to seek.
@@ -49,7 +49,7 @@ def notices(experiment: Experiment, name: str) -> Iterator[str]:
 
 def _require_reference_points(experiment: Experiment, model: OperatingModel) -> None:
     """A worker would refuse such a replicate too, but only once it came to it."""
-    least = 1.0
+    least, model = 1.0, without_luck(model)
     for number in range(min(experiment.replicates, _MOST_TRIED)):
         if number == _SAMPLED and least > _SAFE_SHARE:
             return
