@@ -56,7 +56,8 @@ def advise(
             then = as_they_stood(data, context.year)
             context = informed.decide(then, context).next_context(context)
         if last_tac is not None:
-            context = replace(context, last_tac=last_tac)
+            tacs = (*context.tacs[:-1], last_tac) if context.tacs else ()
+            context = replace(context, last_tac=last_tac, tacs=tacs)
         decision = informed.decide(data, context)
         estimate = None if decision.failure else decision.estimate
         rows[name] = {

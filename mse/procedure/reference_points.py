@@ -1,6 +1,9 @@
 """Advice from this year's estimate of the stock, and another estimate's reference points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import cycle
 
 from mse.contracts.estimate import Estimate
 from mse.procedure.rates import Conversion, conversion
@@ -38,7 +41,23 @@ def with_reference_points(
             f"it estimates {estimate.biomass_type} biomass, which cannot be set against true "
             f"reference points of {source.biomass_type} biomass"
         )
-    converted = conversion(source, estimate, same_year=same_year, fleets=fleets)
+    convert = partial(conversion, same_year=same_year, fleets=fleets)
+    # A draw takes the source's medians, converted as one of the source's own draws would be.
+    sources = cycle(source.draws if len(source.draws) else [source])
+    draws = [
+        _borrowing(each, source, convert(next(sources), each), same_year, ())
+        for each in estimate.draws
+    ]
+    return _borrowing(estimate, source, convert(source, estimate), same_year, draws)
+
+
+def _borrowing(
+    estimate: Estimate,
+    source: Estimate,
+    converted: Conversion,
+    same_year: bool,
+    draws: Sequence[Estimate],
+) -> Estimate:
     return replace(
         estimate,
         b0=source.b0,
@@ -48,8 +67,5 @@ def with_reference_points(
         forecast=_Borrowed(estimate, source, converted),
         past_biomass=source.past_biomass,
         dynamic_b0=(source if same_year else estimate).dynamic_b0,
-        draws=[
-            with_reference_points(each, source, same_year=same_year, fleets=fleets)
-            for each in estimate.draws
-        ],
+        draws=draws,
     )

@@ -155,3 +155,12 @@ def test_an_earlier_year_is_run_again_with_the_weights_of_its_time(hake):
     assert biology.first_year + len(biology.weight) == 2010
     tac = advise(on_hake(hake, rule=FirstWeight()), since=2000)["tac"][0]
     assert tac == biology.weight_in(1999)[0, -1] != biology.weight[-1, 0, -1]
+
+
+class LastOfItsTacs:
+    def advise(self, estimate, observations, context):
+        return context.tacs[-1] if context.tacs else 1.0
+
+
+def test_the_stated_last_tac_replaces_the_one_that_the_procedure_would_have_set(hake):
+    assert advise(on_hake(hake, rule=LastOfItsTacs()), last_tac=77, since=2008)["tac"][0] == 77
