@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from mse.contracts.estimate import Estimate
+from mse.errors import NoReferencePointError
 
 _SPR = re.compile(r"spr([1-9]\d?(\.\d+)?)")
 
@@ -38,10 +39,20 @@ def target_rate(target: str | float, estimate: Estimate) -> float:
     if not isinstance(target, str):
         return target
     if target == "fmsy":
+        if not estimate.fmsy > 0:
+            raise of_zero("fmsy")
         return estimate.fmsy
     if target == "m":
         return from_forecast(estimate, "f_at_m", 'target = "m"')()
     return estimate.f_at_spr(spr_of(target))
+
+
+def of_zero(name: str) -> NoReferencePointError:
+    """The error for a reference point that no rule can rest on."""
+    return NoReferencePointError(
+        f"the estimate's {name} is 0, as for a stock that cannot replace itself there, so no "
+        "advice can rest on it; give the rule another reference or target"
+    )
 
 
 def from_forecast(estimate: Estimate, method: str, setting: str) -> Any:
