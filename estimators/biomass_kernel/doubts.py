@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from estimators.inference.doubts import unchosen_prior, undetermined
 from estimators.inference.parameters import Parameter
 from estimators.inference.priors import Lognormal
 from mse.arrays import Floats
@@ -13,7 +14,6 @@ PLAUSIBLE_HARVEST = 0.75
 
 _RECOVERY = 1.1
 _DECLINE = 0.8
-_WORST_CV = 1.0
 # Values further apart than this belong to different modes, and one whose objective is higher by
 # less than that has some of the posterior.
 _DISTINCT = 0.05
@@ -35,13 +35,12 @@ def vague_scale(
     report: Mapping[str, float], errors: Mapping[str, float], scale: Parameter, *, by_default: bool
 ) -> list[str]:
     """Whether B0 or MSY is all but unknown, or is known mainly from a prior that nobody chose."""
-    cv = {name: errors[name] / report[name] for name in (scale.name, "msy")}
-    vague = [name for name in cv if not cv[name] < _WORST_CV]
-    if vague:
-        return [f"the data hardly determine {' or '.join(vague)}, whose CV is above {_WORST_CV:g}"]
+    if found := undetermined((scale.name, "msy"), report, errors):
+        return found
+    cv = errors[scale.name] / report[scale.name]
     prior = scale.prior
-    if by_default and isinstance(prior, Lognormal) and cv[scale.name] ** 2 > prior.sd**2 / 2:
-        return [f"{scale.name} owes more to its default prior than to the data; choose one for it"]
+    if by_default and isinstance(prior, Lognormal) and cv**2 > prior.sd**2 / 2:
+        return [unchosen_prior(scale.name)]
     return []
 
 

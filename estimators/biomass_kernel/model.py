@@ -15,6 +15,7 @@ from estimators.biomass_kernel.doubts import (
 )
 from estimators.biomass_kernel.series import IndexSeries
 from estimators.biomass_kernel.valley import best_with_valley, valley_covariance_root
+from estimators.inference.doubts import unlearnt_productivity
 from estimators.inference.mode import Mode, best_of, extends, find_mode, search_from
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter
@@ -188,7 +189,7 @@ class BiomassDynamics(Model):
         }
 
     def doubts(self, values: Floats, errors: Mapping[str, float]) -> list[str]:
-        """A one-way trip, a scale that the data do not set, and a second mode."""
+        """A one-way trip, a scale or a productivity that the data do not set, and a second mode."""
         rows, scale = self.data.indices.row, self.parameters[SCALE]
         report, found = self.report(values), []
         surveyed = self._biomass(values)[rows.min() : rows.max() + 1]
@@ -196,6 +197,8 @@ class BiomassDynamics(Model):
             found += one_way_trip(surveyed, self.parameters[PRODUCTIVITY].name)
         if errors:
             found += vague_scale(report, errors, scale, by_default=scale.name in self._defaults)
+            rate = self.parameters[PRODUCTIVITY]
+            found += unlearnt_productivity(rate, report[rate.name], errors[rate.name])
         others = [search_from(self, start) for start in self._starts()]
         reports = [(each.objective, self.report(each.values)) for each in others if each.converged]
         return found + second_mode(report, reports, scale.name)

@@ -16,6 +16,7 @@ from estimators.age_kernel.population import empty_population
 from estimators.age_kernel.residuals import age_residuals, index_residuals
 from estimators.age_kernel.set_up import conditions_of, require_biology_and_catch
 from estimators.catch_at_age import likelihood, table
+from estimators.catch_at_age.doubts import missed_catch, uninformed
 from estimators.catch_at_age.fitted import FittedState
 from estimators.catch_at_age.gear_settings import Gear
 from estimators.catch_at_age.gears import Gears, age_source
@@ -267,6 +268,12 @@ class CatchAtAgeModel(Model):
         spent = sum(self.phases[place] > 0 for place in set(places) - {-1})
         error = {"catch_sd": self.data.rates.catch_sd} if self.data.rates else {}
         return self._last_run().stock(self.named(values) | error, spent)
+
+    def doubts(self, values: Floats, errors: Mapping[str, float]) -> list[str]:
+        """What the data do not set, and a catch that is not fitted."""
+        report, rates = self.report(values), self.data.rates
+        found = uninformed(self.settings, self.parameters, report, errors) if errors else []
+        return found + (missed_catch(rates, self.observations) if rates else [])
 
     def residuals(self, values: Floats) -> list[Residuals]:
         """Those of ages are Pearson's, but for the multivariate logistic."""

@@ -1,6 +1,7 @@
 """TINSS bound to a stock's data."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from estimators.age_kernel.last_run import equilibrium_of, history_of, stock_rec
 from estimators.age_kernel.population import empty_population
 from estimators.age_kernel.residuals import age_residuals, index_residuals
 from estimators.age_kernel.set_up import conditions_of, require_biology_and_catch
+from estimators.inference.doubts import undetermined, unlearnt_productivity
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter, parameter
 from estimators.inference.residuals import Residuals
@@ -143,6 +145,15 @@ class TinssModel(Model):
         """The spawning potential ratio too, at each year's F and weights."""
         found, rates = super().yearly(values), self.data.p.f[:, FISHERY]
         return found | {"spr": np.array([self._equilibrium(y).spr(f) for y, f in enumerate(rates)])}
+
+    def doubts(self, values: Floats, errors: Mapping[str, float]) -> list[str]:
+        """A scale or an FMSY that the data do not set."""
+        if not errors:
+            return []
+        report = self.report(values)
+        rate = next(each for each in self.parameters if each.name == "fmsy")
+        found = undetermined(("b0", "msy"), report, errors)
+        return found + unlearnt_productivity(rate, report["leading_fmsy"], errors["leading_fmsy"])
 
     def residuals(self, values: Floats) -> list[Residuals]:
         """Those of the ages are multivariate logistic."""

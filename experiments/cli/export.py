@@ -23,6 +23,6 @@ def export(
 
         opened = Results(results)
         opened.export(file, variable)
-        for caution in opened._predates:
+        for caution in opened._cautions:
             tell(caution)
         tell(f"The trajectories are in {file}.")

@@ -34,7 +34,7 @@ def table(
         if csv:
             method = "table" if name in (None, "metrics") else str(name)
             print(as_csv(getattr(opened, method)()), end="")
-            for caution in opened._predates:
+            for caution in opened._cautions:
                 tell(caution)
         elif name is None:
             print_blocks(study_tables.conclusions(opened))

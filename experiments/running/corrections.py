@@ -83,6 +83,28 @@ def _changes_selectivity(model: Described, procedure: Described) -> bool:
     return bool((model.get("changes") or {}).get("selectivity"))
 
 
+def _fits_catch_at_age(model: Described, procedure: Described) -> bool:
+    """Whatever it states, since the stock may lend it settings that are not described."""
+    fitted = (t["estimator"] for t in _tables(model["stock"]) if "conditioning" in t)
+    estimators = (procedure.get("estimator") or {}, *fitted)
+    return any("deviations" in each and "gears" in each for each in estimators)
+
+
+def _fits_production(model: Described, procedure: Described) -> bool:
+    """Of the changes that a store can tell: to intervals, and to a search with no process error."""
+    return _kind(procedure, "estimator") == "production" or any(
+        each["estimator"].get("kind") == "production" and each["estimator"].get("process_sd") == 0
+        for each in _tables(model["stock"])
+        if "conditioning" in each
+    )
+
+
+def _moves_tinss_to_other_weights(model: Described, procedure: Described) -> bool:
+    lent = _tables([procedure.get("estimator"), model["stock"]])
+    moved = any(each.get("reference_weights") == "last" and "fmsy" in each for each in lent)
+    return moved and _kind(procedure, "estimator") == "tinss"
+
+
 CORRECTIONS = (
     Correction(
         "a fit by the robust normal likelihood could end at a false mode",
@@ -117,6 +139,18 @@ CORRECTIONS = (
     Correction(
         "a change of selectivity did not follow the curve between and beyond its ages",
         _changes_selectivity,
+    ),
+    Correction(
+        "catch_at_age was biased at its defaults, and could make future data too exact",
+        _fits_catch_at_age,
+    ),
+    Correction(
+        "production's intervals were too narrow, and its search could miss the mode",
+        _fits_production,
+    ),
+    Correction(
+        "TINSS's intervals of MSY and FMSY were at other weights than its estimates",
+        _moves_tinss_to_other_weights,
     ),
 )
 REVISION = len(CORRECTIONS)

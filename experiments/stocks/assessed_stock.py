@@ -47,6 +47,8 @@ class AssessedStock:
         """The stocks whose posteriors make up this one's, if it is a composite."""
         self.saved_as: str | None = None
         """A hash of the values, if they were read from a saved fit."""
+        self.estimator_as_saved: Any = None
+        """Before an earlier release's defaults were stated in it: as its stores describe it."""
 
     @classmethod
     def pool(cls, stocks: Sequence[Self]) -> Self:
@@ -110,7 +112,8 @@ class AssessedStock:
             {"posterior": self.posterior_settings} if self.conditioning == "posterior" else {}
         )
         drawn |= {"saved_as": self.saved_as} if self.saved_as else {}
-        return {"estimator": self.estimator, "conditioning": self.conditioning, **drawn}
+        estimator = self.estimator_as_saved or self.estimator
+        return {"estimator": estimator, "conditioning": self.conditioning, **drawn}
 
     def stored_summary(self) -> dict[str, Any] | None:
         """That of an earlier fit, for a stock whose draws are given."""

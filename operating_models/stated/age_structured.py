@@ -16,15 +16,15 @@ from mse.errors import InputError
 from mse.population.equilibrium import CatchEquation
 from mse.population.life_history import Biology
 from mse.population.stock_recruit import BevertonHolt, Ricker
-from mse.settings import LogSd, MaxF, NonNegative, Number, Positive, Settings, Span
+from mse.settings import LogSd, MaxF, NonNegative, Number, Positive, Settings, Span, Whole
 from mse.streams import Streams
 from operating_models.dynamics.age_years import Rates, State, first_state, spawn_and_recruit
 from operating_models.dynamics.reference_points import SteadyStock, survivors
-from operating_models.dynamics.replay import lived, replayer
+from operating_models.dynamics.replay import lived, replayer, unlived
 from operating_models.dynamics.schedules import breeding_of, past_rates, steady_rates
 from operating_models.recruitment.contract import Recruitment
 from operating_models.selectivity import Selectivity, at_age, formula_of
-from operating_models.stated.contract import Stated, Unreachable
+from operating_models.stated.contract import MOST_YEARS, Stated, Unreachable
 from operating_models.stated.past import effort_by_year, past_luck, reach, require_two
 
 Rate = Annotated[Number, Field(ge=0.001, le=5)]
@@ -75,6 +75,9 @@ class StatedAgeStructured(Stated):
     """Of the log deviations; by default, that of those which `recruitment` gave the history."""
     recruitment: InstanceOf[Recruitment] | None = None
     """The process of the history; by default lognormal. The operating model gives the future's."""
+    unfished_years: Annotated[Whole, Field(le=MOST_YEARS)] = 0
+    """Years before the history in which recruitment varied, and nothing was caught. With none, the
+    first year is in equilibrium."""
     fleets: dict[str, Fleet] = Field(default_factory=dict)
     """By name. By default each fleet selects the mature fish."""
     catch_equation: CatchEquation = "baranov"
@@ -141,7 +144,10 @@ class StatedAgeStructured(Stated):
             at_age(fleet.selectivity, biology, f"stated.fleets.{name}.selectivity")
             for name, fleet in fleets.items()
         ]
-        return AgeStructuredStock(
+        if (first := int(known.years[0]) - self.unfished_years) < 0:
+            raise InputError(f"stated.unfished_years: give at most {known.years[0]}")
+        years = np.arange(first, known.advice_year)
+        stock = AgeStructuredStock(
             biology=biology,
             natural_mortality=m,
             selectivity=np.array(selectivity),
@@ -149,12 +155,13 @@ class StatedAgeStructured(Stated):
             stock_recruit=curve(r0=1.0, b0=b0, steepness=self.steepness),
             initial_numbers=numbers,
             numbers=numbers,
-            history=past_luck(self.recruitment, self.recruitment_sd, known, luck),
+            history=past_luck(self.recruitment, self.recruitment_sd, years, luck),
             indices={},
             ages={},
             catch_equation=self.catch_equation,
             selectivity_formulas=tuple(formula_of(f.selectivity, biology) for f in fleets.values()),
         )
+        return _after_unfished_years(stock, self.unfished_years) if self.unfished_years else stock
 
     def _mortality(self, biology: Biology) -> Floats:
         if self.male_natural_mortality is not None and biology.sexes == 1:
@@ -237,6 +244,21 @@ def _depletion_of(
         return start.spawning_biomass.item(-1) / b0
 
     return depletion
+
+
+def _after_unfished_years(stock: AgeStructuredStock, count: int) -> AgeStructuredStock:
+    """The same stock, with a history that begins that much later. They have its first weights."""
+    history, biology = stock.history, stock.biology
+    luck, sd = history.recruitment_deviation, history.deviation_sd
+    earlier = replace(
+        stock,
+        history=unlived(history.years[:count], luck[:count], sd),
+        biology=replace(biology, weight=biology.weight_in(history.years[count : count + 1])),
+    )
+    numbers = lived(earlier, np.zeros((count, len(stock.f_share))), by_effort=True).numbers.copy()
+    numbers[:, 0] *= math.exp(luck[count])
+    later = unlived(history.years[count:], luck[count:], sd)
+    return replace(stock, initial_numbers=numbers, numbers=numbers, history=later)
 
 
 def _scaled(unit: AgeStructuredStock, r0: float) -> AgeStructuredStock:

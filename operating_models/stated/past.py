@@ -9,9 +9,8 @@ from functools import cache
 import numpy as np
 import scipy
 
-from mse.arrays import Floats
+from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import History
-from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.streams import Streams
 from operating_models.dynamics.replay import unlived
@@ -29,18 +28,16 @@ def require_two(given: Mapping[str, object]) -> None:
         )
 
 
-def past_luck(
-    process: Recruitment | None, sd: float | None, known: Observations, luck: Streams
-) -> History:
+def past_luck(process: Recruitment | None, sd: float | None, years: Ints, luck: Streams) -> History:
     """The first year is in equilibrium, and the process carries on from it."""
-    first = unlived(known.years[:1].copy(), np.zeros(1), sd or 0.0)
-    later = range(int(known.years[0]) + 1, known.advice_year)
+    first = unlived(years[:1].copy(), np.zeros(1), sd or 0.0)
+    later = range(int(years[0]) + 1, int(years[-1]) + 1)
     if process is not None:
         _check_years(process, later)
     drawn = draw(deepcopy(process or Lognormal()), later, first, luck)
     if sd is None:
         sd = float(drawn[np.isfinite(drawn)].std())
-    return unlived(known.years, np.append(0.0, drawn), sd)
+    return unlived(years, np.append(0.0, drawn), sd)
 
 
 def _check_years(process: Recruitment, later: range) -> None:

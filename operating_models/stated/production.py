@@ -61,7 +61,7 @@ class StatedProduction(Stated):
         """The stock with a history, given its years and any catch."""
         has_catch = not np.isnan(known.catch).any()
         require_two({"K": self.K, "depletion": self.depletion, "data.catch": has_catch})
-        past = past_luck(self.recruitment, self.process_sd, known, luck)
+        past = past_luck(self.recruitment, self.process_sd, known.years, luck)
         model, years = self._caught(past, known) if has_catch else self._fished_down(past)
         catch, f, later = np.array(years).T
         caught = known.catch[known.total_catch > 0]

@@ -174,6 +174,7 @@ def _age_structured(study, dice, noise):
             for name in ("trawl", "line", "seine")[: dice.choice([1, 1, 2, 3])]
         },
         **dice.some(0.5 * sexed, male_natural_mortality=1.2 * m),
+        **Dice(len(ages) + round(1e6 * m)).some(0.3, unfished_years=25),
     }
     _size_and_past(study, dice, "b0", 0.15 * m)
 

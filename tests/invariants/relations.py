@@ -363,6 +363,7 @@ def assessed(seed):
         m = float(np.mean(study.stated["natural_mortality"]))
         estimator = {"kind": "catch_at_age", "natural_mortality": m, "recruitment_sd": 0.5}
         estimator |= {key: study.stated[key] for key in ("steepness", "stock_recruit")}
+        estimator |= Dice(seed + 1).some(0.3, recruitment_sd=None, catch_sd=0.05)
         samples = {"start": study.first_year + 2, "sample_size": 200}
         study.model["ages"] = dict.fromkeys([*study.fleets, "survey"], samples)
     study.procedure = {"estimator": estimator, "rule": {"kind": "dfo_zones"}}

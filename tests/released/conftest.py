@@ -9,6 +9,8 @@ stored.tar.xz   what these commands wrote in the project:
                     mse pack fit.zarr --out packed --draws 5
                     mse run experiment.toml --out results.zarr
                     mse run robust.toml
+unfitted.tar.xz what `mse run unfitted.toml` wrote there. That experiment has no saved fit, so it
+                predates no correction
 """
 
 import shutil
@@ -34,9 +36,10 @@ def users_folder(release, tmp_path, monkeypatch):
     shutil.copytree(release / "project", tmp_path, dirs_exist_ok=True)
     for table in bundled.stocks()["hake"].parent.glob("*.csv"):
         shutil.copy(table, tmp_path)
-    with tarfile.open(release / "stored.tar.xz") as stored:
-        stored.extraction_filter = getattr(tarfile, "data_filter", None)
-        stored.extractall(tmp_path)
+    for archive in release.glob("*.tar.xz"):
+        with tarfile.open(archive) as stored:
+            stored.extraction_filter = getattr(tarfile, "data_filter", None)
+            stored.extractall(tmp_path)
     for store in tmp_path.glob("*.zarr"):
         as_if_made_here(store)
     monkeypatch.chdir(tmp_path)

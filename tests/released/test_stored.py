@@ -24,9 +24,9 @@ def files(store):
 
 @pytest.mark.slow
 def test_a_store_is_extended_as_if_it_had_been_run_at_once(users_folder, client):
-    before = xr.open_zarr("results.zarr").load()
-    more = load_experiment("experiment.toml", replicates=4)
-    extended = run(more, "results.zarr", client=client, progress=False).dataset.load()
+    before = xr.open_zarr("unfitted.zarr").load()
+    more = load_experiment("unfitted.toml", replicates=4)
+    extended = run(more, "unfitted.zarr", client=client, progress=False).dataset.load()
     assert extended["complete"].all()
     assert extended.attrs["revision"] == REVISION
     xr.testing.assert_equal(extended.isel(replicate=slice(3)), before)
@@ -37,19 +37,19 @@ def test_a_store_is_extended_as_if_it_had_been_run_at_once(users_folder, client)
 
 @pytest.mark.slow
 def test_a_store_is_extended_by_a_file_in_todays_names(users_folder, client):
-    text = Path("experiment.toml").read_text()
+    text = Path("unfitted.toml").read_text()
     renamed = {"sigma_": "sd_", "sigma = 0.5": "sd = 0.5", "over = 3": "duration = 3"}
     renamed |= {"observations =": "recent =", "lag =": "recruitment_age ="}
     for old, new in renamed.items():
         assert old in text
         text = text.replace(old, new)
-    Path("experiment.toml").write_text(text)
-    more = load_experiment("experiment.toml", replicates=4)
-    assert run(more, "results.zarr", client=client, progress=False).dataset["complete"].all()
+    Path("unfitted.toml").write_text(text)
+    more = load_experiment("unfitted.toml", replicates=4)
+    assert run(more, "unfitted.zarr", client=client, progress=False).dataset["complete"].all()
 
-    Path("experiment.toml").write_text(text.replace("recent = 3", "recent = 4"))
+    Path("unfitted.toml").write_text(text.replace("recent = 3", "recent = 4"))
     with pytest.raises(InputError, match=r"slope\.rule\.recent: 3 in the store, 4 now"):
-        run(load_experiment("experiment.toml"), "results.zarr", client=client, progress=False)
+        run(load_experiment("unfitted.toml"), "unfitted.zarr", client=client, progress=False)
 
 
 @pytest.mark.slow
@@ -58,7 +58,19 @@ def test_a_store_is_reported_in_todays_names_but_for_its_plug_ins(users_folder):
     assert "sd_below = 0.4" in page
     assert "after = 1, duration = 3" in page
     assert "sigma = 0.4, over = 7" in page
-    assert "before this was corrected" not in page
+    assert "before this was corrected" not in report("unfitted.zarr").read_text()
+
+
+@pytest.mark.slow
+def test_a_store_on_a_saved_fit_is_the_same_experiment_though_it_predates_a_correction(
+    users_folder, client
+):
+    quietly = {"client": client, "progress": False}
+    assert (
+        run(load_experiment("experiment.toml"), "results.zarr", **quietly).dataset["complete"].all()
+    )
+    with pytest.raises(InputError, match="on saved and 2 more were made before this was corrected"):
+        run(load_experiment("experiment.toml", replicates=4), "results.zarr", **quietly)
 
 
 @pytest.mark.parametrize("fit", ["fit.zarr", "robust-fit.zarr"])
@@ -79,7 +91,7 @@ def test_a_packed_stock_has_its_draws_and_its_estimator(users_folder):
     packed, fitted = load_stock("packed/stock.toml"), load_stock("fit.zarr")
     history = packed.draw(np.random.default_rng(0)).history
     assert history.catch == pytest.approx(fitted.observations.total_catch, rel=1e-3)
-    assert packed.estimator == fitted.estimator
+    assert packed.estimator == fitted.estimator_as_saved
     assert "depletion" in CliRunner().invoke(app, ["fit", "packed/stock.toml"]).stdout
 
 

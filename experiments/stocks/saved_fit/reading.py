@@ -61,10 +61,12 @@ def _read_part(group: Any, cls: type[Opened], whole: Any, *, alone: bool) -> Ope
     facts = {name: from_plain(each) for name, each in attributes["facts"].items()}
     settings = dict(attributes["estimator"])
     kind, observations = settings.pop("kind"), from_plain(attributes["observations"])
+    as_saved = None
     if whole["format_version"] == 1:
         # The quantities of a composite are no one fit's.
         facts["tuned"] = tuned_of_format_1(whole["quantities"] if alone else {})
         if kind == "catch_at_age":
+            as_saved = KINDS[kind](**settings)
             settings = settings_of_format_1(settings, observations)
     stock = cls(
         name=attributes["name"],
@@ -73,6 +75,7 @@ def _read_part(group: Any, cls: type[Opened], whole: Any, *, alone: bool) -> Ope
         posterior=PosteriorSettings.model_validate(attributes["posterior"]),
         conditioning=whole["conditioning"],
     )
+    stock.estimator_as_saved = as_saved
     stock.fit, posterior = restore(stock.fit, Snapshot(**arrays, **facts))
     if posterior is not None:
         stock.posterior = posterior

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from estimators import CatchAtAge, Perfect, Production
+from estimators import CatchAtAge, Perfect, Production, Tinss
 from experiments import Results, Stock, load_experiment, load_stock
 from experiments.running import corrections
 from experiments.running.corrections import CORRECTIONS, REVISION, Correction
@@ -121,3 +121,20 @@ def test_a_correction_of_estimates_counts_by_the_estimator(
 def test_the_biomass_at_an_spr_may_have_been_zero_whatever_the_estimator(hake):
     procedure = Procedure(estimator=Perfect(), rule=DfoZones(reference="spr20"))
     assert CORRECTIONS[3].alters(describe(OperatingModel(stock=hake)), describe(procedure))
+
+
+@pytest.mark.parametrize(
+    ("stock", "estimator", "revisions"),
+    [
+        ("hake", Tinss(), []),
+        ("hake", CatchAtAge(), [11]),
+        ("yellowmouth", Perfect(), []),
+        ("hake", Production(), [12]),
+        ("hake", Tinss(reference_weights="last"), [13]),
+    ],
+)
+def test_the_estimators_corrections_count_where_they_are_fitted(stock, estimator, revisions):
+    model = describe(OperatingModel(stock=load_stock(stock)))
+    procedure = describe(Procedure(estimator=estimator, rule=DfoZones()))
+    found = [n for n in (11, 12, 13) if CORRECTIONS[n - 1].alters(model, procedure)]
+    assert found == revisions

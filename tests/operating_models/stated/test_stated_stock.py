@@ -187,3 +187,27 @@ def test_an_experiment_takes_it_inline_and_knows_what_its_estimators_will_get():
     assert experiment(**SAMPLED).operating_models["a"].stock.observations.advice_year == 2021
     with pytest.raises(ValidationError, match="tinss needs an index"):
         experiment()
+
+
+def test_unfished_years_put_the_first_year_out_of_equilibrium():
+    alive = np.exp(-0.2 * np.arange(14))
+    settled, varied = (
+        np.array([each.initial_numbers[0, :-1] / each.stock_recruit.r0 / alive for each in drawn])
+        for drawn in (
+            draws(stated(unfished_years=years, steepness=1.0, depletion=0.2), 100)
+            for years in (0, 40)
+        )
+    )
+    assert settled == pytest.approx(1)
+    # Of 1,400 year classes, the mean has a standard error of 0.014, and the SD of 0.01.
+    assert varied.mean() == pytest.approx(1, abs=0.045)
+    assert np.log(varied).std() == pytest.approx(0.5, abs=0.03)
+
+
+def test_unfished_years_change_neither_the_years_nor_the_depletion_nor_later_luck():
+    settled, varied = (draws(stated(unfished_years=years), 1)[0] for years in (0, 40))
+    assert varied.history.years.tolist() == list(range(1981, 2021))
+    luck = varied.history.recruitment_deviation
+    assert luck[1:] == pytest.approx(settled.history.recruitment_deviation[1:])
+    spawners = (varied.numbers * varied.biology.fecundity(varied.biology.weight[0])).sum()
+    assert spawners == pytest.approx(0.35 * 50_000)
