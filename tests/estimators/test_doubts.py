@@ -20,16 +20,13 @@ def fitted(estimator, fishing, **changes):
 @pytest.mark.parametrize("estimator", [CatchAtAge(), Tinss(), Production(), Lrgs()], ids=type)
 def test_a_catch_that_leaves_no_mark_sets_no_scale(estimator):
     fit = fitted(estimator, NO_MARK)
-    of_scale = [
-        each for each in fit.doubts if "hardly determine" in each or "default prior" in each
-    ]
-    assert of_scale or fit.estimate.on_bound
+    said = " ".join(fit.doubts)
+    assert "hardly determine" in said or "default prior" in said or fit.estimate.on_bound
 
 
 def test_data_that_set_the_scale_raise_no_doubt():
-    assert (
-        fitted(CatchAtAge(natural_mortality=M, steepness=STEEPNESS), FISHING["heavy"]).doubts == ()
-    )
+    estimator = CatchAtAge(natural_mortality=M, steepness=STEEPNESS)
+    assert fitted(estimator, FISHING["heavy"]).doubts == ()
 
 
 def test_steepness_is_the_priors_until_the_stock_has_been_low():
@@ -57,9 +54,7 @@ def test_a_flat_direction_names_its_parameters(monkeypatch):
     pair = [names.index("log_r0"), names.index("natural_mortality")]
     curvature[np.ix_(pair, pair)] = [[1, 1.1], [1.1, 1]]
     monkeypatch.setattr(laplace, "hessian", lambda *_, **__: curvature)
-    with pytest.raises(
-        InputError, match=r"that of (log_r0|natural_mortality) and (log_r0|natural)"
-    ):
+    with pytest.raises(InputError, match=r"flat.*that of(?=.* log_r0)(?=.* natural_mortality)"):
         fit.intervals()
 
 

@@ -66,9 +66,8 @@ def test_a_store_on_a_saved_fit_is_the_same_experiment_though_it_predates_a_corr
     users_folder, client
 ):
     quietly = {"client": client, "progress": False}
-    assert (
-        run(load_experiment("experiment.toml"), "results.zarr", **quietly).dataset["complete"].all()
-    )
+    again = run(load_experiment("experiment.toml"), "results.zarr", **quietly)
+    assert again.dataset["complete"].all()
     with pytest.raises(InputError, match="on saved and 2 more were made before this was corrected"):
         run(load_experiment("experiment.toml", replicates=4), "results.zarr", **quietly)
 
