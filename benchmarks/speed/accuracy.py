@@ -69,7 +69,9 @@ def against_careful_fits(experiment, replicates):
     for observations, context, estimate in assessments(experiment, replicates):
         (model, cold), quick = procedure.estimator._search(observations, None), estimate.memory
         # A cold production model has states, whose mode is zero, beyond those of the loop's.
-        values = np.append(quick.values, np.zeros(len(cold.values) - len(quick.values)))
+        values = np.append(quick.values, np.zeros(max(len(cold.values) - len(quick.values), 0)))
+        if cold.tuned and cold.tuned.catch_sd != quick.tuned.catch_sd:
+            values = cold.values  # Only one of the two has its fishing rates as parameters.
         modes = [search_in(model, model.space(each), TIGHT) for each in (cold.values, values)]
         tac, *careful = (
             procedure.rule.advise(each, observations, context).tac

@@ -19,7 +19,8 @@ class Correction(NamedTuple):
     """A clause, for a user whose store it affects."""
     alters: Callable[[Described, Described], bool]
     """Of an operating model and a procedure, as a store of any earlier revision describes them.
-    The procedure's estimator lacks what it takes from the stock's. If in doubt, say yes."""
+    The procedure's estimator lacks what it takes from the stock's, and the procedure also has the
+    experiment's `keep`. If in doubt, say yes."""
 
 
 def _fits_by_the_robust_normal(model: Described, procedure: Described) -> bool:
@@ -91,18 +92,18 @@ def _fits_catch_at_age(model: Described, procedure: Described) -> bool:
 
 
 def _fits_production(model: Described, procedure: Described) -> bool:
-    """Of the changes that a store can tell: to intervals, and to a search with no process error."""
-    return _kind(procedure, "estimator") == "production" or any(
-        each["estimator"].get("kind") == "production" and each["estimator"].get("process_sd") == 0
-        for each in _tables(model["stock"])
-        if "conditioning" in each
-    )
+    """With intervals that are kept, or with no process error."""
+    in_the_loop = _kind(procedure, "estimator") == "production"
+    lends = (t for t in _tables(model["stock"]) if in_the_loop or "conditioning" in t)
+    estimators = (each.get("estimator") or {} for each in (procedure, *lends))
+    exact = any(e.get("kind") == "production" and e.get("process_sd") == 0 for e in estimators)
+    return exact or (in_the_loop and "intervals" in procedure["keep"])
 
 
 def _moves_tinss_to_other_weights(model: Described, procedure: Described) -> bool:
     lent = _tables([procedure.get("estimator"), model["stock"]])
     moved = any(each.get("reference_weights") == "last" and "fmsy" in each for each in lent)
-    return moved and _kind(procedure, "estimator") == "tinss"
+    return moved and _kind(procedure, "estimator") == "tinss" and "intervals" in procedure["keep"]
 
 
 CORRECTIONS = (
@@ -171,7 +172,7 @@ def outdated(store: Chunks) -> dict[str, list[Cell]]:
             for cell in store.cells()
             if correction.alters(
                 described["operating_models"][cell.operating_model],
-                described["procedures"][cell.procedure],
+                described["procedures"][cell.procedure] | {"keep": described.get("keep", ())},
             )
             and store.finished(cell, range(store.layout.replicates)).any()
         ]

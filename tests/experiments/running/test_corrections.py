@@ -124,17 +124,19 @@ def test_the_biomass_at_an_spr_may_have_been_zero_whatever_the_estimator(hake):
 
 
 @pytest.mark.parametrize(
-    ("stock", "estimator", "revisions"),
+    ("stock", "estimator", "keep", "revisions"),
     [
-        ("hake", Tinss(), []),
-        ("hake", CatchAtAge(), [11]),
-        ("yellowmouth", Perfect(), []),
-        ("hake", Production(), [12]),
-        ("hake", Tinss(reference_weights="last"), [13]),
+        ("hake", Tinss(), ["intervals"], []),
+        ("hake", CatchAtAge(), [], [11]),
+        ("yellowmouth", Perfect(), [], []),
+        ("redfish", Production(), [], []),
+        ("hake", Production(), ["intervals"], [12]),
+        ("hake", Production(process_sd=0), [], [12]),
+        ("hake", Tinss(reference_weights="last"), ["intervals"], [13]),
     ],
 )
-def test_the_estimators_corrections_count_where_they_are_fitted(stock, estimator, revisions):
+def test_the_estimators_corrections_count_where_they_are_fitted(stock, estimator, keep, revisions):
     model = describe(OperatingModel(stock=load_stock(stock)))
-    procedure = describe(Procedure(estimator=estimator, rule=DfoZones()))
+    procedure = describe(Procedure(estimator=estimator, rule=DfoZones())) | {"keep": keep}
     found = [n for n in (11, 12, 13) if CORRECTIONS[n - 1].alters(model, procedure)]
     assert found == revisions
