@@ -8,6 +8,7 @@ from estimators.catch_at_age.model import CatchAtAgeModel
 from estimators.catch_at_age.settings import CatchAtAgeSettings
 from estimators.catch_at_age.tuned import Tuned
 from estimators.catch_at_age.weighting import reweighted
+from estimators.catch_at_age.years import check_years
 from estimators.inference.estimator import LikelihoodEstimator
 from estimators.inference.mode import Mode, find_mode
 from estimators.inference.model import Model
@@ -25,9 +26,9 @@ class CatchAtAge(CatchAtAgeSettings, LikelihoodEstimator):
         return CatchAtAgeModel(self, observations)
 
     def check(self, observations: Observations) -> None:
-        """Raise InputError if these data can never be fitted, or lack a gear that is named.
+        """Raise InputError if these data can never be fitted, or lack a gear or year that is named.
 
-        A fit alone lets such a gear pass, since a retrospective peel may remove all its data.
+        A fit alone lets those pass, since a retrospective peel may remove them.
         """
         names = self._model(observations).gears.names
         for name in self.gears:
@@ -36,6 +37,7 @@ class CatchAtAge(CatchAtAgeSettings, LikelihoodEstimator):
                     f"gears.{name}: the data have no fleet, index or ages of that name. "
                     f"{choices(name, names)}"
                 )
+        check_years(self, observations.years.item(0), observations.years.item(-1))
 
     def _search(self, observations: Observations, previous: Mode | None) -> tuple[Model, Mode]:
         """The weights are found anew from each set of data, as an assessor would find them."""

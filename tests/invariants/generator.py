@@ -68,7 +68,7 @@ class Study:
                     raise Refused(str(causes[0])) from None
                 raise
 
-    def run(self, look=None):
+    def run(self, look=None, wanted=()):
         """Everything that a store would keep of the first replicate, by name."""
         experiment, streams = self.experiment(), Streams(self.seed, 0)
         try:
@@ -76,7 +76,7 @@ class Study:
             truth = replicate.start().truth()
         except InputError as error:
             raise Refused(str(error)) from None
-        record = manage(replicate, experiment.procedure_for("om", "mp"), streams, look=look)
+        record = manage(replicate, experiment.procedure_for("om", "mp"), streams, wanted, look)
         points = {name: getattr(truth, name) for name in ("b0", "bmsy", "fmsy", "msy")}
         return record.columns() | points | {"failure": record.first_failure}
 

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 from experiments import Stock, advise
 from mse import BevertonHolt, Context, FitStatus, Streams
 from mse.population.equilibrium import Equilibrium
+from mse.record import INTERVALS
 from tests.invariants.generator import Dice, Refused, draw, estimate_rule, index_rule
 
 RELATIONS = {}
@@ -369,7 +370,7 @@ def assessed(seed):
     study.procedure = {"estimator": estimator, "rule": {"kind": "dfo_zones"}}
     study.procedure |= dice.some(0.3, lag=1, reference_points="first", max_increase=0.2)
     seen = []
-    found = study.run(lambda world: seen.append(world.observe()))
+    found = study.run(lambda world: seen.append(world.observe()), INTERVALS)
     if (found["fit_status"] != FitStatus.CONVERGED).any() or found["fit_on_bound"].any():
         raise Refused("a fit failed or rests on a bound, and says so")
     return study, seen, found
@@ -413,6 +414,9 @@ def the_loops_data_give_the_same_fit_and_advice(seed):
         looped = [found[f"estimated_{n}"][-1] for n in ("spawning_biomass", "b0", "bmsy", "fmsy")]
         # A fit from cold and one from last year's mode each stop at a gradient of 0.001.
         assert_allclose(summary(cold)[:4], looped, 1e-2)
+        if "depletion_low" in found:
+            ends = [found[f"depletion_{end}"][-1] for end in ("low", "high")]
+            assert_allclose(stock.fit.intervals(0.9)["depletion"], ends, 1e-2)
 
 
 @relation

@@ -56,3 +56,18 @@ def test_a_likelihood_that_needs_sample_sizes_asks_for_them():
         CatchAtAge(**trawl(ages={"likelihood": "multinomial"})).check(
             replace(data, ages={"trawl": unsized})
         )
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        {"deviations": {"first_year": 2500}},
+        {"deviations": {"main_from": 2021}},
+        {"deviations": {"bias_correction": {"rises": [2500, 2510], "falls": [4, 2], "peak": 1}}},
+        {"gears": {"trawl": {"selectivity": {"blocks": [{"first_year": 2500}]}}}},
+        {"gears": {"trawl": {"selectivity": {"blocks": [{"first_year": 90, "last_year": 99}]}}}},
+    ],
+)
+def test_years_that_the_data_lack_are_refused(stated):
+    with pytest.raises(InputError, match=r"the data.* 2020"):
+        CatchAtAge(**stated).check(simulate().observations)
