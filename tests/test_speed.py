@@ -28,7 +28,7 @@ def test_advice_in_the_loop_is_that_of_a_cold_fit_at_a_tight_tolerance(name):
 
 def test_where_a_likelihood_has_two_modes_the_loop_is_exactly_at_one_of_them():
     """With no priors chosen for it, `catch_at_age` can either believe hake's survey or not."""
-    found = compared("Hake, `catch_at_age`")
+    found = compared("Hake, `catch_at_age`, stated SD")
     assert found.error_from_polished.max() < 1e-3
     same_mode = abs(found.objective_above_cold) < 1e-4
     assert same_mode.mean() > 0.95

@@ -21,6 +21,10 @@ LOOPS = {
     "Matched production": (lambda: matched("production"), 100),
     "Hake, `tinss`": (lambda: episodic("hake", kind="tinss"), 100),
     "Hake, `catch_at_age`": (lambda: episodic("hake", kind="catch_at_age"), 100),
+    "Hake, `catch_at_age`, stated SD": (
+        lambda: episodic("hake", kind="catch_at_age", recruitment_sd=1.1),
+        100,
+    ),
     "Hake, `production`": (lambda: episodic("hake", kind="production"), 100),
     "Yellowmouth, `catch_at_age`": (lambda: episodic("yellowmouth", kind="catch_at_age"), 10),
 }

@@ -75,7 +75,6 @@ class FittedState:
         )
         history, catch = history_of(self._known, p, observations, self._recruitment_sd), None
         if self._data.rates is not None:
-            # Under the observed catch, a replay of a stock that was fished hard would go astray.
             catch = self._data.rates.catch.copy()
             history = replace(history, catch=catch.sum(axis=1))
         return AgeStructuredStock(
@@ -90,6 +89,7 @@ class FittedState:
             numbers=p.numbers[-1].reshape(shape).copy(),
             history=history,
             past_catch=catch,
+            past_f=None if catch is None else p.f.copy(),
             indices={n: self._index(s, n, spent) for s, n in enumerate(observations.indices)},
             ages={source.name: self._ages(s) for s, source in enumerate(self._sources)},
             catch_equation=self._settings.catch_equation,

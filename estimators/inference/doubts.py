@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from estimators.inference.parameters import Parameter
+from estimators.inference.residuals import Residuals
 
 _WORST_CV = 1.0
+_WORST_MISS = 2.5
 # Of a parameter's value, for the curvature of its prior.
 _STEP = 1e-4
 
@@ -36,6 +38,17 @@ def unlearnt_productivity(parameter: Parameter, value: float, error: float) -> l
         return []
     subject = parameter.name if parameter.name == "fmsy" else f"{parameter.name}, and so FMSY,"
     return [f"{subject} owes more to its prior than to the data"]
+
+
+def missed_indices(residuals: Iterable[Residuals]) -> list[str]:
+    """A false mode does this, and so do a wrong model and errors that are understated."""
+    indices = (each for each in residuals if each.kind == "index" and len(each.years) > 1)
+    misses = {each.series: float((each.standardised**2).mean()) ** 0.5 for each in indices}
+    return [
+        f"the fit misses the index {name} by {miss:.1f} times its SD, as a root mean square"
+        for name, miss in misses.items()
+        if miss > _WORST_MISS
+    ]
 
 
 def unchosen_prior(name: str) -> str:

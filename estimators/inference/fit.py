@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from estimators.inference.doubts import missed_indices
 from estimators.inference.laplace import covariance_root, normal_draw
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
@@ -17,7 +18,7 @@ from estimators.inference.residuals import Residuals
 from estimators.inference.sampling.methods import draw_sample
 from estimators.inference.sampling.metric import one_blas_thread
 from estimators.inference.sampling.settings import PosteriorSettings
-from estimators.inference.searches import Searches, jitter, profile
+from estimators.inference.searches import Searches, jitter, profile, scale_is_open
 from estimators.inference.standard_errors import intervals, standard_errors
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
@@ -91,7 +92,13 @@ class Fit:
             errors = self.standard_errors
         except InputError:
             errors = {}
-        return tuple(self._model.doubts(self._mode.values, errors))
+        found = self._model.doubts(self._mode.values, errors) + missed_indices(self.residuals)
+        if scale_is_open(self._model, self._mode):
+            found.append(
+                "the data fit about as well with a stock of ten times or a tenth the size, so its "
+                "scale rests on a prior or a bound"
+            )
+        return tuple(found)
 
     @property
     def yearly(self) -> dict[str, Floats]:

@@ -27,6 +27,8 @@ class Model(ABC):
     """
 
     likelihood: ClassVar[Likelihood]
+    scales: ClassVar[tuple[str, ...]] = ("log_r0", "r0", "K", "b0", "msy")
+    """The names that its parameter for the size of the stock may have."""
 
     observations: Observations
     parameters: Sequence[Parameter]

@@ -23,6 +23,8 @@ _MOST_TRIES = 100
 # A profile goes on until the objective has risen by this, well past a 99% interval's 3.3.
 _RISE = 6.0
 _STEPS_A_SIDE = 25
+# That of a 95% interval.
+_PLAUSIBLE_RISE = 1.92
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,6 +101,25 @@ def profile(model: Model, mode: Mode, name: str, values: Sequence[float] | None)
             found.append(_hold(model, last, place, value))
             last = found[-1] if found[-1].converged else last
     return _gather(model, mode, sorted(found, key=lambda each: each.values[place]))
+
+
+def scale_is_open(model: Model, mode: Mode) -> bool:
+    """Whether the data fit about as well at ten times the scale, or at a tenth near its bound.
+
+    A likelihood that rises and then levels off has a curvature that does not show this.
+    """
+    names = [each.name if each.phase else "" for each in model.parameters]
+    if (name := next((each for each in model.scales if each in names), None)) is None:
+        return False
+    place = names.index(name)
+    scale, value = model.parameters[place], mode.values.item(place)
+    for factor in (10.0, 0.1):
+        other = value + math.log(factor) if name.startswith("log_") else value * factor
+        if scale.lower < other < scale.upper:
+            held = _hold(model, mode, place, other)
+            of_prior = scale.penalty(other) - scale.penalty(value)
+            return held.objective - mode.objective - of_prior < _PLAUSIBLE_RISE
+    return False
 
 
 def _walk(model: Model, mode: Mode, place: int, side: int) -> list[Mode]:

@@ -118,6 +118,9 @@ class AgeStructuredStock:
     """[year, sex, age], spawning biomass per fish, if it is not that of `biology`."""
     selectivity_formulas: tuple[Callable[[Floats], Floats] | None, ...] | None = None
     """For each fleet that has one: from any ages, [..., age], to `selectivity`, [..., sex, age]."""
+    past_f: Floats | None = None
+    """[year, fleet], if the history is replayed from these rates. After decades of hard fishing,
+    a replay from the catch goes astray."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

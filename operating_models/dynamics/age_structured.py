@@ -84,7 +84,9 @@ class TrueAgeStock:
 
     @cached_property
     def replayed(self) -> State:
-        """The history, under its catch."""
+        """The history, under its fishing rates if they are given, or else under its catch."""
+        if self.stock.past_f is not None:
+            return replay(self.stock, self.past_rates, self.stock.past_f, by_effort=True)
         return replay(self.stock, self.past_rates, self.catch)
 
     @cached_property

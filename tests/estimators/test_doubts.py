@@ -20,8 +20,7 @@ def fitted(estimator, fishing, **changes):
 @pytest.mark.parametrize("estimator", [CatchAtAge(), Tinss(), Production(), Lrgs()], ids=type)
 def test_a_catch_that_leaves_no_mark_sets_no_scale(estimator):
     fit = fitted(estimator, NO_MARK)
-    said = " ".join(fit.doubts)
-    assert "hardly determine" in said or "default prior" in said or fit.estimate.on_bound
+    assert any("scale rests on a prior or a bound" in each for each in fit.doubts)
 
 
 def test_data_that_set_the_scale_raise_no_doubt():
@@ -73,3 +72,10 @@ def test_one_sample_does_not_show_that_ages_are_more_precise_than_they_state():
     one = data.through(1971).ages["fishery"]
     stock = CatchAtAge(natural_mortality=M).fit(replace(data, ages={"fishery": one})).stock()
     assert stock.ages["fishery"].sample_size <= 100
+
+
+def test_an_index_that_is_missed_by_far_more_than_its_error_is_named():
+    data = simulate(0, lognormal(0.2), FISHING["light"]).observations
+    boastful = replace(data.indices["survey"], cv=np.full(50, 0.04))
+    fit = CatchAtAge(natural_mortality=M).fit(replace(data, indices={"survey": boastful}))
+    assert any("misses the index survey by" in each for each in fit.doubts)

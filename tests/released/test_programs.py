@@ -43,5 +43,9 @@ def test_a_users_program_prints_what_it_did_once_it_asks_for_the_former_defaults
     done = subprocess.run([sys.executable, "program.py"], capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
     then = json.loads((release / "printed.json").read_text(encoding="utf-8"))
+    now = json.loads(done.stdout)
+    for metric in ("mean_catch", "poorest", "safe"):
+        # The last three are on the saved fit, whose future survey has been corrected.
+        now[metric], then[metric] = now[metric][:-3], then[metric][:-3]
     # A search stops within its tolerance of the mode, at a place that the processor decides.
-    assert json.loads(done.stdout) == {k: pytest.approx(v, rel=1e-3) for k, v in then.items()}
+    assert now == {k: pytest.approx(v, rel=1e-3) for k, v in then.items()}

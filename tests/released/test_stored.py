@@ -38,7 +38,7 @@ def test_a_store_is_extended_as_if_it_had_been_run_at_once(users_folder, client)
 @pytest.mark.slow
 def test_a_store_is_extended_by_a_file_in_todays_names(users_folder, client):
     text = Path("unfitted.toml").read_text()
-    renamed = {"sigma_": "sd_", "sigma = 0.5": "sd = 0.5", "over = 3": "duration = 3"}
+    renamed = {"sigma = 0.5": "sd = 0.5", "over = 3": "duration = 3"}
     renamed |= {"observations =": "recent =", "lag =": "recruitment_age ="}
     for old, new in renamed.items():
         assert old in text
@@ -129,6 +129,10 @@ def test_results_from_before_a_correction_open_with_a_caution_and_are_not_added_
     for command in (["table", "robust.zarr", "--csv"], ["export", "robust.zarr", "robust.csv"]):
         assert caution in CliRunner().invoke(app, command).stderr
 
+    with pytest.raises(InputError, match=r"recruitment_sd: 0\.75 in the store, not set now"):
+        run(load_experiment("robust.toml"), "robust.zarr", client=client, progress=False)
+    text = Path("robust.toml").read_text()
+    Path("robust.toml").write_text(text.replace(", gears", ", recruitment_sd = 0.75, gears"))
     run(load_experiment("robust.toml"), "robust.zarr", client=client, progress=False)
     before, more = files("robust.zarr"), load_experiment("robust.toml", replicates=3)
     assert "revision" not in json.loads(Path("robust.zarr/zarr.json").read_text())["attributes"]

@@ -107,10 +107,13 @@ def _without_consequences(drawn: DrawnStock) -> DrawnStock:
         return drawn
     past = drawn.history
     history = unlived(past.years, past.recruitment_deviation, past.deviation_sd)
-    return replace(drawn, history=history, numbers=drawn.initial_numbers, past_catch=None)
+    numbers = drawn.initial_numbers
+    return replace(drawn, history=history, numbers=numbers, past_catch=None, past_f=None)
 
 
 def _fishing_rates(drawn: Any, real: Observations) -> Floats:
+    if drawn.past_f is not None:
+        return np.array(drawn.past_f)
     return replay(drawn, past_rates(drawn), real.catch).f
 
 

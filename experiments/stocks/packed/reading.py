@@ -71,7 +71,9 @@ class PackedStock:
         stored: DrawnStock = self._archive.part("stock", draw)
         if not isinstance(stored, AgeStructuredStock):
             return stored
-        return lived(stored, self._archive.part("f", draw), by_effort=True)
+        f = self._archive.part("f", draw)
+        stock = lived(stored, f, by_effort=True)
+        return replace(stock, past_f=f) if "catch_sd" in stock.parameters else stock
 
     def _put_back(self, real: Observations) -> None:
         known, calendars = self.observations, self.unpublished

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from estimators import CatchAtAge
-from mse import Context
+from experiments import Stock, load_stock
+from experiments.stocks.packed.packing import pack
+from mse import Context, Streams
+from operating_models import OperatingModel, Replicate
 from operating_models.dynamics.replay import lived
 from tests.estimators.catch_at_age import plain
 from tests.estimators.catch_at_age.self_test import FISHING, STEEPNESS, M, lognormal, simulate
@@ -49,13 +52,16 @@ def test_data_with_no_noise_return_the_true_rates(name):
     assert fit.estimate.past_biomass == pytest.approx(truth.spawning[:-1], rel=2e-3)
 
 
-def test_a_stock_that_was_fished_hard_is_fitted_by_default(hard):
-    truth, fit = hard
-    assert (fit.converged, fit.quantities["catch_sd"]) == (True, 0.01)
-    for name, true in {"b0": truth.b0, "depletion": truth.depletion, "last_f": 0.9}.items():
-        low, high = fit.intervals(0.99)[name]
-        assert low < true < high
-    assert fit.estimate.spawning_biomass == pytest.approx(truth.b0 * truth.depletion, rel=0.5)
+def test_stocks_that_were_fished_hard_are_fitted_by_default():
+    errors = []
+    for seed in range(10):
+        truth = simulate(seed, lognormal(0.5), HARD)
+        found = (fit := CatchAtAge(**TOLD).fit(truth.observations)).quantities
+        assert (fit.converged, found["catch_sd"]) == (True, 0.01)
+        ratios = found["b0"] / truth.b0, found["depletion"] / truth.depletion, found["last_f"] / 0.9
+        errors.append(np.log(ratios))
+    assert (abs(np.mean(errors, axis=0)) < 3 * np.std(errors, axis=0) / np.sqrt(10)).all()
+    assert np.std(errors, axis=0).max() < 0.4
 
 
 def test_an_operating_model_replays_it(hard):
@@ -100,3 +106,24 @@ def test_the_earlier_f_may_be_above_one_under_baranovs_equation():
         for equation in ("baranov", "pope")
     }
     assert bounds == {"baranov": 3, "pope": 0.95}
+
+
+def test_it_is_the_same_stock_when_packed(tmp_path):
+    data = simulate(0, lognormal(0.5), (0.3, 1.3, 1.3)).observations
+    stock = Stock(name="hard", observations=data, estimator=CatchAtAge(**TOLD), conditioning="mode")
+    packed = load_stock(pack(stock, tmp_path / "packed", draws=1))
+    replicate = Replicate(OperatingModel(stock=packed), Streams(0, 0), 1)
+    biomass = stock.fit.estimate.past_biomass
+    assert replicate.history.spawning_biomass == pytest.approx(biomass, rel=1e-3)
+    weight = data.biology.weight[0].ravel()
+    total = stock.fit._model.data.p.numbers[:-1] @ weight
+    assert replicate.biomass("total")[:-1] == pytest.approx(total, rel=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_a_hard_fished_stock_is_not_taken_for_an_unfished_one(seed):
+    """With no deviations and M free, the exact fit can converge there."""
+    truth = simulate(seed, lognormal(0.5), (0.3, 1.1, 1.1), stated_size=np.nan)
+    fit = CatchAtAge(steepness=STEEPNESS, recruitment_sd=0).fit(truth.observations)
+    assert fit.estimate.depletion < 0.2

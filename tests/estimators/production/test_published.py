@@ -77,7 +77,7 @@ def test_the_sampler_finds_the_second_redfish_mode():
 def test_the_redfish_mode_is_the_depleted_one_and_tells_of_the_other():
     fit = stock("redfish").fit
     assert fit.quantities["b_over_bmsy"] < 0.4
-    assert "second mode" in fit.doubts[0]
+    assert any("second mode" in each for each in fit.doubts)
 
 
 def test_redfish_projections_have_the_probabilities_of_table_12():

@@ -57,11 +57,8 @@ def _deviations(lines: Parameters, years: range) -> dict[str, Any] | None:
             knots.append(file.number("the next year of the bias ramp", knots[-1]))
         peak = file.number("the peak of the bias ramp", -3, 1)
         falls = last - knots[2], last - knots[3]
-        correction = {
-            "rises": [min(knots[0], last), knots[1]],
-            "falls": falls,
-            "peak": max(peak, 0.0),
-        }
+        rises = [min(knots[0], last), knots[1]]
+        correction = {"rises": rises, "falls": falls, "peak": max(peak, 0.0)}
         correction = 1.0 if peak in (-1, -2) else correction
         file.only(0, "the period of recruitment cycles", "cycles of recruitment")
         file.numbers(2, "a bound of the deviations")
