@@ -88,7 +88,7 @@ def test_an_old_stores_metrics_are_withheld_where_one_replicate_has_no_bmsy(tmp_
     assert "pass" not in set(results.front()["verdict"])
     told = "In 1 of 2 replicates of shares_of_catch a true reference point is zero"
     assert told in " ".join(map(str, conclusions(results)))
-    assert told in report(out).read_text(encoding="utf-8")
+    assert told in report(out, tmp_path / "out.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
