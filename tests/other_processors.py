@@ -2,8 +2,11 @@
 
 import json
 
+import xarray as xr
+
 from experiments import load_stock
 from experiments.running.provenance import describe
+from mse.record import OF_REPLICATE
 
 
 def as_if_made_here(store):
@@ -14,3 +17,10 @@ def as_if_made_here(store):
             maturity = load_stock("hake").observations.biology.maturity
             model["stock"]["observations"]["biology"]["maturity"] = describe(maturity)
     (store / "zarr.json").write_text(json.dumps(root), encoding="utf-8")
+
+
+def assert_kept(after, before):
+    """To the bit, but for reference points, which an extension may work out on this processor."""
+    again = [name for name in OF_REPLICATE if name in before]
+    xr.testing.assert_equal(after.drop_vars(again), before.drop_vars(again))
+    xr.testing.assert_allclose(after[again], before[again], rtol=1e-3)

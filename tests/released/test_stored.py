@@ -16,6 +16,7 @@ from experiments.packages import PACKAGES
 from experiments.running.corrections import REVISION
 from experiments.running.provenance import describe
 from mse import InputError
+from tests.other_processors import assert_kept
 
 
 def files(store):
@@ -29,7 +30,7 @@ def test_a_store_is_extended_as_if_it_had_been_run_at_once(users_folder, client)
     extended = run(more, "unfitted.zarr", client=client, progress=False).dataset.load()
     assert extended["complete"].all()
     assert extended.attrs["revision"] == REVISION
-    xr.testing.assert_equal(extended.isel(replicate=slice(3)), before)
+    assert_kept(extended.isel(replicate=slice(3)), before)
     fresh = run(more, "fresh.zarr", client=client, progress=False).dataset.load()
     for name in ("spawning_biomass", "catch", "recruitment"):
         xr.testing.assert_allclose(extended[name], fresh[name], rtol=1e-3)

@@ -52,6 +52,7 @@ def test_data_with_no_noise_return_the_true_rates(name):
     assert fit.estimate.past_biomass == pytest.approx(truth.spawning[:-1], rel=2e-3)
 
 
+@pytest.mark.slow
 def test_stocks_that_were_fished_hard_are_fitted_by_default():
     errors = []
     for seed in range(10):

@@ -12,7 +12,7 @@ import xarray as xr
 
 from experiments import Experiment, Results, run
 from mse import InputError
-from tests.other_processors import as_if_made_here
+from tests.other_processors import as_if_made_here, assert_kept
 
 SAMPLE = Path(__file__).with_name("version_1.zip")
 """It stands for users' stores, and is never written again. These were its settings."""
@@ -42,7 +42,7 @@ def test_a_store_of_version_1_opens_and_is_extended(sample, client):
     more = Experiment(**SETTINGS | {"replicates": 5})
     after = run(more, sample, client=client, progress=False).dataset.load()
     assert after["complete"].values.tolist() == [[[True] * 5]]
-    xr.testing.assert_equal(after.isel(replicate=slice(3)), before)
+    assert_kept(after.isel(replicate=slice(3)), before)
 
 
 def test_a_newer_version_is_refused_with_advice(sample, project):
