@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from estimators.inference.doubts import unchosen_prior, undetermined
+from estimators.inference.mode import DECISIVE
 from estimators.inference.parameters import Parameter
 from estimators.inference.priors import Lognormal
 from mse.arrays import Floats
@@ -14,10 +15,8 @@ PLAUSIBLE_HARVEST = 0.75
 
 _RECOVERY = 1.1
 _DECLINE = 0.8
-# Values further apart than this belong to different modes, and one whose objective is higher by
-# less than that has some of the posterior.
+# Values further apart than this belong to different modes.
 _DISTINCT = 0.05
-_CREDIBLE = 5.0
 
 
 def one_way_trip(biomass: Floats, productivity: str) -> list[str]:
@@ -53,6 +52,6 @@ def second_mode(
         f"there is a second mode, at {scale} = {other[scale]:,.0f} t and depletion "
         f"{other['depletion']:.2f}; only a sampled posterior weighs the two"
         for objective, other in modes
-        if objective < lowest + _CREDIBLE
+        if objective < lowest + DECISIVE
         and abs(other["depletion"] - report["depletion"]) > _DISTINCT
     ][:1]

@@ -16,7 +16,7 @@ from estimators.biomass_kernel.doubts import (
 from estimators.biomass_kernel.series import IndexSeries
 from estimators.biomass_kernel.valley import best_with_valley, valley_covariance_root
 from estimators.inference.doubts import unlearnt_productivity
-from estimators.inference.mode import Mode, best_of, extends, find_mode, search_from
+from estimators.inference.mode import DECISIVE, Mode, best_of, extends, find_mode, search_from
 from estimators.inference.model import Model
 from estimators.inference.parameters import Parameter
 from estimators.inference.residuals import Residuals
@@ -34,8 +34,6 @@ SCALE, PRODUCTIVITY = range(2)
 _NOTICEABLE_HARVEST = 0.01
 # A refit whose objective is this far above last year's may have left a depleted stock's valley.
 _MUCH_WORSE = 3.0
-# A mode whose objective is this far above another's has next to none of the posterior.
-_DECISIVE = 5.0
 
 
 class BiomassDynamics(Model):
@@ -118,7 +116,7 @@ class BiomassDynamics(Model):
     def _with_valley(self, mode: Mode) -> Mode:
         """A stock that could only just supply its catch must be far better to displace a mode."""
         found = best_with_valley(self, mode) if self._has_valley(mode.values) else mode
-        if found is mode or not mode.converged or found.objective < mode.objective - _DECISIVE:
+        if found is mode or not mode.converged or found.objective < mode.objective - DECISIVE:
             return found
         strained = self._harvest(self._biomass(found.values)).max() > PLAUSIBLE_HARVEST
         return mode if strained else found

@@ -15,6 +15,7 @@ import numpy as np
 import scipy
 
 from estimators.inference.binding import BoundLikelihood
+from estimators.inference.curvature import LEAST_CURVATURE
 from estimators.inference.mode import CONVERGED, Mode, best_of
 from estimators.inference.model import Model
 from estimators.inference.objective import objective, set_values
@@ -84,9 +85,8 @@ def valley_covariance_root(model: Model, values: Floats, x: Floats) -> Floats | 
         above, below = (valley.floor(first, others + side) for side in (step, -step))
         slopes[i] = (above.x[0] - below.x[0]) / (2 * _STEP_ALONG)
         along[i] = (above.gradient[1:] - below.gradient[1:]) / (2 * _STEP_ALONG)
-    # As in the ordinary covariance, a parameter on a bound has at least the logit's own curvature.
     named = np.arange(len(valley.space.scales) - 1)
-    along[named, named] = np.maximum(along[named, named], 0.5)
+    along[named, named] = np.maximum(along[named, named], LEAST_CURVATURE)
     root = np.zeros((len(x), len(x)))
     try:
         root[1:, 1:] = np.linalg.inv(np.linalg.cholesky((along + along.T) / 2)).T

@@ -4,7 +4,7 @@ import math
 
 from estimators.catch_at_age import table
 from estimators.catch_at_age.model import CatchAtAgeModel
-from estimators.inference.mode import Mode, best_of, find_mode, search_from
+from estimators.inference.mode import DECISIVE, Mode, best_of, find_mode, search_from
 from mse.arrays import Floats
 
 # Small enough to leave the answer as it is, to a few parts in ten thousand.
@@ -17,8 +17,6 @@ _NUDGE = 1e-9
 _NOTICEABLE_F, _HARD_F = 0.02, 0.6
 # In SDs, as a root mean square.
 _WORST_MISS = 2.0
-# Of the objective.
-_DECISIVE = 5.0
 
 
 def first_fit(model: CatchAtAgeModel, previous: Mode | None) -> tuple[CatchAtAgeModel, Mode]:
@@ -35,7 +33,7 @@ def first_fit(model: CatchAtAgeModel, previous: Mode | None) -> tuple[CatchAtAge
     found = model.found._replace(catch_sd=_CATCH_SD)
     with_rates = CatchAtAgeModel(model.settings, model.observations, found)
     other = _checked(with_rates, find_mode(with_rates))
-    better = not sound or other.objective < mode.objective - _DECISIVE
+    better = not sound or other.objective < mode.objective - DECISIVE
     return (with_rates, other) if other.converged and better else (model, mode)
 
 

@@ -37,7 +37,7 @@ def sweep(matrix: Floats, first: int, stop: int) -> bool:
     """Gauss-Jordan inversion in place, on some of the pivots. False if one is not positive.
 
     Their block becomes its own inverse, and once all have been swept, so does the whole matrix.
-    LAPACK is no faster at this size, and its last bit can depend on the number of threads.
+    LAPACK's last bit can depend on the number of threads.
     """
     for k in range(first, stop):
         pivot, row = matrix[k, k], matrix[k]

@@ -14,6 +14,9 @@ from mse.arrays import Floats
 CONVERGED = 1e-3
 """A fit has converged when its largest gradient on the search scale is below this."""
 
+DECISIVE = 5.0
+"""A mode whose objective is this far above another's has next to none of the posterior."""
+
 _TOLERANCE = 1e-4
 _EARLY_PHASE_TOLERANCE = 1e-2
 # Real data take a few hundred. Data with next to no noise make a valley that takes thousands.
