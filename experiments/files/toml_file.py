@@ -1,5 +1,6 @@
 """Finding a TOML file, and checking it against its settings."""
 
+import re
 import reprlib
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,22 @@ from pydantic_core import ErrorDetails
 
 from experiments.files.text import read_text
 from mse.errors import InputError, choices
+
+MAX_DEPTH = 20
+_MAX_DIGITS = 100
+_TOO_DEEP = f"keys, tables and lists lie within one another past the limit of {MAX_DEPTH} levels."
+
+_INVISIBLE = "\u200b\u200e\u200f\u2060"
+_SPACE = "\xa0\u2000-\u200a\u202f\u205f\u3000" + _INVISIBLE
+_QUOTED = r"""(?:"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)"""
+_NAME = rf"(?:[\w-]++|{_QUOTED})"
+# A text or a comment is matched whole, so that nothing inside it is taken for something else.
+_PIECES = re.compile(
+    r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}|#.*"
+    rf"|(?P<key>{_NAME}(?:[ \t{_SPACE}]*+\.[ \t{_SPACE}]*+{_NAME}){{{MAX_DEPTH}}})"
+    rf"|(?P<number>[-+]?\d\w{{{_MAX_DIGITS}}})|{_NAME}|(?P<space>[{_SPACE}])"
+)
 
 
 def locate(name: str | Path, bundled: Mapping[str, Path], what: str, folder: Path) -> Path:
@@ -29,13 +46,44 @@ def locate(name: str | Path, bundled: Mapping[str, Path], what: str, folder: Pat
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a file, however it was saved."""
-    text = read_text(path)
+    return parse_toml(read_text(path), str(path))
+
+
+def parse_toml(text: str, name: str) -> dict[str, Any]:
+    """The tables of a text, which errors call `name`."""
+    text = _PIECES.sub(lambda piece: _checked(piece, name), text)
     try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
         curly = any(quote in text for quote in "“”‘’")
         hint = '. It has curly quotes; TOML takes only straight ones (")' if curly else ""
-        raise InputError(f"{path}: this is not valid TOML: {error}{hint}") from None
+        raise InputError(f"{name}: this is not valid TOML: {error}{hint}") from None
+    except RecursionError:
+        raise InputError(f"{name}: {_TOO_DEEP}") from None
+    _check_depth(tables, name)
+    return tables
+
+
+def _checked(piece: re.Match[str], name: str) -> str:
+    """Refuse what the parser would labour over, and make spaces that look ordinary so."""
+    if piece["space"]:
+        return "" if piece["space"] in _INVISIBLE else " "
+    if piece["key"] or piece["number"]:
+        line = piece.string.count("\n", 0, piece.start()) + 1
+        problem = (
+            _TOO_DEEP if piece["key"] else f"a number is past the limit of {_MAX_DIGITS} digits."
+        )
+        raise InputError(f"{name}, line {line}: {problem}")
+    return piece[0]
+
+
+def _check_depth(tables: dict[str, Any], name: str) -> None:
+    level: list[Any] = [tables]
+    for _ in range(MAX_DEPTH + 1):
+        inner = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [value for each in inner for value in each if isinstance(value, dict | list)]
+    if level:
+        raise InputError(f"{name}: {_TOO_DEEP}")
 
 
 @contextmanager

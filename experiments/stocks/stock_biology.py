@@ -1,6 +1,7 @@
 """The `[biology]` table of a stock file."""
 
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -8,9 +9,9 @@ import numpy as np
 from pydantic import BeforeValidator, TypeAdapter, model_validator
 
 from experiments.files.tables.by_age import MAX_AGE
-from experiments.files.tables.source import open_table
+from experiments.files.tables.reading import read_table
 from experiments.files.tables.table import ScaleWarning
-from experiments.files.tables.weight import WeightSource, read_weight
+from experiments.files.tables.weight import WeightSource, read_weight, summary
 from mse.arrays import Floats, Ints
 from mse.errors import InputError
 from mse.population.life_history import Biology, logistic, von_bertalanffy
@@ -155,7 +156,7 @@ def read_biology(settings: BiologySettings, folder: Path, first_year: int) -> Bi
 def _weight(given: Weight, ages: Ints, folder: Path, field: str) -> tuple[int | None, Floats]:
     """The first year, if the weights have years, and the weights as [year, sex, age]."""
     if isinstance(given, WeightSource):
-        found = read_weight(open_table(given, folder, field), given, ages)
+        found = read_table(given, folder, field, partial(read_weight, ages=ages), summary)
         return int(found.years[0]), found.values
     if isinstance(given, Growth):
         length = von_bertalanffy(ages, l_infinity=given.l_infinity, k=given.k, t0=given.t0)

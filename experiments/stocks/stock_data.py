@@ -1,17 +1,20 @@
 """The `[data]` table of a stock file, and the observations that it makes with `[biology]`."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from pydantic import Field
 
+from experiments.files.tables import ages as age_tables
+from experiments.files.tables import index as index_tables
 from experiments.files.tables.ages import AgeSource, read_ages
 from experiments.files.tables.catch import Catch, CatchSource, read_catch
-from experiments.files.tables.headings import match_name
+from experiments.files.tables.headings import match_name, plain_name
 from experiments.files.tables.index import IndexSource, read_indices
-from experiments.files.tables.source import open_table
-from experiments.files.tables.table import ScaleWarning, listed
+from experiments.files.tables.reading import read_table
+from experiments.files.tables.table import ScaleWarning, Table, listed
 from experiments.stocks.stock_biology import BiologySettings, read_biology
 from mse.arrays import Ints
 from mse.contracts.observations import AgeSamples, Index, Observations
@@ -34,28 +37,25 @@ class DataSettings(Settings):
 
 
 def read_observations(
-    data: DataSettings, biology: BiologySettings | None, folder: Path
+    data: DataSettings, biology: BiologySettings | None, folder: Path, known: Collection[str] = ()
 ) -> Observations:
     """Read every table, with paths relative to `folder`, and check that they agree.
 
     The `InputError` has a line for each table at fault. An unlikely scale gives a `ScaleWarning`.
+    `known` are names of fleets and series, which vouch for the columns that they head.
     """
     problems: list[str] = []
     catch: Catch | None = None
     life: Biology | None = None
     indices: dict[str, Index] = {}
     ages: dict[str, AgeSamples] = {}
+    known = {plain_name(name) for name in (*known, *data.ages)}
 
     with _noting(problems):
-        catch_table = open_table(data.catch, folder, "data.catch")
-        catch = read_catch(catch_table, data.catch)
+        catch = catch_from(data.catch, folder, known)
     if data.index:
         with _noting(problems):
-            table = open_table(data.index, folder, "data.index")
-            taken = catch.columns if catch and table.rows == catch_table.rows else ()
-            indices = read_indices(table, data.index, folder, catch_columns=taken)
-            for name, index in indices.items():
-                _check_years(index.years, catch, f"{table.name}: series {name!r}")
+            indices = indices_from(data.index, folder, catch, known)
     sampled = dict.fromkeys([*catch.fleets, *indices]) if catch and not problems else None
     if biology:
         with _noting(problems):
@@ -67,11 +67,7 @@ def read_observations(
             name = match_name(given, sampled, where) if sampled else given
             if name in ages:
                 raise InputError(f"{field}: {name!r} already has age samples. Give one table.")
-            table = open_table(source, folder, field)
-            ages[name] = read_ages(table, source)
-            _check_years(ages[name].years, catch, f"{table.name}: the table")
-            if life:
-                _check_ages(ages[name], life, table.name)
+            ages[name] = ages_from(source, folder, field, catch, life)
 
     if problems or catch is None:
         raise InputError("\n".join(problems))
@@ -85,6 +81,42 @@ def read_observations(
     )
 
 
+def catch_from(source: CatchSource, folder: Path, known: Collection[str] = ()) -> Catch:
+    """The catch of `data.catch`."""
+    return read_table(source, folder, "data.catch", partial(read_catch, known=known), Catch.summary)
+
+
+def indices_from(
+    source: IndexSource, folder: Path, catch: Catch | None, known: Collection[str] = ()
+) -> dict[str, Index]:
+    """The series of `data.index`, which lie within the years of the catch."""
+
+    def read(table: Table, source: IndexSource) -> dict[str, Index]:
+        is_shared = catch and any(row in catch.rows for row in table.rows[:1] + table.rows[-1:])
+        taken = catch.columns if catch and is_shared else ()
+        indices = read_indices(table, source, folder, catch_columns=taken, known=known)
+        for name, index in indices.items():
+            _check_years(table, index.years, catch, f"series {name!r}")
+        return indices
+
+    return read_table(source, folder, "data.index", read, index_tables.summary)
+
+
+def ages_from(
+    source: AgeSource, folder: Path, field: str, catch: Catch | None, life: Biology | None
+) -> AgeSamples:
+    """The samples of one table of `data.ages`."""
+
+    def read(table: Table, source: AgeSource) -> AgeSamples:
+        samples = read_ages(table, source)
+        _check_years(table, samples.years, catch, "the table")
+        if life:
+            _check_ages(samples, life, table.name)
+        return samples
+
+    return read_table(source, folder, field, read, age_tables.summary)
+
+
 @contextmanager
 def _noting(problems: list[str]) -> Iterator[None]:
     try:
@@ -93,11 +125,13 @@ def _noting(problems: list[str]) -> Iterator[None]:
         problems.append(str(error))
 
 
-def _check_years(years: Ints, catch: Catch | None, what: str) -> None:
+def _check_years(table: Table, years: Ints, catch: Catch | None, what: str) -> None:
     if catch and (outside := sorted(set(years.tolist()) - set(catch.years.tolist()))):
-        raise InputError(
-            f"{what} has {listed(outside)}, but the catch runs from {catch.years[0]} to "
-            f"{catch.years[-1]}. Extend the catch, or put those years in leave_out."
+        first, last = catch.years[[0, -1]].tolist()
+        raise table.error(
+            f"{what} has {listed(outside)}, but the catch runs from {first} to {last}. Extend "
+            "the catch, or put those years in leave_out.",
+            [{"years": [first, last]}],
         )
 
 

@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 from pydantic import StrictBool
 
-from experiments.files.tables.by_age import ByAge, find_layout, read_by_age
+from experiments.files.tables.account import ends
+from experiments.files.tables.by_age import ByAge, find_layout, read_by_age, record
 from experiments.files.tables.source import TableSource
 from experiments.files.tables.table import ScaleWarning, Table
 from mse.arrays import Floats
@@ -24,6 +25,8 @@ class AgeSource(TableSource):
     values: Literal["counts", "proportions"] | None = None
     """Counts of fish aged, whose sum is the sample size, or proportions on any scale. By default
     the sums of the rows tell."""
+    sample_size: str | None = None
+    """The column of sample sizes, if its heading does not say so."""
     blank_is_zero: StrictBool = False
     """Whether an age with no entry had no fish."""
     leave_out: tuple[Whole, ...] = ()
@@ -34,7 +37,7 @@ class AgeSource(TableSource):
 
 def read_ages(table: Table, source: AgeSource) -> AgeSamples:
     """The samples in order of year. A year of blanks or of zeros has no sample."""
-    layout = find_layout(table)
+    table, layout = find_layout(table, source, source.sample_size)
     table.require_years(source.leave_out, table.years, "the table")
     sampled = set(table.with_values(layout.values).years) - set(source.leave_out)
     table = table.where(year in sampled for year in table.years)
@@ -67,7 +70,15 @@ def read_ages(table: Table, source: AgeSource) -> AgeSamples:
             )
     proportions = found.values / totals[:, None, None] + source.added_constant
     proportions /= 1 + source.added_constant * proportions[0].size
+    what = f"{'counts' if counted else 'proportions'}, scaled to sum to one"
+    record(table, layout, ByAge(found.years, ages, proportions), what)
     return AgeSamples(years=found.years, ages=ages, proportions=proportions, sample_sizes=sizes)
+
+
+def summary(samples: AgeSamples) -> str:
+    """Enough to tell one reading of a table from another."""
+    sizes = ends(samples.years, samples.sample_sizes)
+    return f"ages {samples.ages[0]} to {samples.ages[-1]}+; sample sizes: {sizes}"
 
 
 def _are_counts(table: Table, found: ByAge) -> bool:
@@ -86,15 +97,17 @@ def _are_counts(table: Table, found: ByAge) -> bool:
             return False
         if near.mean() > 0.5:
             odd = int(near.argmin())
-            row = table.rows[table.years.index(int(found.years[odd]))].number
+            row = table.place(table.years.index(int(found.years[odd])))
             raise table.error(
-                f"the year {found.years[odd]} (row {row}) sums to {totals[odd]:g}, where most "
-                f"sum to {whole}. {advice}"
+                f"the year {found.years[odd]} ({row}) sums to {totals[odd]:g}, where most "
+                f"sum to {whole}. {advice}",
+                [{"values": "proportions"}, {"values": "counts"}],
             )
     if (found.values % 1).any():
         raise table.error(
             "the values are not whole counts, and the years do not sum to 1 or to 100 "
-            f"({found.years[0]} sums to {totals[0]:g}). {advice}"
+            f"({found.years[0]} sums to {totals[0]:g}). {advice}",
+            [{"values": "proportions"}, {"values": "counts"}],
         )
     return True
 

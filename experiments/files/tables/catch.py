@@ -1,21 +1,29 @@
 """Catch by year and fleet."""
 
-import json
 import warnings
-from typing import Annotated, Literal, NamedTuple
+from collections import Counter
+from collections.abc import Collection, Sequence
+from math import isclose
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, StrictBool
 
-from experiments.files.tables import headings
-from experiments.files.tables.headings import mentions
-from experiments.files.tables.source import TableSource
+from experiments.files.tables import vocabulary
+from experiments.files.tables.account import ends
+from experiments.files.tables.catch_columns import choose_catch
+from experiments.files.tables.catch_rows import without_totals
+from experiments.files.tables.cells import Row, as_text
+from experiments.files.tables.headings import key, match_name, without_unit
+from experiments.files.tables.labels import refuse_dates_within_years, row_names, settle_labels
+from experiments.files.tables.meaning import meaning
+from experiments.files.tables.source import Names, TableSource
 from experiments.files.tables.table import ScaleWarning, Table, listed
+from experiments.files.tables.units import kilograms_in, unit_name
 from mse.arrays import Floats, Ints
 from mse.settings import Positive
 
-_KILOGRAMS = {"t": 1e3, "kg": 1.0, "kt": 1e6}
+_USUAL_UNITS = ("t", "kg", "kt", "lb")
 _PLAUSIBLE_PEAK_TONNES = (1, 20_000_000)
 _GAP_ADVICE = "Give the catch of every year, with 0 where there was none."
 
@@ -23,166 +31,169 @@ _GAP_ADVICE = "Give the catch of every year, with 0 where there was none."
 class CatchSource(TableSource):
     """Catch: one column, a column for each fleet, or a row for each year and fleet."""
 
-    units: Literal["kg", "t", "kt"] | None = None
+    units: Literal["g", "kg", "t", "kt", "million t", "lb", "thousand lb", "million lb"] | None = (
+        None
+    )
     """By default the unit in the headings, or else tonnes."""
-    columns: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+    columns: Names | None = None
     """The columns that hold catch, where the headings leave any doubt."""
+    add_up: tuple[str, ...] = ()
+    """Columns such as a month, over whose values the rows of a year are added up."""
+    combine: StrictBool = False
+    """Whether to add all the fleets into one, "fishery"."""
     blank_is_zero: StrictBool = False
-    """Whether a fleet with no entry in a year caught nothing."""
+    """Whether a fleet with no entry in a year, or in part of one, caught nothing."""
     multiplier: Annotated[Positive, Field(le=1000)] = 1.0
     """On every catch, for a sensitivity run."""
 
 
 class Catch(NamedTuple):
-    """The catch in tonnes, [year, fleet], and the columns that it accounts for."""
+    """The catch in tonnes, [year, fleet], and the columns and rows that it was read from."""
 
     years: Ints
     tonnes: Floats
     fleets: tuple[str, ...]
     columns: list[str]
+    rows: list[Row]
+
+    def summary(self) -> str:
+        """Enough to tell one reading of a table from another."""
+        fleets = f"{len(self.fleets)} fleets, " if len(self.fleets) > 1 else ""
+        return fleets + ends(self.years, self.tonnes.sum(axis=1), "t")
 
 
-def read_catch(table: Table, source: CatchSource) -> Catch:
-    """The catch of each fleet in consecutive years."""
-    label = table.find(headings.FLEET)
-    if label and table.has_numbers(label) and len(set(table.years)) == len(table.years):
-        # One row a year: this is the catch of a fleet called "fishery", not a fleet's number.
-        beside = table.data_columns(besides=[label])
-        label = label if len(set(table.cells(label))) == 1 and beside else None
-    columns = table.named(source.columns) if source.columns else _catch_columns(table, label)
+def read_catch(table: Table, source: CatchSource, known: Collection[str] = ()) -> Catch:
+    """The catch of each fleet in consecutive years. `known` are names that fleets may have."""
+    label = _fleet_column(table, source)
+    where = f"{table.name}: there is no column"
+    parts = [match_name(each, [table.year, *table.columns], where) for each in source.add_up]
+    given = table.named(source.columns) if source.columns else None
+    # A fleet whose column is empty, or all text, is a gap and not a column to pass over.
+    fleets = [c for c in table.columns if key(c) in vocabulary.CATCH | vocabulary.GEAR]
+    used = [label, *parts, *(given or fleets)]
+    table = settle_labels(table, source, used=used, role=None if label else "fleet")
+    candidates = [column for column in table.columns if column not in (label, *parts)]
+    choice = choose_catch(table, candidates, given, known)
+    units = list(dict.fromkeys(choice.unit_from.values()))
+    kilograms = kilograms_in(table, units, source.units, _USUAL_UNITS, choice.named)
+    unit_of = {column: kilograms[unit] for column, unit in choice.unit_from.items()}
+    for column in filter(None, [label, *parts]):
+        table.fates.setdefault(column, "names the fleets" if column == label else "added up")
+        if column != table.year:
+            table = without_totals(table, column, list(unit_of))
     years = table.consecutive_years(_GAP_ADVICE)
-    if label:
-        catches = _long(table, source, label, columns, years)
-    else:
-        rows = table.rows_by(((year,) for year in table.years), lambda key: f"the year {key[0]}")
-        order = [rows[year,] for year in years]
-        catches = {column: _tonnes(table, source, column)[order] for column in columns}
-    catches = _without_total(table, catches, years, chosen=bool(label or source.columns))
-    fleets = tuple(map(headings.without_unit, catches))
-    if len(set(fleets)) < len(fleets):
-        raise table.error(f"{listed(catches)} name one fleet twice. {_choose(columns)}")
+    names = row_names(table, source, label) if label else [""] * len(table.rows)
+    _check_units_of_rows(table, names, unit_of)
+    _check_rows(table, source, names, parts, years)
+    catches = _by_fleet(table, source, names, unit_of, years)
     tonnes = np.column_stack(list(catches.values()))
     _check_scale(table, tonnes)
+    is_one = source.combine or (len(catches) == 1 and not label)
     return Catch(
         years=np.array(years, dtype=np.int64),
-        tonnes=tonnes * source.multiplier,
-        fleets=fleets if label or len(fleets) > 1 else ("fishery",),
-        columns=columns,
+        tonnes=(tonnes.sum(axis=1, keepdims=True) if is_one else tonnes) * source.multiplier,
+        fleets=("fishery",) if is_one else tuple(catches),
+        columns=[c for c in candidates if c in unit_of or table.fates[c].startswith("the sum")],
+        rows=table.rows,
     )
 
 
-def is_catch(column: str) -> bool:
-    """Whether a heading says that its column is a catch, and not a catch rate."""
-    return mentions(column, headings.CATCH | headings.TOTAL) and not _is_other(column)
+def _fleet_column(table: Table, source: CatchSource) -> str | None:
+    if source.by:
+        return table.named([source.by])[0]
+    added = {key(each) for each in source.add_up}
+    found = [c for c in table.columns if key(c) in vocabulary.FLEET - added]
+    if len(found) > 1:
+        problem = f"it is not clear which of {listed(found)} names the fleets."
+        raise table.error(problem, ({"by": column} for column in found))
+    if found and table.has_numbers(found[0]) and len(set(table.years)) == len(table.years):
+        # One row a year: this is the catch of a fleet called "fishery", not a fleet's number.
+        is_number = len(table.distinct(found[0])) == 1 and table.data_columns(besides=found)
+        return found[0] if is_number else None
+    return found[0] if found else None
 
 
-def _is_other(column: str) -> bool:
-    return mentions(column, headings.INDEX_WORDS | headings.SPREAD | headings.ASIDE)
+def _check_units_of_rows(table: Table, names: Sequence[str], unit_of: dict[str, float]) -> None:
+    """A fleet that is named with its unit, as `Trawl (kg)`, must be read in that unit."""
+    for name in dict.fromkeys(names):
+        own = meaning(name[name.find("(") :]).kilograms if "(" in name else None
+        if own and not all(isclose(own, each) for each in unit_of.values()):
+            problem = f"the rows of {name!r} are in {unit_name(own)}. All must be in one unit."
+            raise table.error(problem, [{"units": unit_name(own)}])
 
 
-def _is_total(name: str) -> bool:
-    return headings.key(name) in headings.CATCH or mentions(name, headings.TOTAL)
-
-
-def _choose(columns: list[str]) -> str:
-    names = json.dumps(columns[:30], ensure_ascii=False)
-    return f"Name the columns to add up, one for each fleet, from columns = {names}."
-
-
-def _catch_columns(table: Table, label: str | None) -> list[str]:
-    """The columns that are surely catch, or that a total can vouch for."""
-    # A fleet whose column is empty, or all text, is a gap and not a column to pass over.
-    named = [c for c in table.columns if headings.key(c) in headings.CATCH | headings.GEAR]
-    numeric = table.data_columns(besides=[label])
-    columns = [column for column in table.columns if column in numeric or column in named]
-    likely = [column for column in columns if not _is_other(column)]
-    if not likely:
-        raise table.error(
-            f"no column holds catches; the headings are {listed(table.columns)}. "
-            "Head the column 'catch', or name it with columns = [...]."
+def _check_rows(
+    table: Table, source: CatchSource, names: Sequence[str], parts: Sequence[str], years: list[int]
+) -> None:
+    """No row may stand twice, and no year may lack one that other years have."""
+    if table.year not in parts:
+        cells = [[as_text(cell).casefold() for cell in table.cells(part)] for part in parts]
+        rest = list(zip(names, *cells, strict=True))
+        refuse_dates_within_years(table, rest, "", [{"add_up": [table.year]}])
+        table.rows_by(
+            zip(table.years, names, *cells, strict=True),
+            lambda row: f"the year {row[0]}" + "".join(f" of {each!r}" for each in row[1:] if each),
         )
-    fleet_words = headings.CATCH | headings.FLEET | headings.GEAR
-    known = len(likely) == 1 or all(mentions(column, fleet_words) for column in likely)
-    if any(map(_is_total, likely)) or (known and likely == columns):
-        return likely
-    raise table.error(f"it is not clear which of {listed(columns)} are catches. {_choose(likely)}")
+    if source.blank_is_zero:
+        return
+    counts = Counter(zip(names, table.years, strict=True))
+    for fleet in dict.fromkeys(names):
+        most = max(counts[fleet, year] for year in years)
+        if short := [year for year in years if counts[fleet, year] < most]:
+            who = f"fleet {fleet!r}" if fleet else "the table"
+            lack = f"fewer than {most} rows" if most > 1 else "no row"
+            raise table.error(
+                f"{who} has {lack} for {listed(short)}. {_GAP_ADVICE} "
+                "If no row means 0, set blank_is_zero = true.",
+                _gap_answers(years, short),
+            )
 
 
-def _tonnes(table: Table, source: CatchSource, column: str) -> Floats:
+def _gap_answers(years: Sequence[int], gaps: Collection[int]) -> list[dict[str, Any]]:
+    """Gaps at either end can be cut off."""
+    whole = [year for year in years if year not in gaps]
+    is_at_ends = whole and len(whole) == whole[-1] - whole[0] + 1
+    return [*([{"years": [whole[0], whole[-1]]}] if is_at_ends else []), {"blank_is_zero": True}]
+
+
+def _by_fleet(
+    table: Table,
+    source: CatchSource,
+    names: Sequence[str],
+    unit_of: dict[str, float],
+    years: list[int],
+) -> dict[str, Floats]:
+    catches: dict[str, Floats] = {}
+    rows, in_year = np.array(names), np.array(table.years) - years[0]
+    for column, kilograms in unit_of.items():
+        tonnes = _tonnes(table, source, column, kilograms, years)
+        whole = _yearly(tonnes, in_year, years)
+        table.fates[column] = f"catch in {unit_name(kilograms)}; {ends(years, whole, 't')}"
+        for name in sorted(set(names), key=str.casefold):
+            words = [name, column] if len(unit_of) > 1 or not name else [name]
+            fleet = " ".join(map(without_unit, filter(None, words)))
+            if fleet in catches:
+                answers = ({"columns": [each]} for each in unit_of)
+                raise table.error(f"{listed(unit_of)} name the fleet {fleet!r} twice.", answers)
+            catches[fleet] = _yearly(tonnes[rows == name], in_year[rows == name], years)
+    return catches
+
+
+def _yearly(tonnes: Floats, in_year: Ints, years: list[int]) -> Floats:
+    return np.bincount(in_year, tonnes, len(years)).astype(float)
+
+
+def _tonnes(
+    table: Table, source: CatchSource, column: str, kilograms: float, years: list[int]
+) -> Floats:
     values = table.numbers(column)
     if source.blank_is_zero:
         values = np.nan_to_num(values)
     advice = f"is a gap in the catch. {_GAP_ADVICE} If blanks mean 0, set blank_is_zero = true."
-    table.require(~np.isnan(values), column, advice)
+    gaps = set(np.array(table.years)[np.isnan(values)].tolist())
+    table.require(~np.isnan(values), column, advice, _gap_answers(years, gaps))
     table.require(values >= 0, column, "is negative. A catch is zero or more.")
-    kilograms = _KILOGRAMS[table.unit(column, source.units, list(_KILOGRAMS))]
     return values / 1e3 if kilograms == 1 else values * (kilograms / 1e3)
-
-
-def _long(
-    table: Table, source: CatchSource, label: str, columns: list[str], years: list[int]
-) -> dict[str, Floats]:
-    if len(columns) > 1:
-        raise table.error(
-            f"with the fleets named in column {label!r}, one column must hold the catch, not "
-            f"{listed(columns)}. Name it with columns = [...]."
-        )
-    fleets = table.labels(label)
-    rows = table.rows_by(
-        zip(table.years, fleets, strict=True), lambda key: f"the year {key[0]} of {key[1]!r}"
-    )
-    values = _tonnes(table, source, columns[0])
-    catches = {}
-    for fleet in sorted(set(fleets), key=str.casefold):
-        gaps = [year for year in years if (year, fleet) not in rows]
-        if gaps and not source.blank_is_zero:
-            raise table.error(
-                f"fleet {fleet!r} has no row for {listed(gaps)}. {_GAP_ADVICE} "
-                "If no row means 0, set blank_is_zero = true."
-            )
-        catches[fleet] = np.array(
-            [values[rows[y, fleet]] if (y, fleet) in rows else 0.0 for y in years]
-        )
-    return catches
-
-
-def _without_total(
-    table: Table, catches: dict[str, Floats], years: list[int], *, chosen: bool
-) -> dict[str, Floats]:
-    """Drop a total that stands beside its parts, once it is seen to be their sum."""
-    if len(catches) == 1:
-        return catches
-    totals = [name for name in catches if _is_total(name)]
-    if not totals:
-        for name in () if chosen or len(catches) < 3 else catches:
-            if _is_sum(name, catches).all() and catches[name].any():
-                raise table.error(f"{name!r} is the sum of the others. {_choose(list(catches))}")
-        return catches
-    total = next((name for name in totals if mentions(name, headings.TOTAL)), totals[0])
-    parts = {name: values for name, values in catches.items() if name != total}
-    agree = _is_sum(total, catches)
-    if agree.all():
-        return parts
-    if chosen and not _is_grand_total(total):
-        return catches
-    row = int(agree.argmin())
-    added = sum(part[row] for part in parts.values())
-    advice = "Mend it or leave it out." if chosen else _choose(list(catches))
-    raise table.error(
-        f"{total!r} is not the sum of {listed(parts)}: in {years[row]} it is "
-        f"{catches[total][row]:g} t, and they come to {added:g} t. {advice}"
-    )
-
-
-def _is_sum(name: str, catches: dict[str, Floats]) -> NDArray[np.bool_]:
-    """Whether, in each year, one column is the sum of the rest, each rounded by itself."""
-    rest = np.sum([values for other, values in catches.items() if other != name], axis=0)
-    return np.isclose(rest, catches[name], rtol=0.005, atol=0.001 * catches[name].max())
-
-
-def _is_grand_total(name: str) -> bool:
-    words = set(headings.key(name).split()) - headings.CATCH - {"grand"}
-    return bool(words) and words <= headings.TOTAL
 
 
 def _check_scale(table: Table, tonnes: Floats) -> None:

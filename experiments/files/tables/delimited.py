@@ -5,8 +5,10 @@ import io
 import re
 from collections.abc import Iterator
 
-from experiments.files.tables.cells import MAX_COLUMNS, Row, as_year, tidy
-from experiments.files.tables.layout import check_size, could_be_header, has_header
+from experiments.files.tables.cells import MAX_COLUMNS, Row, readings, tidy
+from experiments.files.tables.extent import check_size
+from experiments.files.tables.year_line import evidence, runs_across, year_headings
+from experiments.files.tables.years import plausible_year
 from mse.errors import InputError
 
 # Spreadsheets may save all of their million rows, though empty.
@@ -15,14 +17,18 @@ _MAX_LINE_LENGTH = 20_000
 
 
 def split(text: str, name: str) -> tuple[list[Row], str]:
-    """The rows of a text, and its delimiter: the first that brings out a year heading."""
+    """The rows of a text, and its delimiter: the first that brings out a year heading, or
+    else the one that brings out most years."""
     lines = text.split("\n", _MAX_LINES)
     if len(lines) > _MAX_LINES or max(map(len, lines)) > _MAX_LINE_LENGTH:
         raise InputError(
             f"{name}: this is past the limit of {_MAX_LINES:,} lines of {_MAX_LINE_LENGTH:,} "
             "characters. Keep only the yearly figures."
         )
-    delimiter = next((each for each in "\t;,| " if _has_header(text, each)), ",")
+    found = {each: _evidence(text, each) for each in "\t;,| "}
+    headed = [each for each, (has_heading, _) in found.items() if has_heading]
+    delimiter = headed[0] if headed else max(found, key=lambda each: found[each][1])
+    delimiter = delimiter if any(found[delimiter]) else ","
     rows: list[Row] = []
     width = 0
     try:
@@ -33,8 +39,9 @@ def split(text: str, name: str) -> tuple[list[Row], str]:
             rows.append(Row(number, [tidy(field) for field in fields]))
     except csv.Error as error:
         raise InputError(f"{name}: this cannot be read as a table ({error}).") from None
+    _head_row_names(rows)
     if delimiter == " ":
-        _refuse_short_rows(rows, name)
+        _line_up(rows, name)
     return rows, delimiter
 
 
@@ -51,25 +58,42 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         number = reader.line_num + 1
 
 
-def _has_header(text: str, delimiter: str) -> bool:
+def _evidence(text: str, delimiter: str) -> tuple[bool, int]:
     records = _records(text, delimiter)
     try:
-        return has_header(list(map(tidy, fields[:MAX_COLUMNS])) for _, fields in records)
+        return evidence(list(map(tidy, fields[:MAX_COLUMNS])) for _, fields in records)
     except csv.Error:
-        return False
+        return False, 0
 
 
-def _refuse_short_rows(rows: list[Row], name: str) -> None:
+def _head_row_names(rows: list[Row]) -> None:
+    """R's write.table numbers the rows, and leaves out the empty heading above those numbers."""
+    if len(rows) > 1 and all(
+        len(row.cells) == len(rows[0].cells) + 1 and row.cells[0] == str(number)
+        for number, row in enumerate(rows[1:], 1)
+    ):
+        rows[0].cells.insert(0, "")
+
+
+def _line_up(rows: list[Row], name: str) -> None:
     """Between spaces an empty cell vanishes, and the next would slip into its column."""
-    width = 0
-    for row in rows:
-        if could_be_header(row.cells):
-            width = len(row.cells)
-        elif len(row.cells) < width and as_year(row.cells[0]):
+    # A title or a note has more words than figures.
+    data = [row for row in rows if 2 * sum(bool(readings(c)) for c in row.cells) >= len(row.cells)]
+    data = [row for row in data if sum(bool(readings(cell)) for cell in row.cells) > 1]
+    if not data:
+        return
+    above = [row for row in rows if row.number < data[0].number]
+    header = [row for row in above if year_headings(row.cells)][-1:]
+    width = max(len(row.cells) for row in header or data)
+    is_across = not header and runs_across(data[0])
+    for row in data[1:] if is_across else data:
+        if len(row.cells) < width and (is_across or any(map(plausible_year, row.cells))):
             raise InputError(
                 f"{name}, row {row.number}: there are {len(row.cells)} cells under {width} "
                 "headings. Write NA in empty cells, or separate the cells with commas."
             )
+    if is_across and len(data[0].cells) == width - 1:
+        data[0].cells.insert(0, "")  # Nothing stands above the names of the rows.
 
 
 def _refuse_swallowed_rows(fields: list[str], delimiter: str, where: str) -> None:

@@ -1,22 +1,28 @@
 """Log recruitment deviations, year by year."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from experiments.files.tables import headings
-from experiments.files.tables.source import TableSource, open_table
+from experiments.files.tables import vocabulary
+from experiments.files.tables.account import ends
+from experiments.files.tables.labels import settle_labels
+from experiments.files.tables.reading import read_table
+from experiments.files.tables.source import TableSource
 from experiments.files.tables.table import Table, listed
 from experiments.files.toml_file import problems_of
+from mse.arrays import Floats
 from operating_models import DeviationSeries
 from operating_models.recruitment.series import LARGEST_DEVIATION
 
 _DEVIATION = frozenset({"deviation", "deviations", "dev", "devs", "recdev", "recdevs"})
-_CENTRE = frozenset({"median", "mediane", "mean", "moyenne", "mle", "mpd"}) | headings.VALUE
-_SPREAD = headings.SPREAD | {"low", "high", "min", "max", "standard"}
+_CENTRE = frozenset({"median", "mediane", "mean", "moyenne", "mle", "mpd"}) | vocabulary.VALUE
+_SPREAD = vocabulary.SPREAD | vocabulary.BOUND | {"standard"}
 # Small enough numbers under these headings would pass for log deviations, and are not.
-_NOT_LOGS = frozenset({"recruits", "recruitment", "recrues", "recrutement", "factor", "multiplier"})
+_NOT_LOGS = vocabulary.ASSESSED | {"factor", "multiplier"}
+# Deviations lie about zero. So many on one side of it are probably something else.
+_MOST_OF_ONE_SIGN = 9
 
 
 class DeviationSource(TableSource):
@@ -24,54 +30,92 @@ class DeviationSource(TableSource):
 
     column: str | None = None
     """The one to read, if the headings do not show it."""
+    values: Literal["deviations", "recruits", "log recruits"] | None = None
+    """What it holds, if that is in doubt. Of recruits, the logs are taken less their mean."""
 
 
 def load_deviations(
-    table: Any, *, column: str | None = None, sheet: str | None = None, decimal: str | None = None
+    table: Any,
+    *,
+    column: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    **options: Any,
 ) -> DeviationSeries:
-    """Read log recruitment deviations by year from a CSV file, a workbook or a data frame."""
+    """Read log recruitment deviations by year from a CSV file, a workbook or a data frame.
+
+    It takes the `options` of any table, and `values = "recruits"` for numbers of recruits.
+    """
     with problems_of("deviations"):
         source = DeviationSource.model_validate(
-            {"file": table, "column": column, "sheet": sheet, "decimal": decimal}
+            {"file": table, "column": column, "sheet": sheet, "decimal": decimal, **options}
         )
-    return _read(open_table(source, Path(), "deviations"), source)
+    return read_table(source, Path(), "series", _read, _summary)
 
 
 def series_from(given: Any, folder: Path) -> Any:
     """A setting that names a table, as its series. Values that are written out stay as they are."""
     if not isinstance(given, str | Path) and not (isinstance(given, dict) and "file" in given):
         return given
-    source = DeviationSource.model_validate(given)
-    return _read(open_table(source, folder, "deviations"), source)
+    return read_table(DeviationSource.model_validate(given), folder, "series", _read, _summary)
+
+
+def _summary(series: DeviationSeries) -> str:
+    values = np.array(series.values, dtype=float)
+    return (
+        f"deviations with a mean of {np.nanmean(values):z.2f} and an SD of {np.nanstd(values):.2f}"
+    )
 
 
 def _read(table: Table, source: DeviationSource) -> DeviationSeries:
-    column = table.named([source.column])[0] if source.column else _column(table)
+    given = table.named([source.column]) if source.column else []
+    table = settle_labels(table, source, used=given)
+    column = given[0] if given else _column(table)
+    values = _deviations(table, column, source.values)
+    rows = table.rows_by(((year,) for year in table.years), lambda key: f"year {key[0]}")
+    by_year = {
+        year: float(values[row]) for (year,), row in rows.items() if np.isfinite(values[row])
+    }
+    table.fates[column] = f"{source.values or 'deviations'}; {ends(table.years, values)}"
+    years = range(min(by_year), max(by_year) + 1)
+    return DeviationSeries(values=tuple(map(by_year.get, years)), first_year=years.start)
+
+
+def _deviations(table: Table, column: str, kind: str | None) -> Floats:
     values = table.numbers(column)
+    stated = values[~np.isnan(values)]
+    if not stated.size:
+        raise table.error(f"column {listed([column])} has no values.")
+    words = table.meaning(column)
+    is_headed_so = words.has(_NOT_LOGS) and not words.has(_DEVIATION)
+    is_long = len(stated) > _MOST_OF_ONE_SIGN and not words.has(_DEVIATION)
+    if kind is None and (stated > 0).all() and (is_headed_so or is_long):
+        raise table.error(
+            f"every value of {column!r} is above zero, as recruits are and log deviations are not.",
+            ({"values": each} for each in ("recruits", "log recruits", "deviations")),
+        )
+    if kind == "recruits":
+        table.require(~(values <= 0), column, "is not a number of recruits above zero.")
+        values = np.log(values)
+    if kind in ("recruits", "log recruits"):
+        values = values - np.nanmean(values)
     table.require(
         ~(np.abs(values) > LARGEST_DEVIATION),
         column,
         f"is not a log deviation, which is within ±{LARGEST_DEVIATION}. Give ln(recruits / "
         "expected recruits), and leave a missing value empty.",
     )
-    rows = table.rows_by(((year,) for year in table.years), lambda key: f"year {key[0]}")
-    by_year = {
-        year: float(values[row]) for (year,), row in rows.items() if np.isfinite(values[row])
-    }
-    if not by_year:
-        raise table.error(f"column {listed([column])} has no values.")
-    years = range(min(by_year), max(by_year) + 1)
-    return DeviationSeries(values=tuple(map(by_year.get, years)), first_year=years.start)
+    return values
 
 
 def _column(table: Table) -> str:
     columns = table.data_columns()
-    central = [each for each in columns if not headings.mentions(each, _SPREAD)]
-    possible = [each for each in central if not headings.mentions(each, _NOT_LOGS)]
+    central = [each for each in columns if not table.meaning(each).has(_SPREAD)]
+    possible = [each for each in central if not table.meaning(each).has(_NOT_LOGS)]
     for found in (
-        [each for each in central if headings.mentions(each, _DEVIATION)],
-        [each for each in possible if headings.mentions(each, _CENTRE)],
-        possible,
+        [each for each in central if table.meaning(each).has(_DEVIATION)],
+        [each for each in possible if table.meaning(each).has(_CENTRE)],
+        central if len(central) == 1 else [],
     ):
         if len(found) == 1:
             return found[0]
@@ -80,6 +124,6 @@ def _column(table: Table) -> str:
     if not columns:
         raise table.error("there is no column of numbers beside the years.")
     raise table.error(
-        f"it is not clear that any one of {listed(columns)} holds log deviations. Head that column "
-        "'deviation', or name it: --column in a command, and column = in a file."
+        f"it is not clear that any one of {listed(columns)} holds log deviations.",
+        ({"column": each} for each in central or columns),
     )

@@ -1,6 +1,6 @@
 """Series of relative abundance, and their errors."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -8,20 +8,34 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter
 
-from experiments.files.tables import headings
-from experiments.files.tables.catch import is_catch
-from experiments.files.tables.headings import match_name, mentions
-from experiments.files.tables.source import TableSource, open_table
+from experiments.files.tables import vocabulary
+from experiments.files.tables.account import ends
+from experiments.files.tables.headings import key, match_name, plain_name, without_unit
+from experiments.files.tables.index_columns import choose_indices, is_doubtful, is_generic, is_other
+from experiments.files.tables.index_errors import (
+    Errors,
+    cv_summary,
+    is_cv,
+    is_spread,
+    match_errors,
+    read_cvs,
+)
+from experiments.files.tables.labels import (
+    is_label,
+    refuse_dates_within_years,
+    row_names,
+    settle_labels,
+)
+from experiments.files.tables.meaning import meaning
+from experiments.files.tables.reading import read_table
+from experiments.files.tables.source import Names, TableSource
 from experiments.files.tables.table import Table, listed
+from experiments.files.tables.units import unit_name
 from mse.arrays import Floats
 from mse.contracts.observations import Index
 from mse.settings import Whole
 
-_MAX_CV = 5
-_GENERIC = headings.INDEX | headings.VALUE
-
 Years = tuple[Whole, ...]
-Names = Annotated[tuple[str, ...], Field(min_length=1)]
 
 
 def _years_or_years_by_series(given: Any) -> Any:
@@ -39,6 +53,10 @@ class IndexSource(TableSource):
     """The series to keep. By default all."""
     cv: TableSource | None = None
     """A second table, laid out like the first, with the CV of each value."""
+    cv_columns: dict[str, str] = Field(default_factory=dict)
+    """The column of CVs, or of standard errors of the log, by the column of its index."""
+    se_columns: dict[str, str] = Field(default_factory=dict)
+    """The column of standard errors in the unit of the index, by the column of its index."""
     leave_out: Annotated[Years | dict[str, Years], BeforeValidator(_years_or_years_by_series)] = ()
     """Years to leave out of every series, or a table of such years by series."""
     combine: StrictBool = False
@@ -53,139 +71,168 @@ class _Series(NamedTuple):
 
 
 def read_indices(
-    table: Table, source: IndexSource, folder: Path, *, catch_columns: Sequence[str] = ()
+    table: Table,
+    source: IndexSource,
+    folder: Path,
+    *,
+    catch_columns: Collection[str] = (),
+    known: Collection[str] = (),
 ) -> dict[str, Index]:
-    """Each series by name. `catch_columns` are known to be catches, in a table that has both."""
-    every = _series(table, source, catch_columns)
+    """Each series by name. `catch_columns` are known to be catches, in a table that has both, and
+    `known` are names that series may have."""
+    stated = _stated_errors(table, source)
+    label = _label_column(table, source)
+    given = table.named(source.columns or ())
+    used = [label, *given, *(each.column for each in stated.values())]
+    table = settle_labels(table, source, used=used, role=None if label else "series")
+    candidates = table.data_columns(besides=[label, *(each.column for each in stated.values())])
+    if not given and source.series and not label:
+        given = [column for column in candidates if not is_cv(column)]
+    columns = given or choose_indices(
+        table, candidates, catch_columns, _known_names(source, folder, known)
+    )
+    every = _series(table, source, label, columns)
     where = f"{table.name}: there is no series"
-    names = [match_name(name, every, where) for name in source.series or every]
+    names = list(dict.fromkeys(match_name(name, every, where) for name in source.series or every))
+    wanted = list(dict.fromkeys(every[name].column for name in names))
+    errors = (
+        {}
+        if source.cv
+        else match_errors(table, columns, stated, wanted=wanted, is_chosen=bool(given))
+    )
     left_out = _left_out(table, source, every)
-    errors = open_table(source.cv, folder, "data.index.cv") if source.cv else None
-    lone = len({each.column for each in every.values()}) == 1
     indices = {}
     for name in names:
         rows, column = every[name]
         rows = rows.where(year not in left_out[name] for year in rows.years)
-        values = rows.numbers(column)
-        advice = "is not above zero. Leave the cell empty, or put its year in leave_out."
-        rows.require(~(values <= 0), column, advice)
-        rows, values = rows.where(~np.isnan(values)), values[~np.isnan(values)]
-        _rows_by_year(rows, name)
+        rows, values = _values(rows, column, name)
         if rows.years:
-            cv = _cv_from(errors, name, rows.years, len(every) == 1) if errors else None
-            indices[name] = _in_order(
-                rows.years, values, _cv_beside(rows, column, lone) if cv is None else cv
-            )
+            cv = read_cvs(rows, errors[column], values) if column in errors else values * np.nan
+            indices[name] = _in_order(rows.years, values, cv)
         elif source.series:
             raise table.error(f"series {name!r} has no values left. Take it out of series.")
     if not indices:
         raise table.error("no index value is left. Give some, or remove the index.")
+    _record(table, indices, every, errors)
+    if source.cv:
+        indices = _with_cvs(indices, source.cv, folder, is_lone=len(every) == 1)
     return {"index": _combined(table, indices)} if source.combine else indices
 
 
-def _label_column(table: Table) -> str | None:
-    """The column that names each row's series. `survey` or `index` may head names or values."""
-    names = headings.FLEET | headings.INDEX
-    return table.find(headings.SERIES) or next(
-        (column for column in _text_columns(table) if headings.key(column) in names), None
-    )
-
-
-def _text_columns(table: Table) -> list[str]:
-    return [
-        column
-        for column in table.columns
-        if not table.has_numbers(column) and table.with_values([column]).years
+def summary(indices: Mapping[str, Index]) -> str:
+    """Enough to tell one reading of a table from another."""
+    shown = [
+        f"{name} {ends(index.years[:1], index.values[:1])}, "
+        + cv_summary(index.years[:1].tolist(), index.cv[:1]).split(" in ")[0]
+        for name, index in indices.items()
     ]
+    return "; ".join(shown[:3]) + (f"; and {len(shown) - 3} more" if len(shown) > 3 else "")
 
 
-def _refuse_unknown_labels(table: Table) -> None:
-    """Series that follow one another would otherwise pass for one."""
-    for column in _text_columns(table):
-        names = {str(cell).casefold() for cell in table.cells(column)}
-        if len(names) > 1 and "" not in names and headings.key(column) not in headings.NOTES:
-            raise table.error(
-                f"column {column!r} may name series ({listed(sorted(names))}). Head it 'series' "
-                "if it does, and 'notes' if it does not."
-            )
+def _stated_errors(table: Table, source: IndexSource) -> dict[str, Errors]:
+    if source.cv and (source.cv_columns or source.se_columns):
+        raise table.error("give the errors by cv, or by cv_columns and se_columns, but not both.")
+    return {
+        table.named([index])[0]: Errors(table.named([column])[0], kind is source.cv_columns)
+        for kind in (source.cv_columns, source.se_columns)
+        for index, column in kind.items()
+    }
 
 
-def _series(table: Table, source: IndexSource, taken: Sequence[str]) -> dict[str, _Series]:
-    label = _label_column(table)
-    if not label and not source.columns:
-        _refuse_unknown_labels(table)
-    if source.columns:
-        columns = table.named(source.columns)
-    else:
-        columns = _value_columns(table, label, taken, chosen=bool(source.series and not label))
+def _known_names(source: IndexSource, folder: Path, known: Collection[str]) -> set[str]:
+    """Whatever the settings treat as a series is one."""
+    names = [*source.cv_columns, *source.se_columns]
+    names += source.leave_out if isinstance(source.leave_out, dict) else ()
+    if source.cv:
+        names += read_table(source.cv, folder, "data.index.cv", lambda each, _: each.columns, str)
+    return {*known, *map(plain_name, names)}
+
+
+def _label_column(table: Table, source: TableSource) -> str | None:
+    """The column that names each row's series. `survey` or `index` may head names or values."""
+    if source.by:
+        return table.named([source.by])[0]
+    if found := table.find(vocabulary.SERIES):
+        return found
+    headed = [c for c in table.columns if key(c) in vocabulary.FLEET | vocabulary.UNNAMED_INDEX]
+    return next((c for c in headed if table.distinct(c) and is_label(table, c)), None)
+
+
+def _series(
+    table: Table, source: IndexSource, label: str | None, columns: list[str]
+) -> dict[str, _Series]:
     if label:
         if len(columns) > 1:
             raise table.error(
                 f"with the series named in column {label!r}, one column must hold the index, not "
-                f"{listed(columns)}. Name it with columns = [...]."
+                f"{listed(columns)}.",
+                ({"columns": [column]} for column in columns),
             )
-        return {name: _Series(rows, columns[0]) for name, rows in _split(table, label).items()}
-    if len(columns) == 1 and headings.key(columns[0]) in _GENERIC:
+        by_name = _split(table, source, label)
+        if not source.series and label not in table.chosen_by:
+            _check_names(table, label, list(by_name))
+        table.fates.setdefault(label, "names the series")
+        return {name: _Series(rows, columns[0]) for name, rows in by_name.items()}
+    if len(columns) == 1 and is_generic(columns[0]):
         return {"index": _Series(table, columns[0])}
-    names = [headings.without_unit(column) for column in columns]
+    names = [without_unit(column) for column in columns]
     names = names if len(set(names)) == len(names) else columns
     return {name: _Series(table, column) for name, column in zip(names, columns, strict=True)}
 
 
-def _split(table: Table, label: str) -> dict[str, Table]:
-    names = table.labels(label)
+def _split(table: Table, source: TableSource, label: str) -> dict[str, Table]:
+    names = row_names(table, source, label)
     ordered = sorted(set(names), key=str.casefold)
     return {name: table.where(each == name for each in names) for name in ordered}
 
 
-def _is_cv(column: str) -> bool:
-    return headings.key(column) in headings.CV or mentions(column, frozenset({"cv"}))
-
-
-def _is_spread(column: str) -> bool:
-    """`se` and `cpue_se` are errors, but `SE Alaska` is a place."""
-    return not headings.SPREAD.isdisjoint(headings.key(column).split()[-1:])
-
-
-def _value_columns(
-    table: Table, label: str | None, taken: Sequence[str], *, chosen: bool
-) -> list[str]:
-    numeric = table.data_columns(besides=[label])
-    catches = [
-        column
-        for column in numeric
-        if column in taken or (is_catch(column) and mentions(column, headings.CATCH))
+def _check_names(table: Table, label: str, names: list[str]) -> None:
+    """A long table may hold catches, errors or bounds among its series."""
+    odd = [
+        name
+        for name in names
+        if len(name) > 1 and (is_cv(name) or is_other(meaning(name)) or is_doubtful(meaning(name)))
     ]
-    columns = [
-        column
-        for column in numeric
-        if column not in catches
-        and headings.key(column) not in headings.ASIDE | headings.SAMPLE_SIZE
-        and not _is_cv(column)
-    ]
-    if chosen:
-        return columns
-    if spreads := [column for column in columns if _is_spread(column)]:
-        if not any(map(_is_cv, numeric)):
-            raise table.error(
-                f"it is not clear what kind of error {listed(spreads)} holds. Head it 'cv' if it "
-                "is a CV or a standard error of the log. To do without it, name the index with "
-                "columns = [...]."
+    if odd and len(names) > 1:
+        problem = f"the rows with {listed(odd)} in column {label!r} may not be an index."
+        sets = ([name for name in names if name not in odd], names)
+        raise table.error(problem, ({"series": each} for each in sets if each))
+
+
+def _values(rows: Table, column: str, name: str) -> tuple[Table, Floats]:
+    """The rows that have a value, one to a year, and those values."""
+    values = rows.numbers(column)
+    advice = "is not above zero. Leave the cell empty, or put its year in leave_out."
+    rows.require(~(values <= 0), column, advice)
+    rows, values = rows.where(~np.isnan(values)), values[~np.isnan(values)]
+    advice = "An index has one value a year: make each time of year a series of its own."
+    refuse_dates_within_years(rows, [name] * len(values), advice)
+    _rows_by_year(rows, name)
+    return rows, values
+
+
+def _record(
+    table: Table,
+    indices: Mapping[str, Index],
+    every: Mapping[str, _Series],
+    errors: Mapping[str, Errors],
+) -> None:
+    fates: dict[str, list[str]] = {}
+    for name, index in indices.items():
+        column = every[name].column
+        words = table.meaning(column)
+        unit = "on its own scale"
+        unit = "in numbers, taken to follow biomass" if words.is_count else unit
+        unit = f"in {unit_name(words.kilograms)}" if words.kilograms and not words.is_rate else unit
+        fates.setdefault(column, [f"index {unit}"]).append(
+            f"series {name!r}, {ends(index.years, index.values)}"
+        )
+        if column in errors:
+            kind = "CVs" if errors[column].is_cv else "standard errors"
+            fates.setdefault(errors[column].column, [kind]).append(
+                f"series {name!r}, {cv_summary(index.years.tolist(), index.cv)}"
             )
-        columns = [column for column in columns if column not in spreads]
-    if not columns:
-        raise table.error(
-            f"no column holds an index; the headings are {listed(table.columns)}. "
-            "Head the column 'index', or name it with columns = [...]."
-        )
-    doubtful = [column for column in columns if not mentions(column, headings.INDEX_WORDS)]
-    has_plain_index = any(headings.key(column) in _GENERIC for column in columns)
-    if doubtful and len(columns) > 1 and (catches or has_plain_index):
-        raise table.error(
-            f"it is not clear which of {listed(columns)} are indices. "
-            "Name them with columns = [...]."
-        )
-    return columns
+    table.fates.update({column: "; ".join(parts) for column, parts in fates.items()})
 
 
 def _left_out(table: Table, source: IndexSource, every: dict[str, _Series]) -> dict[str, set[int]]:
@@ -211,49 +258,41 @@ def _rows_by_year(table: Table, name: str) -> dict[tuple[int], int]:
     )
 
 
-def _cvs(table: Table, column: str) -> Floats:
-    cv = table.numbers(column, percent=True)
-    if "%" in column:
-        cv = cv / [1 if str(cell).endswith("%") else 100 for cell in table.cells(column)]
-    advice = (
-        f"is not a CV above 0 and up to {_MAX_CV}. Write 20% as 0.2; leave it empty if unknown."
-    )
-    table.require(~((cv <= 0) | (cv > _MAX_CV)), column, advice)
-    return cv
+def _with_cvs(
+    indices: Mapping[str, Index], source: TableSource, folder: Path, *, is_lone: bool
+) -> dict[str, Index]:
+    """The indices with the CVs in a table of their own."""
+
+    def read(errors: Table, source: TableSource) -> dict[str, Index]:
+        label = _label_column(errors, source)
+        errors = settle_labels(errors, source, used=[label], role=None if label else "series")
+        by_series = _split(errors, source, label) if label else {}
+        errors.fates.update({label: "names the series"} if label else {})
+        columns = errors.data_columns(besides=[label])
+        found = {}
+        for name, index in indices.items():
+            where = f"{errors.name}: there are no errors for series"
+            rows = by_series[match_name(name, by_series, where)] if label else errors
+            is_plain = is_lone and len(columns) == 1 and (name == "index" or is_spread(columns[0]))
+            if is_plain or (label and len(columns) == 1):
+                column = columns[0]
+            else:
+                column = match_name("cv" if label else name, errors.positions, where)
+            cv = _cvs_in(rows, column, name, index.years.tolist())
+            found[name] = Index(years=index.years, values=index.values, cv=cv)
+            told = f"series {name!r}, {cv_summary(index.years.tolist(), cv)}"
+            errors.fates[column] = f"{errors.fates.get(column, 'CVs')}; {told}"
+        return found
+
+    return read_table(source, folder, "data.index.cv", read, summary)
 
 
-def _cv_beside(table: Table, column: str, lone: bool) -> Floats:
-    """The CVs in the index's own table: `cv` for a lone column, or else such as `trawl_cv`."""
-    candidates = [each for each in table.columns if _is_cv(each) and each != column]
-    words = sorted([*headings.key(column).split(), "cv"])
-    own = [each for each in candidates if sorted(headings.plain(each).split()) == words]
-    general = [each for each in candidates if headings.key(each) in headings.CV]
-    found = own or general
-    if len(found) > 1 or (general and not own and not lone):
-        raise table.error(
-            f"it is not clear whether {listed(found)} belongs to {column!r}. "
-            f"Head each series' errors like '{column} cv'."
-        )
-    return _cvs(table, found[0]) if found else np.full(len(table.years), np.nan)
-
-
-def _cv_from(errors: Table, name: str, years: list[int], lone: bool) -> Floats:
-    """The CVs of one series in a table of their own."""
-    where = f"{errors.name}: there are no errors for series"
-    label = _label_column(errors)
-    columns = errors.data_columns(besides=[label])
-    if label:
-        by_series = _split(errors, label)
-        errors = by_series[match_name(name, by_series, where)]
-    if len(columns) == 1 and (label or (lone and (name == "index" or _is_spread(columns[0])))):
-        column = columns[0]
-    else:
-        column = match_name("cv" if label else name, errors.columns, where)
+def _cvs_in(errors: Table, column: str, name: str, years: list[int]) -> Floats:
     errors = errors.where(year in years for year in errors.years)
     rows = _rows_by_year(errors, name)
     if gaps := [year for year in years if (year,) not in rows]:
         raise errors.error(f"series {name!r} has no row for {listed(sorted(gaps))}. Add them.")
-    return _cvs(errors, column)[[rows[year,] for year in years]]
+    return read_cvs(errors, Errors(column, True))[[rows[year,] for year in years]]
 
 
 def _in_order(years: Sequence[int], values: Floats, cv: Floats) -> Index:

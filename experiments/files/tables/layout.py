@@ -1,84 +1,192 @@
 """Finding the table among titles, notes, and empty rows and columns."""
 
 import re
-from collections.abc import Iterable
-from itertools import islice
+from dataclasses import replace
+from typing import NamedTuple
 
-from experiments.files.tables import headings
-from experiments.files.tables.cells import (
-    MAX_CELLS,
-    MAX_COLUMNS,
-    Cell,
-    Row,
-    as_text,
-    as_year,
-    is_missing,
-    is_printable,
-    quoted,
-    readings,
+from experiments.files.tables import vocabulary
+from experiments.files.tables.across import turn
+from experiments.files.tables.cells import Row, as_text, is_missing, readings
+from experiments.files.tables.extent import check_size, dated_rows, is_comment, text_of
+from experiments.files.tables.header import (
+    Columns,
+    is_subheading,
+    name_columns,
+    spans_over,
+    with_subheadings,
 )
+from experiments.files.tables.headings import key, match_name
+from experiments.files.tables.meaning import meaning
+from experiments.files.tables.question import Question
+from experiments.files.tables.source import TableSource
 from experiments.files.tables.table import Table, listed
+from experiments.files.tables.year_line import headed_row, row_across, runs_down, year_headings
+from experiments.files.tables.years import plausible_year, when
 from mse.errors import InputError
 
-MAX_TITLE_ROWS = 100
 
-# What R and pandas call a column of row numbers when they read their own files back.
-_NO_HEADING = re.compile(r"|X|\.\.\.\d+|Unnamed: \d+")
-# A hash begins a comment, unless it begins a spreadsheet's error such as #REF!.
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
-_SUMMARY = re.compile(r"(tota|sum|somme|mean|average|moyenne|median|min|max|source|note)")
-
-
-def check_size(rows: int, columns: int, name: str) -> None:
-    """Refuse a table that is too large to be a stock's data."""
-    if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
-        raise InputError(
-            f"{name}: the table reaches {rows:,} rows by {columns:,} columns, and the limit is "
-            f"{MAX_CELLS:,} cells in {MAX_COLUMNS} columns. Keep only the yearly figures."
-        )
+class _Found(NamedTuple):
+    columns: Columns
+    year: int
+    body: list[Row]
+    notes: list[str]
 
 
-def has_header(rows: Iterable[list[Cell]]) -> bool:
-    """Whether there is a header near the top of some rows."""
-    return any(could_be_header(cells[:MAX_COLUMNS]) for cells in islice(rows, MAX_TITLE_ROWS))
-
-
-def could_be_header(cells: list[Cell]) -> bool:
-    """Whether a row has a year heading and something beside it."""
-    return bool(_year_columns(cells)) and sum(cell != "" for cell in cells) > 1
-
-
-def find_table(rows: list[Row], name: str, *, mark: str | None, usual_mark: str | None) -> Table:
-    """The table that starts at the year heading and ends at the last year."""
-    rows = [row for row in rows if not all(map(is_missing, row.cells))]
+def find_table(rows: list[Row], name: str, source: TableSource, usual_mark: str | None) -> Table:
+    """The table that starts at the headings and ends at the last year."""
+    first, last = source.rows or (0, rows[-1].number if rows else 0)
+    rows = [r for r in rows if first <= r.number <= last and not all(map(is_missing, r.cells))]
     if not rows:
         raise InputError(f"{name}: the table is empty.")
     width = max(len(row.cells) for row in rows)
     check_size(len(rows), width, name)
     rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
-    top = _header_position(rows, name)
-    header = rows[top]
-    year, *other_years = _year_columns(header.cells)
-    if other_years:
-        raise InputError(
-            f"{name}, row {header.number}: there are two year columns. Keep one table to a sheet."
-        )
+    if (top := _years_row(rows, name, source)) is None:
+        return _table(_down(rows, name, source), name, source, usual_mark)
+    turned = turn(rows, top, name)
+    columns = name_columns(turned.header, None, turned.body, 0, name)
+    columns.dropped.update(turned.dropped)
+    table = _table(_Found(columns, 0, turned.body, turned.notes), name, source, usual_mark)
+    return replace(table, is_turned=True, rows_of=turned.rows_of)
+
+
+def _years_row(rows: list[Row], name: str, source: TableSource) -> int | None:
+    """The row that holds the years, unless they run down a column."""
+    top = row_across(rows)
+    if source.years_along == "row" and top is None:
+        raise InputError(f'{name}: no row holds years alone. Remove years_along = "row".')
+    if source.years_along or source.year_column or top is None:
+        return top if source.years_along == "row" else None
+    if (headed := headed_row(rows)) is not None:
+        column = year_headings(rows[headed].cells)[0]
+        if any(when(row.cells[column]) for row in rows[headed + 1 :]):
+            return None
+    along = sum(bool(when(cell)) for cell in rows[top].cells)
+    runs = runs_down(rows)
+    return top if not runs or (top <= runs[0].start and along > len(runs[0].years)) else None
+
+
+def _down(rows: list[Row], name: str, source: TableSource) -> _Found:
+    top, candidates = _header_and_years(rows, name)
+    header = rows[top] if top >= 0 else Row(0, [""] * len(rows[0].cells))
+    year = _chosen_year(header, candidates, rows[top + 1 :], name, source)
     below = [
-        row for row in rows[top + 1 :] if row.cells != header.cells and not _is_comment(row, year)
+        row
+        for row in rows[top + 1 :]
+        if row.cells != header.cells and (when(row.cells[year]) or not is_comment(row))
     ]
-    units = [below.pop(0)] if below and _is_units_row(below[0]) else []
-    header = _with_units(header, units[0], year) if units else header
-    body = _body(below, header, year, name)
-    columns = _columns(header, body, year, name)
-    used = {header.number, *(row.number for row in body), *(row.number for row in units)}
+    used = {header.number}
+    if spans := spans_over(rows[top - 1], header, year) if top > 0 else None:
+        used.add(rows[top - 1].number)
+    if below and not when(below[0].cells[year]) and is_subheading(below[0]):
+        used.add(below[0].number)
+        header = with_subheadings(header, below.pop(0), year)
+    body = dated_rows(rows, below, header, year, name)
+    used.update(row.number for row in body)
+    columns = name_columns(header, spans, body, year, name)
+    _drop_other_tables(columns, year, candidates, body)
+    return _Found(columns, year, body, [text_of(row) for row in rows if row.number not in used])
+
+
+def _header_and_years(rows: list[Row], name: str) -> tuple[int, list[int]]:
+    """The row of headings, or −1 if there is none; and the columns that may hold the years."""
+    if (top := headed_row(rows)) is not None:
+        return top, year_headings(rows[top].cells)
+    if not (runs := runs_down(rows)):
+        first = listed(as_text(cell) for cell in rows[0].cells if cell != "")
+        raise InputError(
+            f"{name}: no column or row holds years; row {rows[0].number} has {first}. Give years "
+            "of four digits, and head them 'year'."
+        )
+    year, top = runs[0].column, runs[0].start - 1
+    # A mistyped year, a comment or another table may have broken the run.
+    for position in range(top, -1, -1):
+        if _is_like_data(rows[position], year):
+            top = position - 1
+    if top > 0 and _holds_units(rows[top], year) and _filled(rows[top - 1]) > 1:
+        top -= 1
+    return top, [run.column for run in runs]
+
+
+def _filled(row: Row) -> int:
+    return sum(cell != "" for cell in row.cells)
+
+
+def _is_like_data(row: Row, year: int) -> bool:
+    cell = row.cells[year]
+    is_like_year = plausible_year(cell) or re.fullmatch(r"[12]\S{2,5}", as_text(cell))
+    return bool(is_like_year) and sum(bool(readings(each)) for each in row.cells) > bool(
+        readings(cell)
+    )
+
+
+def _holds_units(row: Row, year: int) -> bool:
+    """Whether the row above the first year is not the headings, but lies under them."""
+    texts = [as_text(cell) for n, cell in enumerate(row.cells) if n != year and cell != ""]
+    is_bare = not as_text(row.cells[year]).strip("-:= ")
+    return is_subheading(row) and (is_bare or all(meaning(text).is_unit for text in texts))
+
+
+def _chosen_year(
+    header: Row, candidates: list[int], below: list[Row], name: str, source: TableSource
+) -> int:
+    names: dict[str, int] = {}
+    for position, text in enumerate(map(as_text, header.cells)):
+        text = text or f"column {position + 1}"
+        names[f"{text} #{position + 1}" if text in names else text] = position
+    if source.year_column:
+        return names[match_name(source.year_column, names, f"{name}: there is no column")]
+    if len({tuple(_years_in(below, position)) for position in candidates}) == 1:
+        # Of a date and its year, the year.
+        return min(candidates, key=lambda n: not any(readings(r.cells[n]) for r in below))
+    rivals = [text for text, position in names.items() if position in candidates]
+    raise Question(
+        f"{name}, row {header.number}: there are two year columns, {listed(rivals)}.",
+        ({"year_column": each} for each in rivals),
+    )
+
+
+def _years_in(rows: list[Row], position: int) -> list[int | None]:
+    return [found.year if (found := when(row.cells[position])) else None for row in rows]
+
+
+def _drop_other_tables(columns: Columns, year: int, candidates: list[int], body: list[Row]) -> None:
+    """Of tables that stand side by side, each runs from its years up to those of the next."""
+    others = [n for n in candidates if _years_in(body, n) != _years_in(body, year)]
+    start = year if any(other < year for other in others) else 0
+    end = min((other for other in others if other > year + 1), default=len(body[0].cells))
+    for column, position in list(columns.positions.items()):
+        is_year = position in candidates and position != year
+        if is_year or not start <= position < end:
+            is_date = any(not readings(row.cells[position]) for row in body)
+            if not (is_year and position not in others and is_date):
+                del columns.positions[column]
+                columns.dropped[column] = "passed over, as it goes with other years"
+
+
+def _table(found: _Found, name: str, source: TableSource, usual_mark: str | None) -> Table:
+    positions, body = found.columns.positions, found.body
+    year = next(column for column, position in positions.items() if position == found.year)
+    dates = [date for row in body if (date := when(row.cells[found.year]))]
+    forms = {date.form for date in dates}
+    # Among months, 2005-06 is June.
+    is_split = "split" in forms and "date" not in forms
+    later = is_split and source.split_year == "second"
+    columns = [column for column in positions if column != year]
     return Table(
         name=name,
-        notes=[" ".join(map(as_text, row.cells)).strip() for row in rows if row.number not in used],
+        notes=[*found.notes, year],
+        year=year,
         columns=columns,
+        positions=positions,
+        headings=found.columns.headings,
         rows=body,
-        years=[as_year(row.cells[year]) or 0 for row in body],
-        marks=dict.fromkeys(columns, mark) if mark else _marks(columns, body),
+        years=[date.year + (later and date.form == "split") for date in dates],
+        marks=dict.fromkeys(positions, source.decimal)
+        if source.decimal
+        else _marks({c: positions[c] for c in columns}, body),
         usual_mark=usual_mark,
+        fates=dict(found.columns.dropped),
     )
 
 
@@ -86,114 +194,9 @@ def _marks(columns: dict[str, int], body: list[Row]) -> dict[str, str | None]:
     """The decimal mark that most of a column shows, or else the one that the others agree on."""
     shown: dict[str, list[str]] = {column: [] for column in columns}
     for column, position in columns.items():
-        if headings.key(column) not in headings.NOTES:
+        if key(column) not in vocabulary.NOTES:
             cells = (readings(row.cells[position]) for row in body)
             shown[column] = [mark for found in cells if len(found) == 1 for mark in found]
     every = {mark for marks in shown.values() for mark in marks}
     agreed = every.pop() if len(every) == 1 else None
     return {column: max(".,", key=own.count) if own else agreed for column, own in shown.items()}
-
-
-def _year_columns(cells: list[Cell]) -> list[int]:
-    return [
-        position
-        for position, cell in enumerate(cells)
-        if isinstance(cell, str) and headings.key(cell) in headings.YEAR
-    ]
-
-
-def _is_comment(row: Row, year: int) -> bool:
-    return bool(_COMMENT.match(as_text(row.cells[0]))) and not as_year(row.cells[year])
-
-
-def _header_position(rows: list[Row], name: str) -> int:
-    """The last row with a year heading above the first year: a title may have one too."""
-    top = None
-    for position, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        if could_be_header(row.cells):
-            top = position
-        elif top is not None and as_year(row.cells[_year_columns(rows[top].cells)[0]]):
-            break
-    if top is None:
-        first = listed(as_text(cell) for cell in rows[0].cells if cell != "")
-        raise InputError(
-            f"{name}: no row has the heading 'year' with another beside it; row {rows[0].number} "
-            f"has {first}. Put the years down a column headed 'year', and head the others too."
-        )
-    return top
-
-
-def _is_units_row(row: Row) -> bool:
-    texts = [as_text(cell) for cell in row.cells]
-    return not any(map(readings, row.cells)) and not any(
-        text[:1].isdigit() and not headings.unit_in(text) for text in texts
-    )
-
-
-def _with_units(header: Row, units: Row, year: int) -> Row:
-    cells = list(header.cells)
-    for position, unit in enumerate(map(as_text, units.cells)):
-        # A Markdown table has a rule here.
-        if position != year and unit.strip("-:= "):
-            cells[position] = f"{as_text(cells[position])} ({unit.strip('()[]')})"
-    return Row(header.number, cells)
-
-
-def _body(below: list[Row], header: Row, year: int, name: str) -> list[Row]:
-    """The rows with a year. Only notes and totals may follow the last of them."""
-    dated = [position for position, row in enumerate(below) if as_year(row.cells[year])]
-    end = dated[-1] + 1 if dated else 0
-    for position, row in enumerate(below):
-        if not as_year(row.cells[year]) and (position < end or not _is_note(row, year)):
-            raise InputError(
-                f"{name}, row {row.number}, column {quoted(header.cells[year])}: "
-                f"{quoted(row.cells[year])} is not a year. Give every row a year such as 1997, "
-                "and put notes above the header or below the last row."
-            )
-    if not dated:
-        raise InputError(
-            f"{name}: there is no row of data below the header in row {header.number}. "
-            "The years must run down the year column."
-        )
-    return below[:end]
-
-
-def _is_note(row: Row, year: int) -> bool:
-    """Whether a row below the table is surely not a last year that was mistyped."""
-    label = as_text(row.cells[year])
-    if not any(readings(cell) for position, cell in enumerate(row.cells) if position != year):
-        return not readings(row.cells[year])
-    if is_missing(label):
-        return headings.mentions(as_text(row.cells[0]), headings.TOTAL)
-    is_sentence = " " in label and not re.search(r"\d", label)
-    return is_sentence or bool(_SUMMARY.match(headings.plain(label)))
-
-
-def _columns(header: Row, body: list[Row], year: int, name: str) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    seen = set()
-    for position, heading in enumerate(map(as_text, header.cells)):
-        cells = [row.cells[position] for row in body]
-        if position == year or (position < year and _are_row_numbers(heading, cells)):
-            continue
-        if not heading:
-            for row, cell in zip(body, cells, strict=True):
-                if readings(cell):
-                    raise InputError(
-                        f"{name}, row {row.number}, column {position + 1}: {quoted(cell)} has no "
-                        "heading above it. Head the column, or look for a stray separator, such "
-                        "as a comma inside a number."
-                    )
-        elif heading.casefold() in seen or not is_printable(heading):
-            problem = "stands twice" if is_printable(heading) else "has an unprintable character"
-            raise InputError(
-                f"{name}, row {header.number}: the heading {quoted(heading)} {problem}. Rename it."
-            )
-        else:
-            seen.add(heading.casefold())
-            columns[heading] = position
-    return columns
-
-
-def _are_row_numbers(heading: str, cells: list[Cell]) -> bool:
-    return bool(_NO_HEADING.fullmatch(heading)) and all(as_text(cell).isdigit() for cell in cells)

@@ -1,19 +1,18 @@
-"""Where a table is: in a file, in a sheet, or in a data frame."""
+"""Where a table is, and which of its rows and columns are wanted."""
 
 import os
 import sys
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from experiments.files.tables import delimited, headings, workbook
-from experiments.files.tables.cells import MAX_CELLS, Cell, Row, as_year, tidy
-from experiments.files.tables.layout import find_table
-from experiments.files.tables.table import Table
-from experiments.files.text import decode, read_bytes
-from mse.errors import InputError
-from mse.settings import Settings
+from experiments.files.tables import vocabulary
+from experiments.files.tables.cells import MAX_CELLS, Cell, as_text, tidy
+from experiments.files.tables.headings import key
+from experiments.files.tables.years import when
+from mse.settings import Settings, Span
+
+Names = Annotated[tuple[str, ...], Field(min_length=1)]
 
 
 def _path_or_rows(given: Any) -> Any:
@@ -35,10 +34,18 @@ def _frame_rows(frame: Any) -> list[list[object]]:
     if any(name is not None for name in frame.index.names):
         named = [name for name in frame.index.names if name not in (None, *frame.columns)]
         frame = frame.reset_index(named) if named else frame
-    elif not any(headings.key(str(column)) in headings.YEAR for column in frame.columns):
-        has_years = frame.index.nlevels == 1 and any(as_year(tidy(each)) for each in frame.index)
-        frame = frame.reset_index(names="year") if has_years else frame
+    elif frame.index.nlevels == 1 and not any(key(str(c)) in vocabulary.YEAR for c in frame):
+        if any(when(tidy(each)) for each in frame.index[:1]):
+            frame = frame.reset_index(names="year")
+        elif all(isinstance(each, str) for each in frame.index):
+            frame = frame.reset_index(names="")
     return [frame.columns.tolist(), *frame.astype(object).to_numpy().tolist()]
+
+
+def _as_texts(given: Any) -> Any:
+    """One value or several, each as a cell would show it."""
+    values = given if isinstance(given, list | tuple) else [given]
+    return [as_text(tidy(each)) if isinstance(each, str | int | float) else each for each in values]
 
 
 class TableSource(Settings):
@@ -50,36 +57,26 @@ class TableSource(Settings):
     """The sheet, if the workbook has several."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for a table whose numbers do not show it."""
+    rows: Span | None = None
+    """The first and last row of the file to read, headings included, if it holds other tables."""
+    years_along: Literal["column", "row"] | None = None
+    """Which way the years run, if the values do not show it."""
+    year_column: str | None = None
+    """The column of years, if there are two."""
+    split_year: Literal["first", "second"] = "first"
+    """Which year 2005/06 stands for."""
+    years: Span | None = None
+    """The first and last year to keep."""
+    where: dict[str, Annotated[Names, BeforeValidator(_as_texts)]] = Field(default_factory=dict)
+    """The rows to keep, by the value or the values that they have in a column."""
+    ignore: tuple[str, ...] = ()
+    """Columns to pass over."""
+    by: str | None = None
+    """The column that names each row's fleet, series or age, if its heading does not say so."""
+    rename: dict[str, str] = Field(default_factory=dict)
+    """The right spelling of names in that column, by the spelling that the table has."""
 
     @model_validator(mode="before")
     @classmethod
     def _accept_a_bare_file(cls, given: Any) -> Any:
         return given if isinstance(given, dict | cls) else {"file": given}
-
-
-def open_table(source: TableSource, folder: Path, field: str) -> Table:
-    """The table of a source, whose errors begin with `field`."""
-    try:
-        rows, name, delimiter = _rows(source, folder)
-    except InputError as error:
-        raise InputError(f"{field}: {error}") from None
-    # Semicolons and tabs also come from places where 1.234 is a thousand and more.
-    usual = None if delimiter in (";", "\t") else "."
-    return find_table(rows, f"{field}: {name}", mark=source.decimal, usual_mark=usual)
-
-
-def _rows(source: TableSource, folder: Path) -> tuple[list[Row], str, str | None]:
-    if isinstance(source.file, str):
-        path = folder / os.path.expanduser(source.file)  # noqa: PTH111 (Path's may raise)
-        name, content = str(path), read_bytes(path)
-        if workbook.is_workbook(content):
-            rows, sheet = workbook.read_sheet(content, source.sheet, name)
-            return rows, f"{name}, sheet {sheet!r}", None
-        rows, delimiter = delimited.split(decode(content, name), name)
-    else:
-        # Rows are numbered as in the file that the frame would be saved to.
-        rows = [Row(number, list(cells)) for number, cells in enumerate(source.file, 1)]
-        name, delimiter = "the data frame", None
-    if source.sheet is not None:
-        raise InputError(f"{name}: this is not a workbook. Remove sheet = {source.sheet!r}.")
-    return rows, name, delimiter

@@ -1,12 +1,13 @@
 """A table with a year in each row, whose errors say where they are."""
 
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from experiments.files.tables import headings
+from experiments.files.tables import vocabulary
 from experiments.files.tables.cells import (
     MAX_COLUMNS,
     Cell,
@@ -17,8 +18,13 @@ from experiments.files.tables.cells import (
     quoted,
     readings,
 )
+from experiments.files.tables.headings import key, match_name
+from experiments.files.tables.meaning import Meaning, meaning
+from experiments.files.tables.question import Question
 from mse.arrays import Floats
 from mse.errors import InputError
+
+_NEARLY_A_NUMBER = re.compile(r"[<>~]? ?\d[\d,. ]*(?: \S+|[²*†]+|[_e]\d+)?")
 
 Key = TypeVar("Key", bound=tuple[object, ...])
 
@@ -35,31 +41,72 @@ class Table:
     """The field and the file, for messages."""
     notes: list[str]
     """The text above and below the table."""
-    columns: dict[str, int]
-    """The position of each column but the year's."""
+    year: str
+    """The column of years."""
+    columns: list[str]
+    """The others."""
+    positions: dict[str, int]
+    headings: dict[str, str]
+    """All the words above each column."""
     rows: list[Row]
     years: list[int]
     marks: dict[str, str | None]
     """The decimal mark of each column, where it is known."""
     usual_mark: str | None
     """The mark that this kind of file uses when no cell shows otherwise, if there is one."""
+    fates: dict[str, str]
+    """What has become of each column. Every part that is cut from a table writes to the same."""
+    chosen_by: tuple[str, ...] = ()
+    """The columns by whose values the user has chosen the rows."""
+    unit: str = ""
+    """What a column of units says."""
+    remarks: tuple[str, ...] = ()
+    """What columns of unknown meaning say in every row. It might be a unit."""
+    is_turned: bool = False
+    """Whether the years ran along a row of the file."""
+    rows_of: list[int] | None = None
+    """The row of the file that each column was, if it was one."""
 
-    def error(self, problem: str) -> InputError:
-        """An error in the table as a whole."""
-        return InputError(f"{self.name}: {problem}")
+    def error(self, problem: str, answers: Iterable[Mapping[str, Any]] = ()) -> InputError:
+        """An error in the table as a whole, with any options that might settle it."""
+        return Question(f"{self.name}: {problem}", answers)
 
-    def cell_error(self, row: int, column: str, problem: str) -> InputError:
+    def place(self, row: int) -> str:
+        """Where a row is in the file."""
+        return f"{'column' if self.rows_of else 'row'} {self.rows[row].number}"
+
+    def cell_error(
+        self, row: int, column: str, problem: str, answers: Iterable[Mapping[str, Any]] = ()
+    ) -> InputError:
         """An error in one cell. `problem` goes on from the cell's value."""
-        cell = self.rows[row].cells[self.columns[column]]
-        value = "an empty cell" if cell == "" else quoted(cell)
-        place = f"row {self.rows[row].number}, column {quoted(column)}"
-        return InputError(f"{self.name}, {place}: {value} {problem}")
+        cells, position = self.rows[row].cells, self.positions[column]
+        value = "an empty cell" if cells[position] == "" else quoted(cells[position])
+        number = self.rows_of[position] if self.rows_of else self.rows[row].number
+        heading = cells[0] if self.rows_of or (self.is_turned and column == "value") else column
+        place = f"row {number}, column {quoted(heading)}"
+        return Question(f"{self.name}, {place}: {value} {problem}", answers)
 
-    def require(self, sound: Iterable[object], column: str, problem: str) -> None:
+    def require(
+        self,
+        sound: Iterable[object],
+        column: str,
+        problem: str,
+        answers: Iterable[Mapping[str, Any]] = (),
+    ) -> None:
         """Refuse the first cell of a column that is not sound."""
         for row, is_sound in enumerate(sound):
             if not is_sound:
-                raise self.cell_error(row, column, problem)
+                raise self.cell_error(row, column, problem, answers)
+
+    def without(self, columns: Iterable[str], fate: str) -> Self:
+        """The table without some columns, which are accounted for by `fate`."""
+        gone = dict.fromkeys(columns, fate)
+        self.fates.update(gone)
+        return replace(self, columns=[column for column in self.columns if column not in gone])
+
+    def meaning(self, column: str) -> Meaning:
+        """That of a column's heading."""
+        return meaning(self.headings[column])
 
     def where(self, keep: Iterable[object]) -> Self:
         """The table with only some of its rows."""
@@ -85,33 +132,44 @@ class Table:
 
     def cells(self, column: str) -> list[Cell]:
         """A column as it was written."""
-        return [row.cells[self.columns[column]] for row in self.rows]
+        position = self.positions[column]
+        return [row.cells[position] for row in self.rows]
+
+    def distinct(self, column: str) -> list[str]:
+        """The values of a column in order, each once whatever its case, and without blanks."""
+        texts = [as_text(cell) for cell in reversed(self.cells(column)) if cell != ""]
+        return sorted({text.casefold(): text for text in texts}.values(), key=str.casefold)
 
     def find(self, names: frozenset[str]) -> str | None:
         """The column that goes by one of `names`, if there is one."""
-        found = [column for column in self.columns if headings.key(column) in names]
+        found = [column for column in self.columns if key(column) in names]
         if len(found) > 1:
-            raise self.error(f"columns {listed(found)} mean the same. Keep one, or rename one.")
+            answers = ({"ignore": [c for c in found if c != kept]} for kept in found)
+            raise self.error(f"columns {listed(found)} mean the same.", answers)
         return found[0] if found else None
 
-    def named(self, given: Sequence[str]) -> list[str]:
+    def named(self, given: Iterable[str]) -> list[str]:
         """The columns that a user has asked for."""
         where = f"{self.name}: there is no column"
-        return list(dict.fromkeys(headings.match_name(x, self.columns, where) for x in given))
+        return list(dict.fromkeys(match_name(each, self.columns, where) for each in given))
 
     def has_numbers(self, column: str) -> bool:
-        """Whether any cell of a column is a number."""
-        return any(readings(cell) for cell in self.cells(column))
+        """Whether a column is one of numbers, some of which may be mistyped."""
+        cells = [cell for cell in self.cells(column) if not is_missing(cell)]
+        if any(map(readings, cells)):
+            return True
+        # "12 t" is a number with a slip in it; "5AB" is an area, and "2005-06-01" a date.
+        return any(_NEARLY_A_NUMBER.fullmatch(as_text(cell)) for cell in cells)
 
     def data_columns(self, *, besides: Iterable[str | None] = ()) -> list[str]:
-        """The columns that may hold data: not notes, and not without a digit."""
+        """The columns that may hold data: not notes, and not without a number."""
         taken = set(besides)
         return [
             column
             for column in self.columns
             if column not in taken
-            and headings.key(column) not in headings.NOTES | headings.UNITS
-            and any(readings(cell) or as_text(cell)[:1].isdigit() for cell in self.cells(column))
+            and key(column) not in vocabulary.NOTES | vocabulary.UNITS
+            and self.has_numbers(column)
         ]
 
     def labels(self, column: str) -> list[str]:
@@ -149,18 +207,22 @@ class Table:
                     f'could be read two ways. State the decimal mark: decimal = "." reads it as '
                     f'{as_text(found["."])}, and decimal = "," as {as_text(found[","])}.'
                 )
-                raise self.cell_error(row, column, problem)
+                raise self.cell_error(row, column, problem, [{"decimal": "."}, {"decimal": ","}])
         return values
+
+    def glance(self, column: str) -> Floats:
+        """A column's numbers, to compare it with others by. Whatever is not a number is NaN."""
+        mark = self.marks[column] or self.usual_mark or "."
+        return np.array([readings(cell).get(mark, np.nan) for cell in self.cells(column)])
 
     def rows_by(self, keys: Iterable[Key], describe: Callable[[Key], str]) -> dict[Key, int]:
         """The row of each key, such as (year, fleet). A key may stand only once."""
         found: dict[Key, int] = {}
         for row, each in enumerate(keys):
             if found.setdefault(each, row) != row:
-                first, second = self.rows[found[each]].number, self.rows[row].number
                 raise InputError(
-                    f"{self.name}, row {second}: {describe(each)} is repeated from row {first}. "
-                    "Give it once."
+                    f"{self.name}, {self.place(row)}: {describe(each)} is repeated from "
+                    f"{self.place(found[each])}. Give it once."
                 )
         return found
 
@@ -171,31 +233,14 @@ class Table:
             after = min(year for year in self.years if year > gaps[0])
             raise self.error(
                 f"there is no row for {listed(gaps)} (the years go from {gaps[0] - 1} to {after}, "
-                f"in row {self.rows[self.years.index(after)].number}). {advice}"
+                f"in {self.place(self.years.index(after))}). {advice}",
+                [{"years": [_start_of_last_stretch(self.years), years[-1]]}],
             )
         return list(years)
 
-    def unit(self, column: str, stated: str | None, accepted: Sequence[str]) -> str:
-        """A column's unit of mass: as the user or the table states it, or the first accepted."""
-        texts = [column]
-        if units := self.find(headings.UNITS):
-            texts += dict.fromkeys(as_text(cell) for cell in self.cells(units))
-        options = f"units = {' or '.join(f'{each!r}' for each in accepted)}".replace("'", '"')
-        unit = stated
-        for text in texts:
-            if (shown := headings.unit_in(text)) in (None, "unclear"):
-                if shown and stated is None:
-                    raise self.error(f"the unit of {quoted(text)} is not clear. State {options}.")
-            elif shown not in accepted:
-                raise self.error(f"{quoted(text)} is not in {listed(accepted)}. Convert it.")
-            elif unit not in (None, shown):
-                raise self.error(f"{quoted(text)} says {shown}, but the unit is given as {unit}.")
-            else:
-                unit = shown
-        for note in self.notes if unit is None else ():
-            if headings.unit_in(note) not in (None, accepted[0]):
-                raise self.error(f"the note {quoted(note)} mentions a unit. State {options}.")
-        return unit or accepted[0]
+
+def _start_of_last_stretch(years: Sequence[int]) -> int:
+    return max(set(years) - {year + 1 for year in years})
 
 
 def listed(items: Iterable[str | int]) -> str:

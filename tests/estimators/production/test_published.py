@@ -162,7 +162,17 @@ def test_eight_swordfish_series_with_gaps_fit_with_default_settings(external, er
     data = {"catch": "CatchSWO_SA.csv", "index": {"file": "cpueSWO_SA.csv", **errors}}
     tables = {"data": data, "estimator": {"kind": "production"}}
     fit = load_stock(tables, folder=external / "swordfish").fit
-    assert (fit.converged, fit.estimate.on_bound, fit.doubts) == (True, (), ())
+    assert (fit.converged, fit.estimate.on_bound) == (True, ())
     assert len(fit.residuals) == 8
+
+    def held_at(scale):
+        estimator = {"kind": "production", "K": scale * fit.quantities["K"]}
+        held = load_stock(tables | {"estimator": estimator}, folder=external / "swordfish")
+        return held.fit.objective
+
+    # These indices set no upper limit to the stock, and the fit must say so.
+    assert held_at(10) - held_at(1) < 1.92
+    (doubt,) = fit.doubts
+    assert "a stock of ten times or a tenth the size" in doubt
     residuals = np.concatenate([each.standardised for each in fit.residuals])
     assert residuals.std() == pytest.approx(1, abs=0.2)
