@@ -1,5 +1,6 @@
 """mse check"""
 
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
@@ -20,14 +21,16 @@ def check(
     """Show what was understood of a file, and the time and disk that its run would take."""
     with command():
         from experiments.design.experiment_file import load_experiment
-        from experiments.reports.understood import experiment_lines, stock_lines
+        from experiments.files.tables.account import keeping_accounts
+        from experiments.reports.understood import experiment_lines, stock_lines, table_lines
         from experiments.stocks.stock_file import load_stock
 
-        if _is_experiment(file):
-            lines = experiment_lines(load_experiment(file, replicates=replicates))
-        else:
-            lines = stock_lines(load_stock(file))
-        for line in lines:
+        with keeping_accounts() as accounts:
+            if _is_experiment(file):
+                lines = experiment_lines(load_experiment(file, replicates=replicates))
+            else:
+                lines = stock_lines(load_stock(file))
+        for line in chain(table_lines(accounts), lines):
             print(harmless(line), flush=True)
 
 

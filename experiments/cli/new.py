@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli.session import command
-from experiments.files.messages import harmless
+from experiments.files.messages import counted, harmless
 
 _NEXT = """Wrote {files} in {folder}. From that folder:
 
@@ -24,10 +24,29 @@ def new(
         str | None,
         typer.Option("--from", metavar="NAME", help="Copy a bundled example or stock."),
     ] = None,
+    data: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE...", help="Your own tables of catch, indices and ages."),
+    ] = None,
+    # An option takes one value, so the files after the first arrive as arguments.
+    more_data: Annotated[
+        list[Path] | None, typer.Argument(hidden=True, metavar="[FILE]...")
+    ] = None,
 ) -> None:
-    """Start a project that runs as it stands."""
+    """Start a project: one that runs as it stands, or one for your own tables."""
     with command():
-        from experiments.cli.new_project import write_project
+        from experiments.cli.new_project import write_own_project, write_project
+        from mse.errors import InputError
 
-        files = write_project(folder.expanduser(), source)
+        if more_data and not data:
+            raise InputError("give one folder, and put --data before any tables")
+        if data and source:
+            raise InputError("give --from or --data, but not both")
+        if data:
+            tables = [path.expanduser() for path in data + (more_data or [])]
+            files, questions = write_own_project(folder.expanduser(), tables)
+        else:
+            files, questions = write_project(folder.expanduser(), source), 0
         print(harmless(_NEXT.format(files=", ".join(files), folder=folder)))
+        if questions:
+            print(f"\nFirst answer {counted(questions, 'question')} in stock.toml.")

@@ -1,6 +1,7 @@
 """The files of a new project."""
 
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 
 from experiments import bundled
@@ -9,7 +10,30 @@ from mse.errors import InputError, choices
 
 def write_project(folder: Path, source: str | None) -> list[str]:
     """From the template, a bundled example or a bundled stock. Gives the names of the files."""
-    files = _files(source)
+    return _write(folder, _files(source))
+
+
+def write_own_project(folder: Path, tables: Sequence[Path]) -> tuple[list[str], int]:
+    """From the template, with copies of the user's tables. Also gives the questions left open."""
+    from experiments.files.text import read_bytes
+    from experiments.stocks.drafting import draft_data
+
+    tables = list({path.resolve(): path for path in tables}.values())
+    names = [path.name.casefold() for path in tables] + ["stock.toml", "experiment.toml"]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"--data: two files of the project would be called {twice[0]}; rename one")
+    draft = draft_data(tables)
+    template = _contents(bundled.TEMPLATE)
+    _, start, model = template["stock.toml"].partition(b"[estimator]")
+    files = {
+        "stock.toml": "\n".join([*draft.lines, "", ""]).encode() + start + model,
+        "experiment.toml": template["experiment.toml"],
+    }
+    elsewhere = [path for path in tables if path.parent.resolve() != folder.resolve()]
+    return _write(folder, files | {p.name: read_bytes(p) for p in elsewhere}), draft.questions
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> list[str]:
     if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder} already holds {', '.join(taken)}; name another folder")
     try:

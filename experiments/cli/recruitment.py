@@ -22,7 +22,7 @@ def recruitment(
         str,
         typer.Argument(
             metavar="SERIES_OR_STOCK",
-            help="A table of log deviations by year, or anything that `stock =` takes.",
+            help="A table by year, as a path or as { file = ..., ... }; or a stock.",
         ),
     ],
     years: Annotated[
@@ -35,6 +35,9 @@ def recruitment(
         bool, typer.Option("--median", help="Fit a stock's median deviations, not its draws.")
     ] = False,
     column: Annotated[str | None, typer.Option(help="The table's column of deviations.")] = None,
+    values: Annotated[
+        str | None, typer.Option(help='What it holds: "deviations", "recruits" or "log recruits".')
+    ] = None,
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
     decimal: Annotated[str | None, typer.Option(help="The table's decimal mark.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
@@ -49,7 +52,9 @@ def recruitment(
 
         span = _span(years)
         names = None if among is None else [name.strip() for name in among.split(",")]
-        loaded = _load(source, {"column": column, "sheet": sheet, "decimal": decimal})
+        loaded = _load(
+            source, {"column": column, "values": values, "sheet": sheet, "decimal": decimal}
+        )
         with problems_of(source):
             fits = fit_recruitment(loaded, years=span, among=names, median=median)
         if as_json:
@@ -79,8 +84,14 @@ def _span(years: str | None) -> tuple[int, int] | None:
 
 def _load(source: str, table_options: dict[str, str | None]) -> Any:
     from experiments.files.tables.deviations import load_deviations
+    from experiments.files.toml_file import parse_toml
     from experiments.stocks.stock_file import load_stock
 
+    # The line that answers a question of a table may stand for its file.
+    if match := re.fullmatch(r"(?:series *= *)?(\{.*)", source.strip()):
+        options = parse_toml(f"series = {match[1]}", "the table")["series"]
+        stated = {name: value for name, value in table_options.items() if value}
+        return load_deviations(options.pop("file", None), **options | stated)
     suffixes = {".csv", ".tsv", ".txt", ".tab", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"}
     if Path(source).suffix.lower() in suffixes or any(table_options.values()):
         return load_deviations(source, **table_options)

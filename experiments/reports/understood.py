@@ -1,7 +1,7 @@
 """What was read from a stock file or an experiment file, in words."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,13 @@ from operating_models.replicate import Replicate, facts_of, without_luck
 _DECISIONS_TIMED = 10
 _SECONDS_TO_START = 4
 _REPLICATES_SHOWN = 10
+
+
+def table_lines(accounts: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    """What became of each column of each table."""
+    for name, lines in accounts.items():
+        yield f"Table {name}"
+        yield from (f"  {line}" for line in lines)
 
 
 def stock_lines(stock: FittedStock) -> Iterator[str]:

@@ -61,7 +61,7 @@ def _years(table: Table) -> str:
     odd = [
         (cell, year)
         for cell, year in pairs
-        if (date := when(cell)) and as_text(cell) != str(date.year)
+        if (date := when(cell)) and not readings(cell)
     ]
     text += f"; {quoted(odd[0][0])} stands for {odd[0][1]}" if odd else ""
     return text + (f"; {table.fates[table.year]}" if table.year in table.fates else "")

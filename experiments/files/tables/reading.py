@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -57,6 +57,13 @@ def read_table(
         raise OpenQuestion(str(question), map(reader.line, answers)) from None
     give_account(table)
     return result
+
+
+def sheets_of(path: Path) -> Sequence[str | None]:
+    """What `sheet` must be for each table of a file: None, if it has but one."""
+    content = read_bytes(path)
+    sheets = workbook.table_sheets(content, str(path)) if workbook.is_workbook(content) else []
+    return sheets if len(sheets) > 1 else [None]
 
 
 @dataclass

@@ -3,6 +3,8 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from experiments.files.tables.cells import MAX_COLUMNS, Row, tidy
@@ -31,17 +33,34 @@ def is_workbook(content: bytes) -> bool:
 
 def read_sheet(content: bytes, sheet: str | None, name: str) -> tuple[list[Row], str]:
     """The rows of a sheet, and its name. By default it is the only sheet that has a table."""
-    from python_calamine import CalamineWorkbook
-
-    try:
-        content = _prepared(content, name) if content.startswith(_ZIP) else content
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheet = _only_table(book, name) if sheet is None else sheet
-        sheet = match_name(sheet, book.sheet_names, f"{name}: there is no sheet")
+    with _opened(content, name) as book:
+        if sheet is None and len(tables := _tables(book)) != 1:
+            problem = (
+                f'{name}: say which sheet, with sheet = "...". {choices("", book.sheet_names)}'
+            )
+            raise Question(problem, ({"sheet": each} for each in tables))
+        where = f"{name}: there is no sheet"
+        sheet = tables[0] if sheet is None else match_name(sheet, book.sheet_names, where)
         found = book.get_sheet_by_name(sheet)
         last_row, last_column = found.end or (0, 0)
         check_size(last_row + 1, last_column + 1, f"{name}, sheet {sheet!r}")
         values = found.to_python(skip_empty_area=False)
+    return [Row(n, [tidy(value) for value in row]) for n, row in enumerate(values, 1)], sheet
+
+
+def table_sheets(content: bytes, name: str) -> list[str]:
+    """The sheets that have a table."""
+    with _opened(content, name) as book:
+        return _tables(book)
+
+
+@contextmanager
+def _opened(content: bytes, name: str) -> Iterator["CalamineWorkbook"]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        content = _prepared(content, name) if content.startswith(_ZIP) else content
+        yield CalamineWorkbook.from_filelike(io.BytesIO(content))
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     # Damage surfaces as errors of zip, XML and dates, or as Rust's panic, which is no Exception.
@@ -50,23 +69,18 @@ def read_sheet(content: bytes, sheet: str | None, name: str) -> tuple[list[Row],
             f"{name}: this cannot be opened as a workbook ({error}). "
             "Save it as .xlsx, .ods or CSV, with no password."
         ) from None
-    return [Row(n, [tidy(value) for value in row]) for n, row in enumerate(values, 1)], sheet
 
 
-def _only_table(book: "CalamineWorkbook", name: str) -> str:
+def _tables(book: "CalamineWorkbook") -> list[str]:
     if len(book.sheet_names) == 1:
-        return book.sheet_names[0]
+        return book.sheet_names
     tables = []
     for sheet in book.sheet_names:
         top = book.get_sheet_by_name(sheet).to_python(nrows=MAX_TITLE_ROWS)
         has_heading, years = evidence(list(map(tidy, row[:MAX_COLUMNS])) for row in top)
         if has_heading or years >= _FEWEST_YEARS:
             tables.append(sheet)
-    if len(tables) != 1:
-        advice = choices("", book.sheet_names)
-        problem = f'{name}: say which sheet, with sheet = "...". {advice}'
-        raise Question(problem, ({"sheet": each} for each in tables))
-    return tables[0]
+    return tables
 
 
 def _prepared(content: bytes, name: str) -> bytes:

@@ -41,7 +41,10 @@ def read_packed(name: str, tables: Mapping[str, Any], folder: Path) -> GivenStoc
     """The stock of a file's tables, whose paths are relative to `folder`."""
     file = PackedFile.model_validate(tables, context={"folder": folder})
     archive = Archive(folder / Path(file.draws).expanduser())
-    real = read_observations(file.data, None, folder) if file.data else None
+    real = None
+    if file.data:
+        names = [*archive.part("known").fleets, *archive.part("calendars").indices]
+        real = read_observations(file.data, None, folder, known=names)
     return GivenStock(
         name=name,
         source=PackedStock(archive, real),
