@@ -151,7 +151,9 @@ def _try(table: _Given, setting: str, read: Callable[[_Given], Any]) -> _Trial:
 def _question(problem: str, lines: Sequence[str]) -> list[str]:
     ask = " Keep one line for this setting, and remove its first #." if lines else ""
     text = harmless(f"Question: {problem}{ask}".replace("\n", " "))
-    return _commented([*textwrap.wrap(text, 98, break_long_words=False, break_on_hyphens=False), *lines])
+    return _commented(
+        [*textwrap.wrap(text, 98, break_long_words=False, break_on_hyphens=False), *lines]
+    )
 
 
 def _commented(lines: Sequence[str]) -> list[str]:

@@ -6,9 +6,8 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from experiments.files.tables.cells import as_text, is_missing, quoted
+from experiments.files.tables.cells import is_missing, quoted, readings
 from experiments.files.tables.table import Table
-from experiments.files.tables.years import when
 from mse.arrays import Floats, Ints
 
 _kept: ContextVar[dict[str, list[str]] | None] = ContextVar("accounts", default=None)
@@ -58,11 +57,7 @@ def _years(table: Table) -> str:
     first, last = min(table.years), max(table.years)
     text = f"the years, {first} to {last}" + (", along a row" if table.is_turned else "")
     pairs = zip(table.cells(table.year), table.years, strict=True)
-    odd = [
-        (cell, year)
-        for cell, year in pairs
-        if (date := when(cell)) and not readings(cell)
-    ]
+    odd = [(cell, year) for cell, year in pairs if not readings(cell)]
     text += f"; {quoted(odd[0][0])} stands for {odd[0][1]}" if odd else ""
     return text + (f"; {table.fates[table.year]}" if table.year in table.fates else "")
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from experiments.files.tables import vocabulary as v
+from experiments.files.tables.guesses import alike, any_of
 from experiments.files.tables.headings import key, plain_name
 from experiments.files.tables.meaning import PERCENT, Meaning
 from experiments.files.tables.relations import Sum, equal_halves, find_sums
@@ -15,7 +16,6 @@ from mse.arrays import Floats
 
 _TAKEN = v.CATCH | v.DISCARDS | v.GEAR | v.FLEET
 _OTHER = v.ASIDE | v.ASSESSED | v.INDEX | v.SURVEY | v.SPREAD | v.BOUND | v.LOG
-_MOST_OFFERED_ALONE = 6
 
 
 class Choice(NamedTuple):
@@ -205,17 +205,23 @@ def _answers(
     sets = [[c] for c in overall] + sets + [clear if len(overall) < 2 else [], parts]
     if halves := equal_halves({column: table.glance(column) for column in weights}):
         sets = list(halves)
+    sets += [[c for c in weights if words[c].has(_TAKEN)], *alike({c: words[c] for c in weights})]
     sets += [[c for c in weights if c not in sums or c in sure]]
     sets += [[c for c in words if c in parts or (words[c].has(v.SURVEY) and not words[c].is_rate)]]
-    if len(weights) <= _MOST_OFFERED_ALONE:
-        sets += [[c for c in weights if c != left_out] for left_out in reversed(weights)]
-        sets += [[column] for column in weights]
+    sets += any_of(weights)
     for chosen in dict.fromkeys(tuple(each) for each in sets if each):
+        if len(chosen) > 1 and not all(_may_be_added(words[column]) for column in chosen):
+            continue
         leaves = [leaf for column in chosen for leaf in _leaves(column, sure)]
         is_calendar = len(leaves) > 1 and all(_is_period(words[c], key(c)) for c in leaves)
         # Beside its parts a total still gives their unit, and is not counted again.
         columns = [c for c in words if c in leaves or (c in chosen and is_overall(words[c]))]
         yield {"columns": columns} | ({"combine": True} if is_calendar else {})
+
+
+def _may_be_added(words: Meaning) -> bool:
+    """A total of everything is not, though `Total hake` or `US catch` may be."""
+    return not (is_overall(words) and words.has(v.TOTAL) and not words.unknown)
 
 
 def _is_period(words: Meaning, name: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.files.tables import vocabulary as v
+from experiments.files.tables.guesses import alike, any_of
 from experiments.files.tables.headings import key, plain_name
 from experiments.files.tables.index_errors import is_cv, is_spread, owner_of
 from experiments.files.tables.meaning import PERCENT, Meaning
@@ -17,7 +18,6 @@ from mse.arrays import Floats
 
 _SOURCE = v.SURVEY | v.CATCH_RATE | v.GEAR | v.FLEET
 _MEASURE = v.INDEX | frozenset({"ssb", "tsb"})
-_MOST_OFFERED_ALONE = 8
 # Of the years that either of two columns has, the share that both have.
 _ALIKE = 0.8
 
@@ -68,9 +68,19 @@ def choose_indices(
             "Head the column 'index', or name it with columns = [...]."
         )
     named |= {c for error in errors if is_cv(error) and (c := owner_of(error, likely))}
-    if problem := _doubt(table, likely, bool(others), values, named):
-        bounds_by_value = {c for lower, _, upper in brackets for c in (lower, upper)}
-        raise table.error(problem, _answers(table, likely, bounds_by_value, named))
+    # Three surveys on three scales may also lie so, but each names its own gear.
+    inner = [
+        column
+        for lower, middle, upper in brackets
+        for column in (lower, upper)
+        if column in likely
+        and not _SOURCE.intersection(words[column].words) - {*words[middle].words}
+    ]
+    problem = _doubt(table, likely, bool(others), values, named)
+    if unnamed := [column for column in dict.fromkeys(inner) if column not in named]:
+        problem = problem or f"{listed(unnamed)} may be the bounds of another column."
+    if problem:
+        raise table.error(problem, _answers(table, likely, inner, named))
     return likely
 
 
@@ -85,17 +95,15 @@ def _doubt(
         return None if is_clear or named else f"it is not clear that {column!r} is an index."
     stated = np.array([~np.isnan(values[column]) for column in likely])
     is_staggered = _is_staggered(stated) and not has_others
-    unclear = [
-        column
+    is_family = _is_numbered(list(words.values()))
+    if any(
+        is_doubtful(words[column]) or not (is_staggered or is_family or _is_clear(words[column]))
         for column in likely
         if column not in named
-        and (is_doubtful(words[column]) or not (is_staggered or _is_clear(words[column])))
-    ]
-    if unclear:
+    ):
         return f"it is not clear which of {listed(likely)} are indices."
     for first, second in () if is_staggered else combinations(likely, 2):
-        marks = _marks(words[first]), _marks(words[second])
-        if not ({first, second} <= named or (marks[0] - marks[1] and marks[1] - marks[0])):
+        if not ({first, second} <= named or _are_apart(words[first], words[second])):
             return f"{first!r} and {second!r} may be two measures of one survey."
     declared = {column for column in likely if words[column].has(v.TOTAL)}
     for column, found in find_sums({c: values[c] for c in likely}, declared).items():
@@ -114,14 +122,25 @@ def _is_staggered(stated: NDArray[np.bool_]) -> bool:
     return bool(likeness.max() < _ALIKE and counts.max() < _ALIKE * stated.any(axis=0).sum())
 
 
+def _is_numbered(headings: Sequence[Meaning]) -> bool:
+    """Whether headings only count their columns, as `A, B, C` and `S1, S2` do."""
+    names = [" ".join(each.outside) for each in headings]
+    stem = names[0].rstrip("0123456789")
+    by_letter = [chr(ord("a") + place) for place in range(len(names))]
+    by_number = [f"{stem}{place + 1}" for place in range(len(names))]
+    return sorted(names) == by_letter or (bool(stem) and set(names) == set(by_number))
+
+
 def _is_clear(words: Meaning) -> bool:
-    """Whether a heading names a survey or a fishery, or is a mere number or place."""
+    """Whether a heading names a survey, a fishery or a place, and nothing unknown after it."""
     if set(words.loose) - words.codes:
         return False
-    is_name = bool(words.words) and set(words.words) <= v.PLACE | words.codes
-    # A bare number may be a quantile or an age.
-    is_name = is_name and any(not word.isdigit() for word in words.words)
-    return is_name or words.has(_SOURCE, _MEASURE) or words.is_rate
+    is_place = words.has(v.PLACE) and set(words.words) <= v.PLACE | words.codes
+    return is_place or words.has(_SOURCE, _MEASURE) or words.is_rate
+
+
+def _are_apart(first: Meaning, second: Meaning) -> bool:
+    return bool(_marks(first) - _marks(second) and _marks(second) - _marks(first))
 
 
 def _marks(words: Meaning) -> set[str]:
@@ -138,16 +157,16 @@ def _answers(
     sound = [column for column in likely if not is_doubtful(words[column])]
     weights = [c for c in sound if not words[c].is_count and c not in bounds]
     clear = [c for c in weights if c in named or words[c].has(_SOURCE, _MEASURE) or words[c].masses]
-    alone = dict.fromkeys([*clear, *weights, *likely])
-    is_twice = any(
-        _marks(words[a]) <= _marks(words[b]) or _marks(words[b]) <= _marks(words[a])
-        for a, b in combinations(clear, 2)
-    )
-    sets = [] if is_twice else [clear]
-    sets += [weights] if bounds and not is_twice else []
-    sets += [[column] for column in alone][:_MOST_OFFERED_ALONE]
-    sets += [clear, weights, sound]
-    sets += [likely[:count] for count in range(2, min(len(likely), 5))]
+    # Of two measures of one survey, the one with the shorter heading.
+    apart: list[str] = []
+    for column in sorted(clear, key=lambda each: len(words[each].words)):
+        if all(_are_apart(words[column], words[other]) for other in apart):
+            apart.append(column)
+    sets = [
+        [column for column in likely if column in apart],
+        *alike({c: words[c] for c in weights}),
+    ]
+    sets += [weights, *any_of(weights), sound, *any_of(likely)]
     for chosen in dict.fromkeys(tuple(each) for each in sets if each):
         if not any(words[column].has(v.LOG) for column in chosen):
             yield {"columns": list(chosen)}

@@ -28,7 +28,7 @@ class OpenQuestion(InputError):
 
     def __init__(self, problem: str, lines: Iterable[str] = ()) -> None:
         self.problem, self.lines = problem, list(lines)
-        invitation = " Write the line that is right:" if self.lines else ""
+        invitation = " Write the line that is right, or one like it:" if self.lines else ""
         super().__init__("\n    ".join([problem + invitation, *self.lines]))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -24,6 +24,7 @@ Source = TypeVar("Source", bound=TableSource)
 Result = TypeVar("Result")
 
 _MOST_ANSWERS = 16
+_ROOM_FOR_THE_LIKELIEST = 4
 _MOST_TRIES = 80
 # Trying answers on the largest tables would keep the user waiting for the question.
 _MOST_CELLS_TRIED = 600_000
@@ -101,6 +102,7 @@ class _Reader(Generic[Source, Result]):
                 found.append(Answer(options, self.describe(self.attempt(options)[1])))
             except Question as further:
                 room = most - len(found) - (len(offered) - place - 1)
+                room = max(room, _ROOM_FOR_THE_LIKELIEST if place < 2 and not earlier else 1)
                 if len(further.answers) <= room:
                     found += self.answers(further, options, room)
                 else:

@@ -120,5 +120,15 @@ def find_brackets(columns: Mapping[str, Floats]) -> Iterator[tuple[str, str, str
         for lower, upper in permutations(near if stated.any() else (), 2):
             below, above = (value - columns[lower])[stated], (columns[upper] - value)[stated]
             is_balanced = 0 < above.sum() / 10 <= below.sum() <= 2 * above.sum()
-            if (below >= 0).all() and (above >= 0).all() and is_balanced:
+            is_between = (below >= 0).all() and (above >= 0).all() and is_balanced
+            if is_between and all(
+                _follow(columns[c][stated], value[stated]) for c in (lower, upper)
+            ):
                 yield lower, middle, upper
+
+
+def _follow(bound: Floats, value: Floats) -> bool:
+    """Whether two series rise and fall together, as far as can be told."""
+    if len(value) < _FEWEST_YEARS or not (np.ptp(value) and np.ptp(bound)):
+        return True
+    return bool(np.corrcoef(bound / np.ptp(bound), value / np.ptp(value))[0, 1] > 0.5)
