@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from experiments.files.paths import path_in
 from experiments.files.text import read_text
 from mse.errors import InputError, choices
 
@@ -35,7 +36,7 @@ def locate(name: str | Path, bundled: Mapping[str, Path], what: str, folder: Pat
     """A bundled name, or a path from `folder`. Write ./hake for a path that has a bundled name."""
     if isinstance(name, str) and name in bundled:
         return bundled[name]
-    path = folder / Path(name).expanduser()
+    path = path_in(folder, name)
     if not path.exists():
         raise InputError(
             f"there is no file {path}, and no bundled {what} of that name. "

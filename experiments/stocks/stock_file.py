@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 from estimators import PosteriorSettings
 from experiments import bundled
 from experiments.files.parts import build_part
+from experiments.files.paths import path_in
 from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
 from experiments.importers.formats import OutputFormat, find_output, is_assessment, read_assessment
 from experiments.stocks.assessed_stock import Conditioning
@@ -72,7 +73,7 @@ def load_stock(
     if isinstance(stock, Mapping):
         tables = dict(stock) if variant is None else with_variant(dict(stock), variant)
         return _from_tables("the stock", tables, Path(folder))
-    if variant is None and "@" in str(stock) and not (Path(folder) / stock).exists():
+    if variant is None and "@" in str(stock) and not path_in(Path(folder), stock).exists():
         stock, _, variant = str(stock).rpartition("@")
     path = locate(stock, bundled.stocks(), "stock", Path(folder))
     if variant is not None and path.suffix != ".toml":
@@ -108,7 +109,7 @@ def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
         return read_packed(name, tables, folder)
     context = {"folder": folder}
     if "imported" in tables:
-        observations, table = read_assessment(folder / Path(str(tables["imported"])).expanduser())
+        observations, table = read_assessment(path_in(folder, str(tables["imported"])))
         tables = merged({"estimator": table}, dict(tables))
         return _assessed(
             name, observations, ImportedStockFile.model_validate(tables, context=context)

@@ -20,6 +20,7 @@ from experiments.files.tables.meaning import meaning
 from experiments.files.tables.source import Names, TableSource
 from experiments.files.tables.table import ScaleWarning, Table, listed
 from experiments.files.tables.units import kilograms_in, unit_name
+from experiments.files.tables.years import when
 from mse.arrays import Floats, Ints
 from mse.settings import Positive
 
@@ -79,7 +80,7 @@ def read_catch(table: Table, source: CatchSource, known: Collection[str] = ()) -
     unit_of = {column: kilograms[unit] for column, unit in choice.unit_from.items()}
     for column in filter(None, [label, *parts]):
         table.fates.setdefault(column, "names the fleets" if column == label else "added up")
-        if column != table.year:
+        if column != table.year and not all(map(when, table.cells(column))):
             table = without_totals(table, column, list(unit_of))
     years = table.consecutive_years(_GAP_ADVICE)
     names = row_names(table, source, label) if label else [""] * len(table.rows)

@@ -12,6 +12,7 @@ from experiments.files.tables.table import Table, listed
 from mse.arrays import Floats
 
 _FEWEST_YEARS_OF_A_LIMIT = 5
+_MONTHS = {str(month) for month in range(1, 13)}
 
 
 def without_totals(table: Table, label: str, columns: Sequence[str]) -> Table:
@@ -26,7 +27,9 @@ def without_totals(table: Table, label: str, columns: Sequence[str]) -> Table:
     declared = {
         name for name in series if meaning(name).has(vocabulary.TOTAL) or is_overall(meaning(name))
     }
+    is_period = table.meaning(label).has(vocabulary.PERIOD)
     sums = find_sums(series, declared)
+    sums = {name: each for name, each in sums.items() if not (is_period and name in _MONTHS)}
     totals = [name for name, each in sums.items() if each.is_sure]
     kept = {name: values for name, values in series.items() if name not in totals}
     if len(kept) > 1 and label not in table.chosen_by:

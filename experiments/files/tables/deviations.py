@@ -115,7 +115,7 @@ def _column(table: Table) -> str:
     for found in (
         [each for each in central if table.meaning(each).has(_DEVIATION)],
         [each for each in possible if table.meaning(each).has(_CENTRE)],
-        central if len(central) == 1 else [],
+        possible or central,
     ):
         if len(found) == 1:
             return found[0]

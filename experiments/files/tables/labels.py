@@ -13,6 +13,7 @@ from experiments.files.tables.headings import key, match_name
 from experiments.files.tables.meaning import meaning, plain
 from experiments.files.tables.source import TableSource
 from experiments.files.tables.table import Table, listed
+from experiments.files.tables.years import when
 
 _LABELS = vocabulary.WHAT | vocabulary.WHERE | vocabulary.PERIOD | vocabulary.FLEET
 _MOST_OFFERED = 8
@@ -59,6 +60,8 @@ def _settled(table: Table, source: TableSource, column: str, role: str | None) -
     is_headed = table.meaning(column).has(_LABELS)
     if not values:
         return table.without([column], "empty")
+    if _holds_dates(table, column) and not (is_long and hasattr(source, "add_up")):
+        return table.without([column], "passed over, as dates")
     if _holds_units(table, column):
         if len(set(map(plain, values))) == 1:
             return replace(table, unit=values[0]).without([column], "the unit")
@@ -73,6 +76,11 @@ def _settled(table: Table, source: TableSource, column: str, role: str | None) -
         return table.without([column], table.fates.get(column, "the same in every row"))
     problem = f"column {column!r} tells rows apart, by {listed(values)}."
     raise table.error(problem, _answers(table, source, column, role, is_long))
+
+
+def _holds_dates(table: Table, column: str) -> bool:
+    dates = [when(cell) for cell in table.cells(column) if cell != ""]
+    return all(date and date.form != "year" for date in dates)
 
 
 def _holds_units(table: Table, column: str) -> bool:
@@ -105,6 +113,9 @@ def _answers(
 ) -> Iterator[dict[str, Any]]:
     words = table.meaning(column)
     choices = [{"where": {column: each}} for each in table.distinct(column)[:_MOST_OFFERED]]
+    if _holds_dates(table, column):
+        yield from ({"ignore": [column]}, {"add_up": [column]})
+        return
     if words.has(vocabulary.WHAT) or _holds_units(table, column):
         yield from choices
         return

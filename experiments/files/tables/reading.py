@@ -1,6 +1,5 @@
 """From a source to what its table means, or to a question whose answers have been tried."""
 
-import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
+from experiments.files.paths import path_in
 from experiments.files.tables import delimited, workbook
 from experiments.files.tables.account import give_account, keeping_accounts
 from experiments.files.tables.cells import Row
@@ -154,7 +154,7 @@ def _fetch(source: TableSource, folder: Path, setting: str) -> _Sheet:
 
 def _rows(source: TableSource, folder: Path) -> tuple[list[Row], str, str | None]:
     if isinstance(source.file, str):
-        path = folder / os.path.expanduser(source.file)  # noqa: PTH111 (Path's may raise)
+        path = path_in(folder, source.file)
         name, content = str(path), read_bytes(path)
         if workbook.is_workbook(content):
             rows, sheet = workbook.read_sheet(content, source.sheet, name)

@@ -69,7 +69,14 @@ def _nearest_sum(total: Floats, others: Mapping[str, Floats], *, is_declared: bo
     if failing[best] and not is_likely[best]:
         return None
     chosen = tuple(name for name, used in zip(others, choices[best], strict=True) if used)
-    return Sum(chosen, not failing[best] and bool(is_declared or is_likely[best]))
+    is_beyond_chance = is_likely[best] and not _in_proportion(parts[choices[best] > 0], slack[best])
+    return Sum(chosen, not failing[best] and bool(is_declared or is_beyond_chance))
+
+
+def _in_proportion(parts: Floats, slack: Floats) -> bool:
+    """Of fleets that take a half, three tenths and a fifth of every catch, one is the sum of two."""
+    shares = parts.sum(axis=1, keepdims=True) / parts.sum()
+    return bool((np.abs(parts - shares * parts.sum(axis=0)) <= slack).all())
 
 
 def _choices(count: int) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from experiments.files.parts import build_part
+from experiments.files.paths import path_in
 from experiments.stocks.fit_summary import with_nan
 from experiments.stocks.given_stock import GivenStock
 from experiments.stocks.packed.archive import Archive
@@ -40,7 +41,7 @@ class PackedFile(Settings):
 def read_packed(name: str, tables: Mapping[str, Any], folder: Path) -> GivenStock:
     """The stock of a file's tables, whose paths are relative to `folder`."""
     file = PackedFile.model_validate(tables, context={"folder": folder})
-    archive = Archive(folder / Path(file.draws).expanduser())
+    archive = Archive(path_in(folder, file.draws))
     real = None
     if file.data:
         names = [*archive.part("known").fleets, *archive.part("calendars").indices]

@@ -1,10 +1,15 @@
 import json
+import tomllib
+from pathlib import Path
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from experiments import bundled, load_experiment
+from experiments import bundled, load_experiment, load_stock
 from experiments.cli import app
+
+CASES = Path(__file__).parents[1] / "files/tables/cases"
 
 
 def mse(*arguments):
@@ -58,3 +63,69 @@ def test_an_unlikely_scale_gets_a_plain_warning(tmp_path):
     assert done.exit_code == 0
     assert done.stderr.startswith("Warning: ")
     assert ".py" not in done.stderr
+
+
+def test_a_project_for_the_users_own_tables_asks_in_comments_and_reads_once_answered(tmp_path):
+    files = [
+        CASES / "catch-months.csv",
+        CASES / "index-high-low.csv",
+        CASES / "ages-plus-group.csv",
+    ]
+    done = mse("new", tmp_path, "--data", *files)
+    assert (done.exit_code, "First answer 2 questions" in done.stdout) == (0, True)
+    stock = tmp_path / "stock.toml"
+    assert "column 'month'" in mse("check", stock).stderr
+    text = stock.read_text(encoding="utf-8").replace('\ncatch = "catch-months.csv"', "")
+    stock.write_text(
+        text.replace("# catch =", "catch =", 1).replace("# fishery =", "fishery ="),
+        encoding="utf-8",
+    )
+    seen = (
+        load_experiment(tmp_path / "experiment.toml")
+        .operating_models["as_fitted"]
+        .stock.observations
+    )
+    assert (seen.catch[0, 0], list(seen.indices), list(seen.ages)) == (
+        1660,
+        ["Biomass index"],
+        ["fishery"],
+    )
+
+
+def test_the_sheets_of_a_workbook_take_their_own_roles_where_it_lies(tmp_path):
+    with pd.ExcelWriter(tmp_path / "cod.xlsx") as book:
+        pd.DataFrame({"About": ["From logbooks"]}).to_excel(book, sheet_name="Notes")
+        for sheet, column in ("A", "CPUE"), ("B", "Landings (kg)"):
+            pd.DataFrame({"Jahr": range(1990, 2000), column: 5000}).to_excel(book, sheet_name=sheet)
+    assert mse("new", tmp_path, "--data", tmp_path / "cod.xlsx").exit_code == 0
+    seen = load_stock(tmp_path / "stock.toml").observations
+    assert (seen.catch[0, 0], seen.indices["index"].values[0]) == (5, 5000)
+
+
+def test_a_table_of_no_known_role_is_not_given_one(tmp_path):
+    (tmp_path / "tiedot.csv").write_text("Vuosi,Saalis (t)\n1990,5\n1991,6\n")
+    assert mse("new", tmp_path / "mine", "--data", tmp_path / "tiedot.csv").exit_code == 0
+    text = (tmp_path / "mine/stock.toml").read_text()
+    assert tomllib.loads(text)["data"] == {}
+    assert '# catch = "tiedot.csv"' in text
+
+
+def test_a_file_that_holds_no_table_starts_no_project(tmp_path):
+    (tmp_path / "notes.txt").write_text("To do: find the catch\n")
+    done = mse("new", tmp_path / "mine", "--data", tmp_path / "notes.txt")
+    assert (done.exit_code, "no column or row holds years" in done.stderr) == (2, True)
+    assert not (tmp_path / "mine").exists()
+
+
+def test_check_shows_what_became_of_every_column(tmp_path):
+    mse("new", tmp_path, "--data", CASES / "catch-split-years.csv", CASES / "index-high-low.csv")
+    (tmp_path / "catch-split-years.csv").write_text(
+        "Season,CatchKg,TAC\n" + "".join(f"{y}/{y + 1},{y}000,9\n" for y in range(2005, 2021))
+    )
+    lines = mse("check", tmp_path / "stock.toml").stdout.splitlines()
+    assert lines[1:4] == [
+        "  'Season': the years, 2005 to 2020; '2005/2006' stands for 2005",
+        "  'CatchKg': catch in kg; 2,005 t in 2005, 2,020 t in 2020",
+        "  'TAC': passed over, as not a catch; first '9', last '9'",
+    ]
+    assert lines[7].startswith("  'High': passed over, as a bound of 'Biomass index'")

@@ -24,6 +24,11 @@ def values(found):
         LONG.replace("0.4", "40%"),
         {"file": WIDE, "cv": ERRORS},
         {"file": WIDE, "cv": LONG},
+        {
+            "file": "year,a,b,e1,e2\n1990,1,,0.1,\n1991,2,,,\n1992,,3,,0.9\n1993,,4,,1.6\n",
+            "cv_columns": {"a": "e1"},
+            "se_columns": {"b": "e2"},
+        },
         "year,a,a_cv,b,CV b (%)\n1990,1,0.1,,\n1991,2,,,\n1992,,,3,30\n1993,,,4,40\n",
     ],
 )
@@ -32,7 +37,7 @@ def test_series_and_their_errors_read_alike_from_every_layout(read, index):
     assert values(found) == {"a": {1990: 1, 1991: 2}, "b": {1992: 3, 1993: 4}}
     assert found.indices["b"].years.tolist() == [1992, 1993]
     np.testing.assert_array_equal(found.indices["a"].cv, [0.1, np.nan])
-    np.testing.assert_array_equal(found.indices["b"].cv, [0.3, 0.4])
+    np.testing.assert_array_max_ulp(found.indices["b"].cv, [0.3, 0.4])
 
 
 @pytest.mark.parametrize(
@@ -80,8 +85,13 @@ def test_one_series_shows_the_decimal_mark_of_another(read):
         ("year,index,cv\n1990,1,20\n", "column 'cv': '20' is not a CV"),
         ("year,index,se\n1990,1,0.2\n", "what kind of error 'se' holds"),
         ("year,a,b,cv\n1990,1,2,0.2\n", "whether 'cv' belongs to 'a'"),
-        ("year,cpue,depth\n1990,1,200\n", "which of 'cpue', 'depth' are indices"),
-        ("year,period,index\n1990,early,1\n1991,late,2\n", "column 'period' may name series"),
+        ("year,cpue,Tiefe\n1990,1,200\n", "which of 'cpue', 'Tiefe' are indices"),
+        ("year,Survey biomass,Survey abundance\n1990,1,9\n", "two measures of one survey"),
+        ("year,index,index 5,index 95\n1990,4,3,6\n", "two measures of one survey"),
+        ("year,log index\n1990,1\n", "not clear that 'log index' is an index"),
+        ("year,series,value\n1990,a,1\n1990,Catch,9\n", "'Catch' in column 'series' may not be"),
+        ("date,index\n1990-05-01,1\n1990-10-01,2\n1991-05-01,3\n", "is in the same year as"),
+        ("year,period,index\n1990,early,1\n1991,late,2\n", "column 'period' tells rows apart"),
         ("year,survey,index\n1990,a,1\n1991,,2\n", "row 3, column 'survey': an empty cell"),
         ("year,series,index\n1990,a\u202eb,1\n", "unprintable"),
         ("year,catch\n1990,1\n", "no column holds an index"),
@@ -98,3 +108,15 @@ def test_one_series_shows_the_decimal_mark_of_another(read):
 def test_an_index_that_is_wrong_or_in_doubt_is_refused(read, index, message):
     with pytest.raises(InputError, match=rf"^data\.index.*{message}"):
         read(index=index)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        "year,WCVI,QCS\n1990,1,\n1991,2,7\n1992,,8\n",
+        "year,WCVI,QCS,WCVI cv,QCS cv\n1990,1,7,0.1,0.2\n",
+        {"file": "year,WCVI,QCS\n1990,1,7\n", "cv": "year,WCVI,QCS\n1990,0.1,0.2\n"},
+    ],
+)
+def test_years_of_their_own_or_their_cvs_vouch_for_series_of_any_name(read, index):
+    assert list(read(index=index).indices) == ["WCVI", "QCS"]

@@ -1,3 +1,6 @@
+import struct
+import zipfile
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -10,7 +13,7 @@ NOTES = pd.DataFrame({"About": ["From logbooks"]})
 
 
 def save(path, **sheets):
-    with pd.ExcelWriter(path) as book:
+    with pd.ExcelWriter(path, engine="odf" if path.suffix == ".ods" else None) as book:
         for name, frame in sheets.items():
             frame.to_excel(book, sheet_name=name, index=False, startrow=2, startcol=1)
     return path
@@ -64,3 +67,55 @@ def test_a_damaged_workbook_is_refused(read, tmp_path):
     for damaged in (content[:500], content[:80] + bytes(40) + content[120:], b"\xd0\xcf\x11\xe0ab"):
         with pytest.raises(InputError, match="cannot be opened as a workbook"):
             read(damaged)
+
+
+def with_part(path, member, change):
+    with zipfile.ZipFile(path) as old:
+        parts = {name: old.read(name) for name in old.namelist()}
+    with zipfile.ZipFile(path, "w") as new:
+        for name, part in (parts | {member: change(parts.get(member))}).items():
+            new.writestr(name, part)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (
+            '<table:table-row table:number-rows-repeated="90000"><table:table-cell/>'
+            "</table:table-row><table:table-row>"
+            '<table:table-cell table:number-columns-repeated="999"/>'
+            '<table:table-cell office:value-type="float" office:value="1"/></table:table-row>',
+            "reaches cell ALL90006",
+        ),
+        (
+            '<table:table-row><table:table-cell office:value-type="string"><text:p>'
+            '<text:s text:c="2000000000"/></text:p></table:table-cell></table:table-row>',
+            "more than 100,000,000 characters",
+        ),
+    ],
+)
+def test_what_an_ods_file_repeats_is_counted_before_it_fills_memory(read, tmp_path, rows, message):
+    end = b"</table:table>"
+    path = save(tmp_path / "catch.ods", Catch=CATCH)
+    with pytest.raises(InputError, match=message):
+        read(with_part(path, "content.xml", lambda xml: xml.replace(end, rows.encode() + end)))
+
+
+def test_the_empty_rows_that_libreoffice_saves_do_not_count(read, tmp_path):
+    end = b"</table:table>"
+    rows = (
+        b'<table:table-row table:number-rows-repeated="1048000">'
+        b'<table:table-cell table:number-columns-repeated="1024"/></table:table-row>'
+    )
+    path = save(tmp_path / "catch.ods", Catch=CATCH)
+    with_part(path, "content.xml", lambda xml: xml.replace(end, rows + end))
+    assert read(path).catch.tolist() == [[1.234], [20]]
+
+
+def test_a_stray_cell_of_a_binary_workbook_is_refused_too(read, tmp_path):
+    # The header of row 500,000, and a real number in column Z.
+    records = struct.pack("<BBI", 0, 4, 499_999) + struct.pack("<BBIId", 5, 16, 25, 0, 1.0)
+    path = save(tmp_path / "catch.xlsx", Catch=CATCH)
+    with pytest.raises(InputError, match="reaches cell Z500000"):
+        read(with_part(path, "xl/worksheets/sheet1.bin", lambda _: records))

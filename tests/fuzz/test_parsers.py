@@ -1,0 +1,16 @@
+import pytest
+
+from tests.fuzz.parsers import PARSERS, assessment, survives
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
+
+
+@pytest.mark.parametrize("parser", PARSERS)
+def test_damaged_input_is_read_or_refused_by_name(parser, tmp_path):
+    assert {survives(parser, seed, tmp_path) for seed in range(60)} == {True, False}
+
+
+def test_a_damaged_assessment_is_read_or_refused_by_name(external, tmp_path):
+    names = ("yellowmouth-2021/run75", "pop-3cd-2012/pop-3CD-20.txt", "ss3/simple_small")
+    samples = [external / name for name in names]
+    assert {survives(assessment, seed, tmp_path, samples) for seed in range(60)} == {True, False}
