@@ -48,7 +48,9 @@ def stock_lines(stock: FittedStock) -> Iterator[str]:
     for name, samples in real.ages.items():
         sexed = ", by sex" if samples.proportions.shape[1] > 1 else ""
         ages = f"ages {samples.ages[0]} to {samples.ages[-1]}+{sexed}"
-        yield f"  Ages, {name}: {_span(samples.years)}; {ages}"
+        sizes = samples.sample_sizes
+        size = "no sample sizes" if np.isnan(sizes).all() else f"sample sizes {_range(sizes)}"
+        yield f"  Ages, {name}: {_span(samples.years)}; {ages}; {size}"
     if lacking := getattr(stock, "unpublished", None):
         for kind, sources in ("Index", lacking.indices), ("Ages", lacking.ages):
             for name, source in sources.items():

@@ -133,7 +133,8 @@ def _setting(
     lines = [line for table in claims + silent for line in _try(table, role, read).lines]
     if not lines:
         return [*_question(f"no table holds {_ROLES[role]}.", []), f'# {role} = "{role}.csv"'], None
-    return _question(f"which table holds {_ROLES[role]}?", lines), None
+    merge = " If several do, put their columns in one table." if len(claims) > 1 else ""
+    return _question(f"which table holds {_ROLES[role]}?{merge}", lines), None
 
 
 def _try(table: _Given, setting: str, read: Callable[[_Given], Any]) -> _Trial:

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import Field
 
 from experiments.files.tables import ages as age_tables
-from experiments.files.tables import index as index_tables
+from experiments.files.tables import index_series
 from experiments.files.tables.ages import AgeSource, read_ages
 from experiments.files.tables.catch import Catch, CatchSource, read_catch
 from experiments.files.tables.headings import match_name, plain_name
@@ -99,7 +99,7 @@ def indices_from(
             _check_years(table, index.years, catch, f"series {name!r}")
         return indices
 
-    return read_table(source, folder, "data.index", read, index_tables.summary)
+    return read_table(source, folder, "data.index", read, index_series.summary)
 
 
 def ages_from(

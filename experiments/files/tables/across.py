@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 from experiments.files.tables import vocabulary
 from experiments.files.tables.cells import Row, as_text, is_missing, quoted, readings
-from experiments.files.tables.extent import check_size, is_comment, text_of, two_tables
+from experiments.files.tables.extent import (
+    check_size,
+    is_comment,
+    text_of,
+    titles_and_notes,
+    two_tables,
+)
 from experiments.files.tables.headings import key
 from experiments.files.tables.meaning import meaning
 from experiments.files.tables.year_line import runs_across
@@ -28,6 +34,7 @@ class Turned(NamedTuple):
 
     header: Row
     body: list[Row]
+    titles: list[str]
     notes: list[str]
     rows_of: list[int] | None
     """The row of the file that each column was, unless each row of the file became several."""
@@ -54,7 +61,7 @@ def turn(rows: list[Row], top: int, name: str) -> Turned:
             )
         dropped[heading or f"column {position + 1}"] = "passed over, as it is not a year"
     used = {header.number, *(row.number for row in body)}
-    notes = [text_of(row) for row in rows if row.number not in used]
+    titles, notes = titles_and_notes(rows, used)
     corner = [as_text(header.cells[position]) for position in labels]
     names = [as_text(row.cells[labels[0]]) if labels else "" for row in body]
     if len(labels) > 1 or (labels and key(corner[0]) in _LABELS):
@@ -64,11 +71,15 @@ def turn(rows: list[Row], top: int, name: str) -> Turned:
             for row in body
             for at in dated
         ]
-        return Turned(Row(header.number, ["year", *corner, "value"]), long, notes, None, dropped)
+        return Turned(
+            Row(header.number, ["year", *corner, "value"]), long, titles, notes, None, dropped
+        )
     wide = [Row(at + 1, [header.cells[at], *(row.cells[at] for row in body)]) for at in dated]
     headings = [each or f"row {row.number}" for each, row in zip(names, body, strict=True)]
     numbers = [header.number, *(row.number for row in body)]
-    return Turned(Row(header.number, ["year", *headings]), wide, notes + corner, numbers, dropped)
+    return Turned(
+        Row(header.number, ["year", *headings]), wide, titles + corner, notes, numbers, dropped
+    )
 
 
 def _body(rows: list[Row], top: int, dated: list[int], name: str) -> list[Row]:

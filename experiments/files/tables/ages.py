@@ -16,7 +16,7 @@ from mse.settings import Proportion, Whole
 
 # How far rounding may take a row's sum from 1 or from 100, as a fraction.
 _ROUNDING = 0.03
-_MOST_FISH_AGED = 100_000
+_MOST_FISH_AGED = 20_000
 
 
 class AgeSource(TableSource):

@@ -23,6 +23,7 @@ _SEXES = {
     **dict.fromkeys(["f", "female", "females", "femelle", "femelles"], "female"),
     **dict.fromkeys(["m", "male", "males"], "male"),
 }
+_WORD_AND_AGE = re.compile(r"([^\W\d]+) ?([0-9]{1,3})")
 _UNSEXED = {"u", "unsexed", "both", "combined", "all"}
 
 
@@ -53,7 +54,10 @@ def find_layout(
     age = table.named([source.by])[0] if source.by else table.find(vocabulary.AGE)
     sex = table.find(vocabulary.SEX) or _sex_by_values(table)
     size = table.named([size])[0] if size else None
-    wide = [] if age else [c for c in table.columns if as_age(c) is not None or is_plus_group(c)]
+    if age:
+        table = table.where(key(as_text(cell)) not in vocabulary.TOTAL for cell in table.cells(age))
+    ages = [] if age else _ages_of(table.columns)
+    wide = [column for column, each in zip(table.columns, ages, strict=False) if each is not None]
     table = settle_labels(
         table, source, used=[age, sex, size, *wide], role=None if age or wide else "age"
     )
@@ -109,6 +113,11 @@ def _size_answers(source: TableSource, columns: list[str]) -> Iterator[dict[str,
 def _ages_of(labels: list[str]) -> list[int | None]:
     """A plus group with no age of its own begins after the last that has one."""
     ages = list(map(as_age, labels))
+    if not any(age is not None for age in ages):
+        # One word before each number, as in "Edad 1", is some language's word for age.
+        found = [_WORD_AND_AGE.fullmatch(plain(label)) for label in labels]
+        if len({each[1] for each in found if each}) == 1 < len(found) - found.count(None):
+            ages = [int(each[2]) if each else None for each in found]
     oldest = max((age for age in ages if age is not None), default=None)
     is_beyond = [oldest is not None and is_plus_group(label) for label in labels]
     return [(oldest or 0) + 1 if plus else age for age, plus in zip(ages, is_beyond, strict=True)]
@@ -155,10 +164,18 @@ def read_by_age(
 def record(table: Table, layout: AgeLayout, found: ByAge, what: str) -> None:
     """Account for the columns of values, which are `what`, by those of the first sex."""
     ages = found.ages.tolist()
-    own = [ages[-1]] if layout.age else _ages_of(layout.values)
-    for column, age in zip(layout.values, own, strict=True):
-        told = ends(found.years, found.values[:, 0, ages.index(age)]) if age in ages else "not used"
-        table.fates[column] = f"{what}; age {age}, {told}"
+    own = (
+        [[ages[0], ages[-1]]]
+        if layout.age
+        else [[age] for age in _ages_of(layout.values) if age is not None]
+    )
+    for column, shown in zip(layout.values, own, strict=True):
+        told = [
+            f"age {age}, {ends(found.years, found.values[:, 0, ages.index(age)])}"
+            for age in shown
+            if age in ages
+        ]
+        table.fates[column] = "; ".join([what, *told]) if told else "passed over, as too young"
 
 
 def _describe(row: tuple[int, str, int | None]) -> str:

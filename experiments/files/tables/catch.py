@@ -169,7 +169,9 @@ def _by_fleet(
     for column, kilograms in unit_of.items():
         tonnes = _tonnes(table, source, column, kilograms, years)
         whole = _yearly(tonnes, in_year, years)
-        table.fates[column] = f"catch in {unit_name(kilograms)}; {ends(years, whole, 't')}"
+        times = "" if source.multiplier == 1 else f", times {source.multiplier:g}"
+        told = ends(years, whole * source.multiplier, "t")
+        table.fates[column] = f"catch in {unit_name(kilograms)}{times}; {told}"
         for name in sorted(set(names), key=str.casefold):
             words = [name, column] if len(unit_of) > 1 or not name else [name]
             fleet = " ".join(map(without_unit, filter(None, words)))

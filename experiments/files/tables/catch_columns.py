@@ -9,7 +9,7 @@ import numpy as np
 from experiments.files.tables import vocabulary as v
 from experiments.files.tables.guesses import alike, any_of
 from experiments.files.tables.headings import key, plain_name
-from experiments.files.tables.meaning import PERCENT, Meaning
+from experiments.files.tables.meaning import PERCENT, Meaning, kinds_of_fish
 from experiments.files.tables.relations import Sum, equal_halves, find_sums
 from experiments.files.tables.table import Table, listed
 from mse.arrays import Floats
@@ -29,7 +29,7 @@ class Choice(NamedTuple):
 
 def is_other(words: Meaning) -> bool:
     """Whether a heading names what is surely no catch, as `Trawl effort` does."""
-    if words.is_rate or words.has(PERCENT, frozenset({"dollars"})):
+    if words.is_rate or words.has(PERCENT, v.RUNNING, frozenset({"dollars"})):
         return True
     if " ".join(words.outside) in v.SYMBOLS | v.SAMPLE_SIZE:
         return True
@@ -85,11 +85,14 @@ def choose_catch(
         others = [column for column in words if column not in likely]
         problem = _doubt(table, roots, others, found, values, named)
         problem = problem or _shared_part(roots, sums)
+        if fish := kinds_of_fish(table.headings[leaf] for leaf in leaves):
+            raise table.error(f"{listed(fish)} are not one species.", _one_species(words, likely))
     if problem:
         raise table.error(problem, _answers(table, roots, likely, found))
+    why = "columns does not name it" if given else "not a catch"
     for column in candidates:
         parts = f"the sum of {listed(sums.get(column, ()))}, so not counted again"
-        table.fates[column] = parts if column in sums else "passed over, as not a catch"
+        table.fates[column] = parts if column in sums else f"passed over, as {why}"
     return Choice(
         {c: c if words[c].masses else leaves[c] for c in likely if c in leaves},
         named | {leaf for leaf, root in leaves.items() if leaf != root},
@@ -217,6 +220,13 @@ def _answers(
         # Beside its parts a total still gives their unit, and is not counted again.
         columns = [c for c in words if c in leaves or (c in chosen and is_overall(words[c]))]
         yield {"columns": columns} | ({"combine": True} if is_calendar else {})
+
+
+def _one_species(words: Mapping[str, Meaning], likely: list[str]) -> Iterator[dict[str, Any]]:
+    kinds = {column: v.SPECIES.intersection(words[column].words) for column in likely}
+    for kind in dict.fromkeys(kinds.values()):
+        yield from [{"columns": [c for c in likely if kinds[c] == kind]}] if kind else ()
+    yield {"columns": likely}
 
 
 def _may_be_added(words: Meaning) -> bool:

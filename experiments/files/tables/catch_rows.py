@@ -6,7 +6,7 @@ import numpy as np
 
 from experiments.files.tables import vocabulary
 from experiments.files.tables.catch_columns import is_doubtful, is_other, is_overall
-from experiments.files.tables.meaning import meaning
+from experiments.files.tables.meaning import kinds_of_fish, meaning
 from experiments.files.tables.relations import find_sums
 from experiments.files.tables.table import Table, listed
 from mse.arrays import Floats
@@ -33,6 +33,9 @@ def without_totals(table: Table, label: str, columns: Sequence[str]) -> Table:
     totals = [name for name, each in sums.items() if each.is_sure]
     kept = {name: values for name, values in series.items() if name not in totals}
     if len(kept) > 1 and label not in table.chosen_by:
+        if fish := kinds_of_fish(kept):
+            problem = f"{listed(fish)} in column {label!r} are not one species."
+            raise table.error(problem, ({"where": {label: each}} for each in [*fish, list(kept)]))
         doubts = {name: why for name in kept if (why := _doubt(name, kept, name in sums))}
         if doubts:
             name, why = next(iter(doubts.items()))
@@ -65,12 +68,18 @@ def _doubt(name: str, series: Mapping[str, Floats], is_nearly_a_sum: bool) -> st
 
 
 def _is_like_a_limit(name: str, series: Mapping[str, Floats]) -> bool:
-    """A quota stays the same for years, and is about as large as all the catch, or larger."""
+    """A quota, or a total that is not exact, is about as large as all the catch, or larger. It
+    stays the same for years, or else stands out among names that are known."""
     own = series[name]
     stated = own > 0
-    rest = np.nansum([values for other, values in series.items() if other != name], axis=0)
-    return bool(
-        stated.sum() >= _FEWEST_YEARS_OF_A_LIMIT
-        and np.mean(np.diff(own[stated]) == 0) >= 0.3
-        and np.mean(own[stated] >= 0.8 * rest[stated]) >= 0.8
+    others = {other: values for other, values in series.items() if other != name}
+    rest = np.nansum(list(others.values()), axis=0)[stated]
+    if not stated.any() or np.mean(own[stated] >= 0.8 * rest) < 0.8:
+        return False
+    is_steady = (
+        stated.sum() >= _FEWEST_YEARS_OF_A_LIMIT and np.mean(np.diff(own[stated]) == 0) >= 0.3
     )
+    are_gears = all(meaning(other).has(vocabulary.GEAR) for other in others)
+    is_odd = are_gears and not meaning(name).has(vocabulary.GEAR) and not meaning(name).codes
+    is_near = np.all((0.9 * rest <= own[stated]) & (own[stated] <= 1.3 * rest))
+    return bool(is_steady or is_odd or (is_near and len(others) > 1 and len(rest) > 3))

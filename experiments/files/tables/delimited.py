@@ -26,8 +26,8 @@ def split(text: str, name: str) -> tuple[list[Row], str]:
             "characters. Keep only the yearly figures."
         )
     found = {each: _evidence(text, each) for each in "\t;,| "}
-    headed = [each for each, (has_heading, _) in found.items() if has_heading]
-    delimiter = headed[0] if headed else max(found, key=lambda each: found[each][1])
+    headed = [each for each, (has_heading, years) in found.items() if has_heading and years]
+    delimiter = headed[0] if headed else max(found, key=found.__getitem__)
     delimiter = delimiter if any(found[delimiter]) else ","
     rows: list[Row] = []
     width = 0
@@ -47,6 +47,7 @@ def split(text: str, name: str) -> tuple[list[Row], str]:
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each row that is not empty, without the empty cells at its end."""
+    text = text.replace("\t", " ") if delimiter == " " else text
     lines = io.StringIO(text.rstrip(f"\n {delimiter}"))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number = 1

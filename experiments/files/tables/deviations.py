@@ -1,5 +1,6 @@
 """Log recruitment deviations, year by year."""
 
+import re
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,7 +21,8 @@ _DEVIATION = frozenset({"deviation", "deviations", "dev", "devs", "recdev", "rec
 _CENTRE = frozenset({"median", "mediane", "mean", "moyenne", "mle", "mpd"}) | vocabulary.VALUE
 _SPREAD = vocabulary.SPREAD | vocabulary.BOUND | {"standard"}
 # Small enough numbers under these headings would pass for log deviations, and are not.
-_NOT_LOGS = vocabulary.ASSESSED | {"factor", "multiplier"}
+_NOT_LOGS = vocabulary.ASSESSED | {"factor", "multiplier", "r"}
+_OTHER = vocabulary.ASIDE | {"f", "fbar", "m", "z"}
 # Deviations lie about zero. So many on one side of it are probably something else.
 _MOST_OF_ONE_SIGN = 9
 
@@ -94,6 +96,8 @@ def _deviations(table: Table, column: str, kind: str | None) -> Floats:
             f"every value of {column!r} is above zero, as recruits are and log deviations are not.",
             ({"values": each} for each in ("recruits", "log recruits", "deviations")),
         )
+    if kind != "deviations" and re.search(r"\b(?:log|lg) (?:10|2)\b", " ".join(words.words)):
+        raise table.error(f"{column!r} is not in natural logs. Convert it.")
     if kind == "recruits":
         table.require(~(values <= 0), column, "is not a number of recruits above zero.")
         values = np.log(values)
@@ -110,7 +114,7 @@ def _deviations(table: Table, column: str, kind: str | None) -> Floats:
 
 def _column(table: Table) -> str:
     columns = table.data_columns()
-    central = [each for each in columns if not table.meaning(each).has(_SPREAD)]
+    central = [each for each in columns if not table.meaning(each).has(_SPREAD, _OTHER)]
     possible = [each for each in central if not table.meaning(each).has(_NOT_LOGS)]
     for found in (
         [each for each in central if table.meaning(each).has(_DEVIATION)],

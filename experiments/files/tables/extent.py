@@ -18,6 +18,8 @@ from experiments.files.tables.question import Question
 from experiments.files.tables.years import when
 from mse.errors import InputError
 
+MOST_NOTES = 200
+
 # A hash begins a comment, unless it begins a spreadsheet's error such as #REF!.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
 _SUMMARY = re.compile(r"(tota|sum|somme|mean|average|moyenne|median|min|max|source|note)")
@@ -35,6 +37,14 @@ def check_size(rows: int, columns: int, name: str) -> None:
 def text_of(row: Row) -> str:
     """A title or a note."""
     return " ".join(as_text(cell) for cell in row.cells if cell != "")
+
+
+def titles_and_notes(rows: list[Row], used: set[int]) -> tuple[list[str], list[str]]:
+    """The text above a table whose rows are `used`, and the first of that below."""
+    top = min(used - {0})
+    titles = [text_of(row) for row in rows if row.number < top]
+    notes = [text_of(row) for row in rows if row.number > top and row.number not in used]
+    return titles[-MOST_NOTES:], notes[:MOST_NOTES]
 
 
 def is_comment(row: Row) -> bool:
@@ -76,11 +86,11 @@ def dated_rows(rows: list[Row], below: list[Row], header: Row, year: int, name: 
 def _stray_below(rest: list[Row], body: list[Row], year: int) -> Row | None:
     """The first row below a table that may be a last year, mistyped."""
     above = body[-1].number if body else None
-    for row in rest:
+    for place, row in enumerate(rest):
         follows_a_gap = above is not None and row.number > above + 1
         if follows_a_gap and not _has_figures(row, year):
             return None  # A title or a note: whatever comes under it is something else.
-        if not (_is_note(row, year) or _sums_up(row, body, year)):
+        if not (_is_note(row, year) or (place < 5 and _sums_up(row, body, year))):
             return row
         above = row.number if body else None
     return None

@@ -2,14 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 from experiments.files.tables.cells import Cell, Row, as_text, is_printable, quoted, readings
+from experiments.files.tables.extent import MOST_NOTES
 from experiments.files.tables.meaning import meaning
+from experiments.files.tables.question import Question
 from mse.errors import InputError
 
 # What R and pandas call a column of row numbers when they read their own files back.
 _NO_HEADING = re.compile(r"|X|\.\.\.\d+|Unnamed: \d+")
+_MONEY = re.compile(r"[$€£¥] ?\d[\d,. ]*|\d[\d,. ]*[$€£¥]")
 
 
 class Columns(NamedTuple):
@@ -20,6 +24,8 @@ class Columns(NamedTuple):
     """All the words above each, with those of a heading that spans several."""
     dropped: dict[str, str]
     """Why each column that is no part of the table is not."""
+    beside: list[str]
+    """Any text that lies beside the table."""
 
 
 def is_subheading(row: Row) -> bool:
@@ -41,9 +47,10 @@ def with_subheadings(header: Row, below: Row, year: int) -> Row:
     return Row(header.number, cells)
 
 
-def spans_over(above: Row, header: Row, year: int) -> list[str] | None:
+def spans_over(above: Row, header: Row, year: int, years: list[int]) -> list[str] | None:
     """What the row above the headings adds to each, unless it is a title over them all."""
-    if above.number != header.number - 1 or above.cells[year] != "":
+    heads_blocks = len(years) > 1 and all(above.cells[position] != "" for position in years)
+    if above.number != header.number - 1 or (above.cells[year] != "" and not heads_blocks):
         return None
     spans, text = [], ""
     for cell in above.cells:
@@ -53,15 +60,21 @@ def spans_over(above: Row, header: Row, year: int) -> list[str] | None:
 
 
 def name_columns(
-    header: Row, spans: list[str] | None, body: list[Row], year: int, name: str
+    header: Row,
+    spans: list[str] | None,
+    body: list[Row],
+    year: int,
+    name: str,
+    ignored: Collection[str],
 ) -> Columns:
     """A column with no heading is `column 3`, and the second of two alike is `cv #5`."""
-    found = Columns({}, {}, {})
+    found = Columns({}, {}, {}, [])
     texts = list(map(as_text, header.cells))
     has_headings = any(text for position, text in enumerate(texts) if position != year)
     last = max((position for position, text in enumerate(texts) if text), default=0)
     alike = Counter(text.casefold() for text in texts)
     is_beside = False
+    headless: list[tuple[Row, int]] = []
     for position, text in enumerate(texts):
         cells = [row.cells[position] for row in body]
         column = text or f"column {position + 1}"
@@ -76,15 +89,26 @@ def name_columns(
             found.dropped[column] = "passed over, as row numbers"
         elif is_beside:
             found.dropped[column] = "passed over, as it lies beside the table with no heading"
+            found.beside.extend([as_text(c) for c in cells if c and not readings(c)][:MOST_NOTES])
         else:
-            if position != year and not text and has_headings:
-                _refuse_figures(cells, body, position, name)
+            if position != year and not text and has_headings and column not in ignored:
+                headless += [(row, position) for row in body if readings(row.cells[position])][:1]
             whole = f"{spans[position]} {column}".strip() if spans and text else column
             if text and alike[text.casefold()] > 1:
                 column = whole
             while column.casefold() in map(str.casefold, found.positions):
                 column = f"{column} #{position + 1}"
-            found.positions[column], found.headings[column] = position, whole
+            is_money = any(_MONEY.fullmatch(cell) for cell in cells if isinstance(cell, str))
+            found.positions[column] = position
+            found.headings[column] = f"{whole} ($)" if is_money else whole
+    if headless:
+        row, position = headless[0]
+        raise Question(
+            f"{name}, row {row.number}, column {position + 1}: {quoted(row.cells[position])} has "
+            "no heading above it. Head the column, or look for a stray separator, such as a comma "
+            "inside a number.",
+            [{"ignore": [f"column {position + 1}" for _, position in headless]}],
+        )
     return found
 
 
@@ -93,13 +117,3 @@ def _are_row_numbers(heading: str, cells: list[Cell]) -> bool:
     if not _NO_HEADING.fullmatch(heading) or not all(map(str.isdecimal, texts)):
         return False
     return len(set(texts)) == len(texts)
-
-
-def _refuse_figures(cells: list[Cell], body: list[Row], position: int, name: str) -> None:
-    for row, cell in zip(body, cells, strict=True):
-        if readings(cell):
-            raise InputError(
-                f"{name}, row {row.number}, column {position + 1}: {quoted(cell)} has no "
-                "heading above it. Head the column, or look for a stray separator, such "
-                "as a comma inside a number."
-            )

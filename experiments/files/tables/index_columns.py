@@ -11,7 +11,7 @@ from experiments.files.tables import vocabulary as v
 from experiments.files.tables.guesses import alike, any_of
 from experiments.files.tables.headings import key, plain_name
 from experiments.files.tables.index_errors import is_cv, is_spread, owner_of
-from experiments.files.tables.meaning import PERCENT, Meaning
+from experiments.files.tables.meaning import PERCENT, Meaning, kinds_of_fish
 from experiments.files.tables.relations import find_brackets, find_sums
 from experiments.files.tables.table import Table, listed
 from mse.arrays import Floats
@@ -26,8 +26,8 @@ def is_other(words: Meaning) -> bool:
     """Whether a heading names what is surely no index, as `Survey depth` and `Catch` do."""
     if " ".join(words.outside) in v.SYMBOLS | v.SAMPLE_SIZE:
         return True
-    if words.is_rate:
-        return False
+    if words.is_rate or words.has(v.RUNNING):
+        return words.has(v.RUNNING)
     nouns = [w for w in words.outside if w in _SOURCE | _MEASURE | v.ASIDE | v.CATCH | v.DISCARDS]
     if nouns and nouns[-1] in v.CATCH | v.DISCARDS:
         return not words.has(v.SURVEY, _MEASURE)
@@ -95,6 +95,8 @@ def _doubt(
         return None if is_clear or named else f"it is not clear that {column!r} is an index."
     stated = np.array([~np.isnan(values[column]) for column in likely])
     is_staggered = _is_staggered(stated) and not has_others
+    if fish := kinds_of_fish(table.headings[column] for column in likely if column not in named):
+        return f"{listed(fish)} are not one species."
     is_family = _is_numbered(list(words.values()))
     if any(
         is_doubtful(words[column]) or not (is_staggered or is_family or _is_clear(words[column]))
@@ -126,9 +128,11 @@ def _is_numbered(headings: Sequence[Meaning]) -> bool:
     """Whether headings only count their columns, as `A, B, C` and `S1, S2` do."""
     names = [" ".join(each.outside) for each in headings]
     stem = names[0].rstrip("0123456789")
+    # A longer word might be "age" or "length", in some language.
+    is_stem = 0 < len(stem.strip()) < 3 or stem.strip() in v.SERIES
     by_letter = [chr(ord("a") + place) for place in range(len(names))]
     by_number = [f"{stem}{place + 1}" for place in range(len(names))]
-    return sorted(names) == by_letter or (bool(stem) and set(names) == set(by_number))
+    return sorted(names) == by_letter or (is_stem and set(names) == set(by_number))
 
 
 def _is_clear(words: Meaning) -> bool:
@@ -162,14 +166,11 @@ def _answers(
     for column in sorted(clear, key=lambda each: len(words[each].words)):
         if all(_are_apart(words[column], words[other]) for other in apart):
             apart.append(column)
-    sets = [
-        [column for column in likely if column in apart],
-        *alike({c: words[c] for c in weights}),
-    ]
-    sets += [weights, *any_of(weights), sound, *any_of(likely)]
+    sets = [[column for column in likely if column in apart], weights]
+    sets += alike({column: words[column] for column in weights})
+    sets += [*any_of(weights), sound, *any_of(likely)]
     for chosen in dict.fromkeys(tuple(each) for each in sets if each):
-        if not any(words[column].has(v.LOG) for column in chosen):
-            yield {"columns": list(chosen)}
+        yield {"columns": list(chosen)}
 
 
 def is_generic(column: str) -> bool:

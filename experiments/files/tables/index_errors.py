@@ -1,6 +1,7 @@
 """Which column holds the errors of which index, and those errors as CVs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import permutations
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from experiments.files.tables import vocabulary
 from experiments.files.tables.account import ends
 from experiments.files.tables.headings import key
 from experiments.files.tables.meaning import PERCENT, meaning
+from experiments.files.tables.notes import mention
 from experiments.files.tables.table import Table, listed
 from mse.arrays import Floats
 
@@ -38,9 +40,10 @@ def is_spread(column: str) -> bool:
     return not vocabulary.SPREAD.isdisjoint(outside[-1:])
 
 
-def _name_in(column: str) -> set[str]:
+@lru_cache(maxsize=4096)
+def _name_in(column: str) -> frozenset[str]:
     words = set() if key(column) in vocabulary.CV else set(meaning(column).outside)
-    return words - _NO_NAME - vocabulary.KILOGRAMS.keys()
+    return frozenset(words - _NO_NAME - vocabulary.KILOGRAMS.keys())
 
 
 def owner_of(errors: str, columns: Sequence[str]) -> str | None:
@@ -66,23 +69,17 @@ def match_errors(
     rest = table.data_columns(besides=taken)
     errors = [column for column in rest if is_cv(column) or is_spread(column)]
     owners = [*indices, *(column for column in rest if column not in errors)]
-    left_over = []
-    for column in errors:
-        owner = owner_of(column, owners)
-        if owner is None and len(indices) == 1 and not _name_in(column):
-            owner = indices[0]
-        if owner is None or (owner in wanted and owner not in stated):
-            rivals = [c for c in errors if is_cv(c) and owner_of(c, owners) in (owner, None)]
-            if (
-                owner
-                and is_cv(column)
-                and (rivals == [column] or _name_in(column))
-                and owner not in found
-            ):
-                found[owner] = Errors(column, True)
-                continue
-            left_over.append(column)
-        table.fates[column] = "passed over, as errors that no series needs"
+    owned = {column: owner_of(column, owners) for column in errors}
+    if len(indices) == 1:
+        owned |= {column: indices[0] for column in errors if not _name_in(column)}
+    for index in wanted:
+        own = [column for column in errors if owned[column] == index and is_cv(column)]
+        own = [column for column in own if _name_in(column)] or own
+        if len(own) == 1:
+            found.setdefault(index, Errors(own[0], True))
+    used = {each.column for each in found.values()}
+    left_over = [c for c in errors if c not in used and owned[c] in {None, *wanted} - {*found}]
+    table.fates.update(dict.fromkeys(errors, "passed over, as errors that no series needs"))
     if bare := [column for column in wanted if column not in found]:
         cvs = [column for column in left_over if is_cv(column)]
         if cvs:
@@ -115,13 +112,15 @@ def _answers(indices: list[str], errors: list[str], kinds: list[str]) -> Iterato
     yield {"ignore": errors}
 
 
-def read_cvs(table: Table, errors: Errors, values: Floats | None = None) -> Floats:
-    """The CV of each row. Standard errors need the `values` that they belong to."""
+def read_cvs(table: Table, errors: Errors, index: str = "") -> Floats:
+    """The CV of each row. Standard errors need the column of the `index` that they belong to."""
     column = errors.column
     cv = table.numbers(column, percent=errors.is_cv)
-    if not errors.is_cv and values is not None:
-        cv = cv / values
-    elif table.meaning(column).has(PERCENT):
+    in_a_note = mention(table, frozenset({"cv", "cvs"}), PERCENT) and (cv > 1).any()
+    if not errors.is_cv:
+        own, theirs = table.meaning(column).kilograms, table.meaning(index).kilograms
+        cv = cv / table.numbers(index) * (own / theirs if own and theirs else 1)
+    elif table.meaning(column).has(PERCENT) or in_a_note:
         cv = cv / [1 if str(cell).endswith("%") else 100 for cell in table.cells(column)]
     advice = (
         f"{'is' if errors.is_cv else 'does'} not {'a' if errors.is_cv else 'give a'} CV above 0 "

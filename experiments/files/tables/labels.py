@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from difflib import SequenceMatcher
+from difflib import get_close_matches
 from typing import Any
 
 from experiments.files.tables import vocabulary
 from experiments.files.tables.cells import as_text, readings
+from experiments.files.tables.extent import MOST_NOTES
 from experiments.files.tables.headings import key, match_name
 from experiments.files.tables.meaning import meaning, plain
 from experiments.files.tables.source import TableSource
@@ -62,13 +63,13 @@ def _settled(table: Table, source: TableSource, column: str, role: str | None) -
         return table.without([column], "empty")
     if _holds_dates(table, column) and not (is_long and hasattr(source, "add_up")):
         return table.without([column], "passed over, as dates")
+    is_sparse = 2 * cells.count("") > len(cells) and not is_long and not is_headed
+    if key(column) in vocabulary.NOTES or (is_sparse and key(column) not in vocabulary.UNITS):
+        units = [value for value in values[:MOST_NOTES] if meaning(value).masses]
+        return replace(table, notes=table.notes + units).without([column], "passed over, as notes")
     if _holds_units(table, column):
-        if len(set(map(plain, values))) == 1:
+        if len(set(map(plain, values))) == 1 and "" not in cells[:1]:
             return replace(table, unit=values[0]).without([column], "the unit")
-    elif key(column) in vocabulary.NOTES or (
-        2 * cells.count("") > len(cells) and not is_long and not is_headed
-    ):
-        return table.without([column], "passed over, as notes")
     elif len(values) == 1 and "" not in cells:
         if not is_headed:
             remark = values[0] if column in table.chosen_by else f"{column}: {values[0]}"
@@ -84,7 +85,7 @@ def _holds_dates(table: Table, column: str) -> bool:
 
 
 def _holds_units(table: Table, column: str) -> bool:
-    is_unit = [meaning(value).is_unit for value in table.distinct(column)]
+    is_unit = [meaning(value).is_unit for value in table.distinct(column)[:MOST_NOTES]]
     return key(column) in vocabulary.UNITS or 2 * sum(is_unit) >= len(is_unit)
 
 
@@ -103,9 +104,11 @@ def is_label(table: Table, column: str) -> bool:
     are_codes = all(each is not None and each.is_integer() and abs(each) < 100 for each in values)
     is_figure = words.masses or name in vocabulary.SAMPLE_SIZE
     may_be_code = words.unknown or words.has(vocabulary.FLEET, vocabulary.SURVEY)
-    if is_figure or not may_be_code or len(table.data_columns()) == 1:
-        return False
-    return are_codes and 1 < len(set(values)) <= min(most_rows, len(values) / 3)
+    are_few = 1 < len(set(values)) <= min(most_rows, len(values) / 3)
+    return (
+        bool(may_be_code and are_codes and are_few and not is_figure)
+        and len(table.data_columns()) > 1
+    )
 
 
 def _answers(
@@ -123,6 +126,9 @@ def _answers(
     naming = [{"by": column}] if role and not words.has(vocabulary.PERIOD) else []
     ignoring = [] if adding else [{"ignore": [column]}]
     is_period = words.has(vocabulary.PERIOD) or table.has_numbers(column)
+    if len(table.distinct(column)) > _MOST_OFFERED and not is_long:
+        yield from ignoring  # So many values, each in one year, are no names of stocks.
+        return
     yield from adding + naming + choices if is_period else naming + choices + adding
     yield from ignoring
 
@@ -138,14 +144,14 @@ def row_names(table: Table, source: TableSource, column: str) -> list[str]:
     years: dict[str, set[int]] = {}
     for name, year in zip(names, table.years, strict=True):
         years.setdefault(name, set()).add(year)
+    bare = {name: plain(name).replace(" ", "") for name in years}
     for name in [name for name in years if name not in renamed.values()]:
         for other in years:
             is_commoner = (len(years[other]), name) > (len(years[name]), other)
-            if (
-                is_commoner
-                and years[name].isdisjoint(years[other])
-                and _is_slip(name, other, years[name])
-            ):
+            is_rare = len(years[name]) <= _MOST_ROWS_OF_A_SLIP < len(years[other])
+            if not is_commoner or not years[name].isdisjoint(years[other]):
+                continue
+            if bare[name] == bare[other] or (is_rare and _is_near(bare[name], bare[other])):
                 raise table.cell_error(
                     written.index(name),
                     column,
@@ -155,13 +161,10 @@ def row_names(table: Table, source: TableSource, column: str) -> list[str]:
     return names
 
 
-def _is_slip(name: str, other: str, years: Collection[int]) -> bool:
-    bare, other = (plain(each).replace(" ", "") for each in (name, other))
-    if bare == other:
-        return True
-    if len(years) > _MOST_ROWS_OF_A_SLIP or re.findall(r"\d+", bare) != re.findall(r"\d+", other):
+def _is_near(name: str, other: str) -> bool:
+    if re.findall(r"\d+", name) != re.findall(r"\d+", other):
         return False
-    return SequenceMatcher(None, bare[:60], other[:60]).ratio() >= 0.75
+    return bool(get_close_matches(name[:40], [other[:40]], cutoff=0.75))
 
 
 def refuse_dates_within_years(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from experiments.files.tables import vocabulary
 from experiments.files.tables.across import turn
 from experiments.files.tables.cells import Row, as_text, is_missing, readings
-from experiments.files.tables.extent import check_size, dated_rows, is_comment, text_of
+from experiments.files.tables.extent import check_size, dated_rows, is_comment, titles_and_notes
 from experiments.files.tables.header import (
     Columns,
     is_subheading,
@@ -29,6 +29,7 @@ class _Found(NamedTuple):
     columns: Columns
     year: int
     body: list[Row]
+    titles: list[str]
     notes: list[str]
 
 
@@ -44,9 +45,11 @@ def find_table(rows: list[Row], name: str, source: TableSource, usual_mark: str 
     if (top := _years_row(rows, name, source)) is None:
         return _table(_down(rows, name, source), name, source, usual_mark)
     turned = turn(rows, top, name)
-    columns = name_columns(turned.header, None, turned.body, 0, name)
+    columns = name_columns(turned.header, None, turned.body, 0, name, source.ignore)
     columns.dropped.update(turned.dropped)
-    table = _table(_Found(columns, 0, turned.body, turned.notes), name, source, usual_mark)
+    table = _table(
+        _Found(columns, 0, turned.body, turned.titles, turned.notes), name, source, usual_mark
+    )
     return replace(table, is_turned=True, rows_of=turned.rows_of)
 
 
@@ -76,16 +79,17 @@ def _down(rows: list[Row], name: str, source: TableSource) -> _Found:
         if row.cells != header.cells and (when(row.cells[year]) or not is_comment(row))
     ]
     used = {header.number}
-    if spans := spans_over(rows[top - 1], header, year) if top > 0 else None:
+    if spans := spans_over(rows[top - 1], header, year, candidates) if top > 0 else None:
         used.add(rows[top - 1].number)
     if below and not when(below[0].cells[year]) and is_subheading(below[0]):
         used.add(below[0].number)
         header = with_subheadings(header, below.pop(0), year)
     body = dated_rows(rows, below, header, year, name)
     used.update(row.number for row in body)
-    columns = name_columns(header, spans, body, year, name)
+    columns = name_columns(header, spans, body, year, name, source.ignore)
     _drop_other_tables(columns, year, candidates, body)
-    return _Found(columns, year, body, [text_of(row) for row in rows if row.number not in used])
+    titles, notes = titles_and_notes(rows, used)
+    return _Found(columns, year, body, titles, notes + columns.beside)
 
 
 def _header_and_years(rows: list[Row], name: str) -> tuple[int, list[int]]:
@@ -96,7 +100,7 @@ def _header_and_years(rows: list[Row], name: str) -> tuple[int, list[int]]:
         first = listed(as_text(cell) for cell in rows[0].cells if cell != "")
         raise InputError(
             f"{name}: no column or row holds years; row {rows[0].number} has {first}. Give years "
-            "of four digits, and head them 'year'."
+            "of four digits, and head them 'year'. Biology that does not vary is a list by age."
         )
     year, top = runs[0].column, runs[0].start - 1
     # A mistyped year, a comment or another table may have broken the run.
@@ -161,7 +165,11 @@ def _drop_other_tables(columns: Columns, year: int, candidates: list[int], body:
             is_date = any(not readings(row.cells[position]) for row in body)
             if not (is_year and position not in others and is_date):
                 del columns.positions[column]
-                columns.dropped[column] = "passed over, as it goes with other years"
+                columns.dropped[column] = (
+                    "passed over, as the years again"
+                    if is_year and position not in others
+                    else "passed over, as it goes with other years"
+                )
 
 
 def _table(found: _Found, name: str, source: TableSource, usual_mark: str | None) -> Table:
@@ -175,6 +183,7 @@ def _table(found: _Found, name: str, source: TableSource, usual_mark: str | None
     columns = [column for column in positions if column != year]
     return Table(
         name=name,
+        titles=found.titles,
         notes=[*found.notes, year],
         year=year,
         columns=columns,

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
@@ -23,6 +24,10 @@ _SPELT_OUT = [
             " thousand "
         ),
         rf"(?i)(?:[x×*] ?)?(?<![\d,.])100s?{_MASS}": " hundred ",
+        rf"['’]00s?{_MASS}": " hundred ",
+        r"千": " thousand ",
+        r"[万萬]": " ten thousand ",
+        r"(?i)\b(short|long) tons?\b": r" \1ton ",
         r"(?<=[^\W\d])[¹²³⁴-⁹]+": " ",
         # Mt is a tonne to some and a million to others, and a capital G is an area.
         r"(?<![A-Z])Mt\b": " m t ",
@@ -120,6 +125,16 @@ class Meaning:
         """Whether it names a unit of mass and nothing else."""
         others = set(self.words) - vocabulary.KILOGRAMS.keys() - vocabulary.SCALES.keys()
         return bool(self.masses) and others <= vocabulary.FILLER
+
+
+def kinds_of_fish(texts: Iterable[str]) -> list[str]:
+    """Those of some names that name a species, if they do not all name the same."""
+    found = {text: vocabulary.SPECIES.intersection(meaning(text).words) for text in texts}
+    return (
+        [text for text in found if found[text]]
+        if len(set(found.values()) - {frozenset()}) > 1
+        else []
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -27,7 +27,7 @@ _MOST_ANSWERS = 16
 _ROOM_FOR_THE_LIKELIEST = 4
 _MOST_TRIES = 80
 # Trying answers on the largest tables would keep the user waiting for the question.
-_MOST_CELLS_TRIED = 600_000
+_MOST_CELLS_TRIED = 300_000
 _FURTHER = "a further question follows"
 
 
@@ -35,6 +35,7 @@ class _Sheet(NamedTuple):
     rows: list[Row]
     name: str
     usual_mark: str | None
+    names: tuple[str, ...]
 
 
 def read_table(
@@ -55,7 +56,7 @@ def read_table(
         with warnings.catch_warnings(), keeping_accounts():
             warnings.simplefilter("ignore")
             answers = reader.answers(question, {}, _MOST_ANSWERS)
-        raise OpenQuestion(str(question), map(reader.line, answers)) from None
+        raise OpenQuestion(str(question), dict.fromkeys(map(reader.line, answers))) from None
     give_account(table)
     return result
 
@@ -83,8 +84,9 @@ class _Reader(Generic[Source, Result]):
             source = source.model_validate(self._stated(options) | {"file": source.file})
         if source.sheet not in self.sheets:
             self.sheets[source.sheet] = _fetch(source, self.folder, self.setting)
-        rows, name, usual_mark = self.sheets[source.sheet]
-        table = chosen_rows(find_table(rows, name, source, usual_mark), source)
+        rows, name, usual_mark, names = self.sheets[source.sheet]
+        table = replace(find_table(rows, name, source, usual_mark), names=names)
+        table = chosen_rows(table, source)
         return table, self.read(table, source)
 
     def answers(self, question: Question, earlier: Mapping[str, Any], most: int) -> list[Answer]:
@@ -145,25 +147,26 @@ def _merged(options: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, An
 
 def _fetch(source: TableSource, folder: Path, setting: str) -> _Sheet:
     try:
-        rows, name, delimiter = _rows(source, folder)
+        sheet = _sheet(source, folder)
     except InputError as error:
         raise Question(f"{setting}: {error}", getattr(error, "answers", ())) from None
-    # Semicolons and tabs also come from places where 1.234 is a thousand and more.
-    return _Sheet(rows, f"{setting}: {name}", None if delimiter in (";", "\t") else ".")
+    return sheet._replace(name=f"{setting}: {sheet.name}")
 
 
-def _rows(source: TableSource, folder: Path) -> tuple[list[Row], str, str | None]:
+def _sheet(source: TableSource, folder: Path) -> _Sheet:
     if isinstance(source.file, str):
         path = path_in(folder, source.file)
         name, content = str(path), read_bytes(path)
         if workbook.is_workbook(content):
             rows, sheet = workbook.read_sheet(content, source.sheet, name)
-            return rows, f"{name}, sheet {sheet!r}", None
+            return _Sheet(rows, f"{name}, sheet {sheet!r}", ".", (path.stem, sheet))
         rows, delimiter = delimited.split(decode(content, name), name)
+        # Semicolons and tabs also come from places where 1.234 is a thousand and more.
+        found = _Sheet(rows, name, None if delimiter in ";\t" else ".", (path.stem,))
     else:
         # Rows are numbered as in the file that the frame would be saved to.
         rows = [Row(number, list(cells)) for number, cells in enumerate(source.file, 1)]
-        name, delimiter = "the data frame", None
+        found = _Sheet(rows, "the data frame", ".", ())
     if source.sheet is not None:
-        raise InputError(f"{name}: this is not a workbook. Remove sheet = {source.sheet!r}.")
-    return rows, name, delimiter
+        raise InputError(f"{found.name}: this is not a workbook. Remove sheet = {source.sheet!r}.")
+    return found

@@ -74,7 +74,7 @@ def _nearest_sum(total: Floats, others: Mapping[str, Floats], *, is_declared: bo
 
 
 def _in_proportion(parts: Floats, slack: Floats) -> bool:
-    """Of fleets that take a half, three tenths and a fifth of every catch, one is the sum of two."""
+    """Of fleets that take 50%, 30% and 20% of every catch, one is the sum of the others."""
     shares = parts.sum(axis=1, keepdims=True) / parts.sum()
     return bool((np.abs(parts - shares * parts.sum(axis=0)) <= slack).all())
 

@@ -24,7 +24,7 @@ from experiments.files.tables.question import Question
 from mse.arrays import Floats
 from mse.errors import InputError
 
-_NEARLY_A_NUMBER = re.compile(r"[<>~]? ?\d[\d,. ]*(?: \S+|[²*†]+|[_e]\d+)?")
+_NEARLY_A_NUMBER = re.compile(r"[<>~$€£¥]? ?\d[\d,. ]*(?: \S+|[²*†]+|[_e]\d+)?")
 
 Key = TypeVar("Key", bound=tuple[object, ...])
 
@@ -39,8 +39,10 @@ class Table:
 
     name: str
     """The field and the file, for messages."""
+    titles: list[str]
+    """The text above the table."""
     notes: list[str]
-    """The text above and below the table."""
+    """The text below it, beside it, and in its columns of notes."""
     year: str
     """The column of years."""
     columns: list[str]
@@ -56,6 +58,8 @@ class Table:
     """The mark that this kind of file uses when no cell shows otherwise, if there is one."""
     fates: dict[str, str]
     """What has become of each column. Every part that is cut from a table writes to the same."""
+    names: tuple[str, ...] = ()
+    """Those of its file and its sheet."""
     chosen_by: tuple[str, ...] = ()
     """The columns by whose values the user has chosen the rows."""
     unit: str = ""
@@ -66,6 +70,11 @@ class Table:
     """Whether the years ran along a row of the file."""
     rows_of: list[int] | None = None
     """The row of the file that each column was, if it was one."""
+
+    @property
+    def around(self) -> tuple[str, ...]:
+        """Its titles, notes and remarks."""
+        return (*self.titles, *self.notes, *self.remarks)
 
     def error(self, problem: str, answers: Iterable[Mapping[str, Any]] = ()) -> InputError:
         """An error in the table as a whole, with any options that might settle it."""
@@ -155,11 +164,9 @@ class Table:
 
     def has_numbers(self, column: str) -> bool:
         """Whether a column is one of numbers, some of which may be mistyped."""
-        cells = [cell for cell in self.cells(column) if not is_missing(cell)]
-        if any(map(readings, cells)):
-            return True
-        # "12 t" is a number with a slip in it; "5AB" is an area, and "2005-06-01" a date.
-        return any(_NEARLY_A_NUMBER.fullmatch(as_text(cell)) for cell in cells)
+        cells = (row.cells[self.positions[column]] for row in self.rows)
+        # "12 t" and "$5" are numbers with something added; "5AB" is an area.
+        return any(readings(cell) or _NEARLY_A_NUMBER.fullmatch(as_text(cell)) for cell in cells)
 
     def data_columns(self, *, besides: Iterable[str | None] = ()) -> list[str]:
         """The columns that may hold data: not notes, and not without a number."""
@@ -187,17 +194,19 @@ class Table:
         """A column of numbers, NaN where missing. With `percent`, `20%` is 0.2."""
         cells = self.cells(column)
         mark = self.marks[column]
+        usual = None if mark or _may_be_thousands(cells) else self.usual_mark
         values = np.full(len(cells), np.nan)
         for row, cell in enumerate(cells):
             if is_missing(cell):
                 continue
             found = readings(cell)
             if not found or (as_text(cell).endswith("%") and not percent):
-                raise self.cell_error(row, column, "is not a number.")
+                raise self.cell_error(
+                    row, column, "is not a number. Give a bare number, or leave the cell empty."
+                )
             if mark and mark not in found:
                 problem = f"is not a number where the decimal mark is {mark!r}. Use one mark."
                 raise self.cell_error(row, column, problem)
-            usual = self.usual_mark
             if mark or (usual and usual in as_text(cell) and usual in found):
                 values[row] = found[mark or usual or "."]
             elif len(set(found.values())) == 1:
@@ -237,6 +246,14 @@ class Table:
                 [{"years": [_start_of_last_stretch(self.years), years[-1]]}],
             )
         return list(years)
+
+
+def _may_be_thousands(cells: Sequence[Cell]) -> bool:
+    """Beside 987, 1.234 is more likely a thousand and more than one and a bit."""
+    found = [each for each in map(readings, cells) if len(each) == 2]
+    pointed = [each["."] for each in found if each["."] != each[","]]
+    whole = [each["."] for each in found if each["."] == each[","]]
+    return bool(pointed and whole) and max(whole) > 30 * max(pointed)
 
 
 def _start_of_last_stretch(years: Sequence[int]) -> int:

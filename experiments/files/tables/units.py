@@ -6,6 +6,7 @@ from math import isclose
 from experiments.files.tables import vocabulary
 from experiments.files.tables.cells import quoted
 from experiments.files.tables.meaning import Meaning, meaning
+from experiments.files.tables.notes import doubts_of_unit
 from experiments.files.tables.table import Table, listed
 from mse.errors import InputError
 
@@ -43,18 +44,28 @@ def kilograms_in(
     words = {column: table.meaning(column) for column in columns}
     shown = {column: _shown(table, column, words, stated, offered, named) for column in columns}
     if stated:
-        for column, kilograms in shown.items():
-            if kilograms and not isclose(kilograms, KILOGRAMS[stated]):
+        for column, own in shown.items():
+            # A note may have multiplied the heading's unit, as "in thousands" does.
+            scales = [1, *(meaning(note).scale for note in table.around)]
+            if own and not any(isclose(own * scale, KILOGRAMS[stated]) for scale in scales):
                 text = table.headings[column] if words[column].masses else table.unit
-                problem = f"says {unit_name(kilograms)}, but the unit is given as {stated}."
+                problem = f"says {unit_name(own)}, but the unit is given as {stated}."
                 raise table.error(f"{quoted(text)} {problem}")
         return dict.fromkeys(columns, KILOGRAMS[stated])
     usual = KILOGRAMS[offered[0]]
-    if bare := [column for column in columns if shown[column] is None]:
-        if others := [column for column in columns if shown[column] not in (None, usual)]:
-            problem = f"{listed(bare)} has no unit, and {listed(others)} is not in {offered[0]}."
-            raise _asked(table, f"{problem} Give each heading its unit.", offered)
-        _check_notes(table, usual, offered)
+    bare = [column for column in columns if shown[column] is None]
+    if bare and (others := [column for column in columns if shown[column] not in (None, usual)]):
+        problem = f"{listed(bare)} has no unit, and {listed(others)} is not in {offered[0]}."
+        raise _asked(table, f"{problem} Give each heading its unit.", offered)
+    kilograms = shown[columns[0]] or usual
+    for note, why in doubts_of_unit(table, kilograms, is_shown=not bare):
+        said = meaning(note)
+        likely = [
+            unit_name(said.kilograms or said.scale * kilograms),
+            *(offered if bare else [unit_name(kilograms)]),
+        ]
+        answers = [each for each in dict.fromkeys(likely) if each in KILOGRAMS]
+        raise _asked(table, f"the note {quoted(note)} {why}.", answers)
     return {column: shown[column] or usual for column in columns}
 
 
@@ -99,17 +110,6 @@ def _left_over(column: str, words: Mapping[str, Meaning], named: Collection[str]
     return [word for word in own.loose if word not in names or word in own.bracketed]
 
 
-def _check_notes(table: Table, usual: float, offered: Sequence[str]) -> None:
-    for note in (*table.notes, *table.remarks):
-        words = meaning(note)
-        if words.masses - {usual} or words.scale != 1 or "numbers" in words.words:
-            likely = [unit_name(words.kilograms)] if words.kilograms else []
-            answers = [each for each in dict.fromkeys([*likely, *offered]) if each in KILOGRAMS]
-            raise _asked(table, f"the note {quoted(note)} mentions a unit.", answers)
-    if not any(meaning(note).masses for note in (*table.notes, *table.remarks)):
-        for remark in table.remarks:
-            raise _asked(table, f"no unit is given, unless {quoted(remark)} is one.", offered)
-
-
 def _asked(table: Table, problem: str, units: Sequence[str]) -> InputError:
-    return table.error(f"{problem} State units.", ({"units": unit} for unit in units))
+    advice = "State units, for all of the rows; convert any that is not among them."
+    return table.error(f"{problem} {advice}", ({"units": unit} for unit in units))

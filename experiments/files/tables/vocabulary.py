@@ -84,11 +84,22 @@ ASIDE = _any_of(
     "salinity, latitude, longitude, lat, lon, mortality, price, revenue, usd, cad, eur, "
     "dollars, euros"
 )
+RUNNING = _any_of("cumulative, cumulated, cum, running, ytd, cumul, acumulado, acumulada")
+BODY = _any_of("length, lengths, cm, mm, mature, maturity")
 ASSESSED = _any_of("ssb, tsb, recruitment, recruits, recrutement, recrues")
 COUNT = _any_of("no, nos, num, number, numbers, nombre, count, pieces, individuals")
 
 # What tells rows apart.
 WHAT = _any_of("stock, species, taxon, espece, especie")
+# These only ever raise a question: whether two kinds of fish belong in one stock.
+SPECIES = _any_of(
+    "cod, haddock, hake, whiting, saithe, pollock, pollack, ling, lingcod, herring, sprat, "
+    "sardine, anchovy, mackerel, plaice, sole, flounder, halibut, turbot, redfish, rockfish, "
+    "sablefish, perch, salmon, trout, yellowfin, bigeye, skipjack, albacore, bluefin, swordfish, "
+    "snapper, grouper, shrimp, lobster, crab, squid, scallop, morue, aiglefin, merlu, hareng, "
+    "merluza, bacalao, sardina, anchoveta, jurel, torsk, hyse, sild, kabeljau, dorsch, hering, "
+    "aquaculture"
+)
 WHERE = _any_of("area, region, zone, division, subarea, country, nation, port, state, pays")
 PERIOD = _any_of("month, mois, mes, quarter, qtr, trimestre, season, week, day, date")
 
@@ -96,7 +107,8 @@ PERIOD = _any_of("month, mois, mes, quarter, qtr, trimestre, season, week, day, 
 FILLER = _any_of(
     "in, en, of, de, des, du, d, the, and, et, by, annual, yearly, reported, official, nominal, "
     "observed, estimated, mean, average, relative, standardized, standardised, weight, wt, poids, "
-    "live, round, whole, quantity, amount, metric, fish, fishing, name"
+    "live, round, whole, quantity, amount, metric, fish, fishing, name, provisional, "
+    "preliminary, revised, final"
 )
 
 KILOGRAMS = {
@@ -105,7 +117,10 @@ KILOGRAMS = {
     ),
     **dict.fromkeys(_any_of("kt, kiloton, kilotons, kilotonne, kilotonnes"), 1e6),
     **dict.fromkeys(_any_of("kg, kgs, kilo, kilos, kilogram, kilograms, kilogrammes"), 1.0),
-    **dict.fromkeys(_any_of("g, gram, grams, gramme, grammes"), 1e-3),
+    **dict.fromkeys(_any_of("kilogramm, kilogramos"), 1.0),
+    **dict.fromkeys(_any_of("g, gram, grams, gramme, grammes, gramm, gramos"), 1e-3),
+    "shortton": 907.18474,
+    "longton": 1016.0469088,
     **dict.fromkeys(_any_of("lb, lbs, pound, pounds, livre, livres"), 0.45359237),
 }
 SCALES = {
@@ -117,4 +132,5 @@ SCALES = {
 KNOWN = frozenset().union(
     *(CATCH, DISCARDS, TOTAL, FLEET, GEAR, PLACE, MONTHS, SURVEY, CATCH_RATE, INDEX, RATE, VALUE),
     *(LOG, SPREAD, BOUND, ASIDE, ASSESSED, COUNT, WHAT, WHERE, PERIOD, FILLER, KILOGRAMS, SCALES),
+    *(RUNNING, BODY),
 )

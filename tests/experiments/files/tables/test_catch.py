@@ -58,6 +58,13 @@ def test_a_total_vouches_for_fleets_of_any_name(read):
         ("year,catch (million t)\n1990,2.5\n", 2.5e6),
         ("year,catch (10^6 t)\n1990,2.5\n", 2.5e6),
         ("year,catch (x1000 kg)\n1990,2.5\n", 2.5),
+        ("year,catch ('00 t)\n1990,25\n", 2500),
+        ("year,catch (short tons)\n1990,100\n", 90.718474),
+        ('year,catch,Wert\n1990,2.5,"$1,000"\n1991,2,"$1,200"\n', 2.5),
+        ("Catch and effort in Canada (revised)\nyear,catch\n1990,2.5\n", 2.5),
+        ({"file": "In thousands\nyear,catch (t)\n1990,2.5\n", "units": "kt"}, 2500),
+        ({"file": "year,catch,\n1990,2.5,7\n", "ignore": ["column 3"]}, 2.5),
+        ("obs\tyear\n2.5   1990\n2   1991\n", 2.5),
         ("year,catch (100 kg)\n1990,25\n", 2.5),
         ("year,Hake catch¹ (t/yr)\n1990,2.5\n", 2.5),
         ("Vuosi,Saalis (t)\n1990,2.5\n1991,2.5\n", 2.5),
@@ -90,8 +97,22 @@ def test_one_column_is_the_fishery_in_tonnes(read, table, tonnes):
         ("year,trawl,Model trawl\n1990,1,2\n", "may hold the same fish"),
         ("year,trawl,North catch\n1990,1,2\n", "may hold the same fish"),
         ("year,trawl (kg),line\n1990,1,2\n", "'line' has no unit"),
-        ("year,catch,Einheit\n1990,1,Zentner\n", "unless 'Einheit: Zentner' is one"),
-        ("year,catch (short tons)\n1990,1\n", "not known \\('short'\\)"),
+        ("year,catch,Einheit\n1990,1,Zentner\n", "'Einheit: Zentner' may give a unit"),
+        ("year,catch (quintals)\n1990,1\n", "not known \\('quintals'\\)"),
+        ("Year,Landings,Unit,Scale\n1990,1,Tonnes,thousands\n", "'Scale: thousands' mentions a"),
+        ("All figures in thousands\nYear,Landings (t)\n1990,1\n", "mentions a unit"),
+        ("year,catch,notes\n1990,100,\n1991,90000,in kg\n", "'in kg' mentions a unit"),
+        ("year,catch,,\n1990,10,,all in kg\n", "'all in kg' mentions a unit"),
+        ("Landings in boxes\nyear,catch\n1990,1\n", "may give a unit"),
+        ("単位:千トン\nyear,catch\n1990,1\n", "mentions a unit"),
+        ("Value of landings ($)\nyear,trawl,line\n1990,9,5\n", "may not be what is wanted"),
+        ("TAC (t)\nyear,trawl,line\n1990,9,5\n", "may not be what is wanted"),
+        ("Year,Variable,Unit,Value\n1990,TAC,t,10\n", "may not be what is wanted"),
+        ("year,Cumulative catch\n1990,1\n", "no column holds catches"),
+        ("year,Cod,Haddock,Total\n1990,9,5,14\n", "'Cod', 'Haddock' are not one species"),
+        ("Cod,,Ling\nYear,Trawl,Year,Line\n1990,9,1990,5\n", "are not one species"),
+        ("Gear,1990,1991\nTrawl,9,8\nLine,5,4\nCuota,20,18\n", "'Cuota' in column 'Gear' may not"),
+        ("year,catch\n1990,1.234\n1991,987\n", "'1.234' could be read two ways"),
         ("year,Boxes landed\n1990,1\n", "not known \\('boxes'\\)"),
         ("year,catch ('000 fish)\n1990,1\n", "is in numbers of fish"),
         ("year,fleet,catch\n1990,trawl (kg),1\n", "the rows of 'trawl \\(kg\\)' are in kg"),
@@ -171,3 +192,9 @@ def test_a_fleet_that_takes_half_of_every_catch_is_not_dropped_as_a_subtotal(rea
         read("year,trawl,line,seine\n" + rows)
     table = {"file": "year,trawl,line,seine\n" + rows, "columns": ["trawl", "line", "seine"]}
     assert read(table).catch[0].tolist() == [50, 30, 20]
+
+
+def test_a_unit_in_the_name_of_the_file_is_asked_about(read, tmp_path):
+    (tmp_path / "landings_kg.csv").write_text("year,catch\n1990,2500\n")
+    with pytest.raises(InputError, match=r"'landings_kg' mentions a unit.*\n.*units = .kg.*2\.5 t"):
+        read(tmp_path / "landings_kg.csv")

@@ -88,6 +88,11 @@ def test_one_series_shows_the_decimal_mark_of_another(read):
         ("year,cpue,Tiefe\n1990,1,200\n", "which of 'cpue', 'Tiefe' are indices"),
         ("year,Survey biomass,Survey abundance\n1990,1,9\n", "two measures of one survey"),
         ("year,index,index 5,index 95\n1990,4,3,6\n", "two measures of one survey"),
+        ("Index on the log scale\nyear,index\n1990,1\n", "speaks of logs"),
+        ("year,Age 1,Age 2\n1990,1,2\n", "which of 'Age 1', 'Age 2' are indices"),
+        ("year,Cod survey,Ling survey\n1990,1,2\n", "are not one species"),
+        ("year,series,value\n1990,trawl,1\n1990,Tiefe,9\n", "'Tiefe' in column 'series' may not"),
+        ("year,a,b\n1990,0,1\n1991,1,-1\n", r"\n.*leave_out = \{ a = \[1990\], b = \[1991\] \}"),
         ("year,log index\n1990,1\n", "not clear that 'log index' is an index"),
         ("year,series,value\n1990,a,1\n1990,Catch,9\n", "'Catch' in column 'series' may not be"),
         ("date,index\n1990-05-01,1\n1990-10-01,2\n1991-05-01,3\n", "is in the same year as"),
@@ -120,3 +125,16 @@ def test_an_index_that_is_wrong_or_in_doubt_is_refused(read, index, message):
 )
 def test_years_of_their_own_or_their_cvs_vouch_for_series_of_any_name(read, index):
     assert list(read(index=index).indices) == ["WCVI", "QCS"]
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        {"file": "year,index (kt),se (t)\n1990,1,30\n", "se_columns": {"index": "se"}},
+        {"file": "year,ln cpue,log se\n1990,0,0.03\n", "columns": ["ln cpue"], "logs": True},
+        "CVs are in percent\nyear,index,cv\n1990,1,3\n",
+    ],
+)
+def test_an_index_and_its_error_may_each_have_a_scale_of_its_own(read, index):
+    (found,) = read(index=index).indices.values()
+    assert (found.values[0], found.cv[0]) == pytest.approx((1, 0.03))
