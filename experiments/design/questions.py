@@ -47,7 +47,7 @@ def _metric(given: Any, info: ValidationInfo) -> Any:
                 f'there is no such metric. {choices(given, known_names)} Or "P(event)".'
             )
     window = {}
-    if isinstance(given, dict) and given.get("kind") not in KINDS:
+    if isinstance(given, dict) and str(given.get("kind")) not in KINDS:
         window = {key: given[key] for key in _WINDOW if key in given}
         given = {key: value for key, value in given.items() if key not in window}
     metric = given if isinstance(given, Metric) else build_as("metric", given, folder_of(info))

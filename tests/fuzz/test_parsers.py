@@ -1,5 +1,7 @@
 import pytest
 
+from experiments import load_experiment
+from mse import InputError
 from tests.fuzz.parsers import PARSERS, assessment, survives
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
@@ -14,3 +16,9 @@ def test_a_damaged_assessment_is_read_or_refused_by_name(external, tmp_path):
     names = ("yellowmouth-2021/run75", "pop-3cd-2012/pop-3CD-20.txt", "ss3/simple_small")
     samples = [external / name for name in names]
     assert {survives(assessment, seed, tmp_path, samples) for seed in range(60)} == {True, False}
+
+
+def test_a_kind_that_is_no_text_is_refused(tmp_path):
+    (tmp_path / "experiment.toml").write_text("[metrics]\nlow = { kind = {} }\n")
+    with pytest.raises(InputError, match=r"metrics\.low"):
+        load_experiment(tmp_path / "experiment.toml")

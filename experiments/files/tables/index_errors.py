@@ -1,5 +1,6 @@
 """Which column holds the errors of which index, and those errors as CVs."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import permutations
@@ -42,6 +43,7 @@ def is_spread(column: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _name_in(column: str) -> frozenset[str]:
+    column = re.sub(r" #\d+$", "", column)  # What tells it from another with its heading.
     words = set() if key(column) in vocabulary.CV else set(meaning(column).outside)
     return frozenset(words - _NO_NAME - vocabulary.KILOGRAMS.keys())
 
@@ -71,7 +73,12 @@ def match_errors(
     owners = [*indices, *(column for column in rest if column not in errors)]
     owned = {column: owner_of(column, owners) for column in errors}
     if len(indices) == 1:
-        owned |= {column: indices[0] for column in errors if not _name_in(column)}
+        # A bare `cv` to the left of the index may be that of the column before it.
+        first = min(table.positions[column] for column in owners)
+        span = range(first, table.positions[indices[0]])
+        owned |= {
+            c: indices[0] for c in errors if not _name_in(c) and table.positions[c] not in span
+        }
     for index in wanted:
         own = [column for column in errors if owned[column] == index and is_cv(column)]
         own = [column for column in own if _name_in(column)] or own

@@ -104,7 +104,8 @@ def is_label(table: Table, column: str) -> bool:
     are_codes = all(each is not None and each.is_integer() and abs(each) < 100 for each in values)
     is_figure = words.masses or name in vocabulary.SAMPLE_SIZE
     may_be_code = words.unknown or words.has(vocabulary.FLEET, vocabulary.SURVEY)
-    are_few = 1 < len(set(values)) <= min(most_rows, len(values) / 3)
+    are_few = len(set(values)) <= min(most_rows, len(values) / 3)
+    are_few = are_few and len(set(zip(table.years, values, strict=True))) > len(set(table.years))
     return (
         bool(may_be_code and are_codes and are_few and not is_figure)
         and len(table.data_columns()) > 1

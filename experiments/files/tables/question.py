@@ -3,9 +3,12 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any, NamedTuple
 
 from mse.errors import InputError
+
+MOST_ANSWERS = 16
 
 
 class Answer(NamedTuple):
@@ -20,7 +23,7 @@ class Question(InputError):
 
     def __init__(self, problem: str, answers: Iterable[Mapping[str, Any]] = ()) -> None:
         super().__init__(problem)
-        self.answers = list(answers)
+        self.answers = list(islice(answers, MOST_ANSWERS))
 
 
 class OpenQuestion(InputError):

@@ -14,7 +14,13 @@ from experiments.files.tables.account import give_account, keeping_accounts
 from experiments.files.tables.cells import Row
 from experiments.files.tables.labels import chosen_rows
 from experiments.files.tables.layout import find_table
-from experiments.files.tables.question import Answer, OpenQuestion, Question, toml_line
+from experiments.files.tables.question import (
+    MOST_ANSWERS,
+    Answer,
+    OpenQuestion,
+    Question,
+    toml_line,
+)
 from experiments.files.tables.source import TableSource
 from experiments.files.tables.table import Table
 from experiments.files.text import decode, read_bytes
@@ -23,7 +29,6 @@ from mse.errors import InputError
 Source = TypeVar("Source", bound=TableSource)
 Result = TypeVar("Result")
 
-_MOST_ANSWERS = 16
 _ROOM_FOR_THE_LIKELIEST = 4
 _MOST_TRIES = 80
 # Trying answers on the largest tables would keep the user waiting for the question.
@@ -55,7 +60,7 @@ def read_table(
     except Question as question:
         with warnings.catch_warnings(), keeping_accounts():
             warnings.simplefilter("ignore")
-            answers = reader.answers(question, {}, _MOST_ANSWERS)
+            answers = reader.answers(question, {}, MOST_ANSWERS)
         raise OpenQuestion(str(question), dict.fromkeys(map(reader.line, answers))) from None
     give_account(table)
     return result

@@ -14,6 +14,8 @@ from mse.errors import InputError
 
 MAX_REPORT_BYTES = 200_000_000
 _HEADING = re.compile(r"^(\S+) report:\d+.*$", re.MULTILINE)
+# Far beyond any real figure, and small enough that products stay finite.
+_LARGEST = 1e60
 
 
 class Row(NamedTuple):
@@ -96,6 +98,7 @@ def _number(text: str, line: int, what: str) -> float:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"line {line}: {what} is {text[:30]!r}, and must be a number")
+    if not abs(value) < _LARGEST:
+        limit = f" below {_LARGEST:g}" if math.isfinite(value) else ""
+        raise InputError(f"line {line}: {what} is {text[:30]!r}, and must be a number{limit}")
     return value

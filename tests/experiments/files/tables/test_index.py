@@ -93,6 +93,8 @@ def test_one_series_shows_the_decimal_mark_of_another(read):
         ("year,Cod survey,Ling survey\n1990,1,2\n", "are not one species"),
         ("year,series,value\n1990,trawl,1\n1990,Tiefe,9\n", "'Tiefe' in column 'series' may not"),
         ("year,a,b\n1990,0,1\n1991,1,-1\n", r"\n.*leave_out = \{ a = \[1990\], b = \[1991\] \}"),
+        ({"file": "year,a,cv,b,cv\n1990,1,0.1,2,0.2\n", "columns": ["b"]}, "belongs to 'b'"),
+        ({"file": "year,a,cv,b\n1990,1,0.1,2\n", "columns": ["b"]}, "belongs to 'b'"),
         ("year,log index\n1990,1\n", "not clear that 'log index' is an index"),
         ("year,series,value\n1990,a,1\n1990,Catch,9\n", "'Catch' in column 'series' may not be"),
         ("date,index\n1990-05-01,1\n1990-10-01,2\n1991-05-01,3\n", "is in the same year as"),
