@@ -15,7 +15,7 @@ from mse.errors import InputError
 MAX_REPORT_BYTES = 200_000_000
 _HEADING = re.compile(r"^(\S+) report:\d+.*$", re.MULTILINE)
 # Far beyond any real figure, and small enough that products stay finite.
-_LARGEST = 1e60
+_LARGEST = 1e100
 
 
 class Row(NamedTuple):

@@ -93,7 +93,6 @@ def test_one_series_shows_the_decimal_mark_of_another(read):
         ("year,Cod survey,Ling survey\n1990,1,2\n", "are not one species"),
         ("year,series,value\n1990,trawl,1\n1990,Tiefe,9\n", "'Tiefe' in column 'series' may not"),
         ("year,a,b\n1990,0,1\n1991,1,-1\n", r"\n.*leave_out = \{ a = \[1990\], b = \[1991\] \}"),
-        ({"file": "year,a,cv,b,cv\n1990,1,0.1,2,0.2\n", "columns": ["b"]}, "belongs to 'b'"),
         ({"file": "year,a,cv,b\n1990,1,0.1,2\n", "columns": ["b"]}, "belongs to 'b'"),
         ("year,log index\n1990,1\n", "not clear that 'log index' is an index"),
         ("year,series,value\n1990,a,1\n1990,Catch,9\n", "'Catch' in column 'series' may not be"),
@@ -134,6 +133,7 @@ def test_years_of_their_own_or_their_cvs_vouch_for_series_of_any_name(read, inde
     [
         {"file": "year,index (kt),se (t)\n1990,1,30\n", "se_columns": {"index": "se"}},
         {"file": "year,ln cpue,log se\n1990,0,0.03\n", "columns": ["ln cpue"], "logs": True},
+        {"file": "year,a,cv,b,cv\n1990,7,0.1,1,0.03\n", "columns": ["b"]},
         "CVs are in percent\nyear,index,cv\n1990,1,3\n",
     ],
 )
