@@ -88,6 +88,9 @@ def choose_catch(
         if fish := kinds_of_fish(table.headings[leaf] for leaf in leaves):
             raise table.error(f"{listed(fish)} are not one species.", _one_species(words, likely))
     if problem:
+        # A cell that is no number may be the cause.
+        for column in [each for each in roots if _is_clear(words[each], False, ())]:
+            table.numbers(column)
         raise table.error(problem, _answers(table, roots, likely, found))
     why = "columns does not name it" if given else "not a catch"
     for column in candidates:

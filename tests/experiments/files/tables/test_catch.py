@@ -98,6 +98,7 @@ def test_one_column_is_the_fishery_in_tonnes(read, table, tonnes):
         ("year,trawl,North catch\n1990,1,2\n", "may hold the same fish"),
         ("year,trawl (kg),line\n1990,1,2\n", "'line' has no unit"),
         ("year,catch,Einheit\n1990,1,Zentner\n", "'Einheit: Zentner' may give a unit"),
+        ("year,trawl,line,total\n1990,#REF!,2,4\n", "column 'trawl': '#REF!' is not a number"),
         ("year,catch (quintals)\n1990,1\n", "not known \\('quintals'\\)"),
         ("Year,Landings,Unit,Scale\n1990,1,Tonnes,thousands\n", "'Scale: thousands' mentions a"),
         ("All figures in thousands\nYear,Landings (t)\n1990,1\n", "mentions a unit"),
