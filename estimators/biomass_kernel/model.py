@@ -178,6 +178,13 @@ class BiomassDynamics(Model):
             on_bound=() if plausible else ("fishing_mortality",),
         )
 
+    def biomass_left(self, values: Floats) -> float:
+        """Unless there is process error, whose states hold the biomass to its indices."""
+        if self._process_sd(values):
+            return math.nan
+        runs = math.isfinite(self.run(values))
+        return values.item(SCALE) * math.exp(self.data.x[-1]) if runs else 0.0
+
     def quantities(self, values: Floats) -> dict[str, float]:
         """Replacement yield, and each series' q and SD."""
         biomass, model = self._biomass(values), self._stock_model(values)

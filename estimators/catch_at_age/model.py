@@ -7,6 +7,7 @@ from copy import copy
 import numpy as np
 
 from estimators.age_kernel.compositions import pack_compositions
+from estimators.age_kernel.deviations import FREE
 from estimators.age_kernel.estimated_rates import EstimatedRates
 from estimators.age_kernel.expected_ages import Misreading
 from estimators.age_kernel.fished import EarlierFishing
@@ -87,6 +88,8 @@ class CatchAtAgeModel(Model):
             rates = EstimatedRates(places, catch_sd, by_pope, plausible, np.zeros(places.shape))
             # The scale cannot move without the rates.
             self.deviations, self.deviation_phase = self.deviations + int((places >= 0).sum()), 1
+
+        self.centred = deviations.centring != FREE
 
         first_year = int(observations.years[0])
         known = conditions_of(
@@ -234,6 +237,11 @@ class CatchAtAgeModel(Model):
                 "does not select, or the earlier fishing is more than the stock could bear"
             )
         return self._last_run().estimate(("fishing_mortality",) if self._strained() else ())
+
+    def biomass_left(self, values: Floats) -> float:
+        """Spawning biomass, unless the fishing rates are parameters."""
+        runs = self.data.rates is None and math.isfinite(self.run(values))
+        return self.data.p.spawning_biomass.item(-1) if runs else math.nan
 
     def quantities(self, values: Floats) -> dict[str, float]:
         """R0, the last fishing rate, each series' q, and what was learnt of each gear's ages."""

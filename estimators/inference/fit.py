@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from estimators.inference.doubts import missed_indices
-from estimators.inference.laplace import covariance_root, normal_draw
+from estimators.inference.laplace import covariance_root
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
+from estimators.inference.normal_draws import NormalDraws
 from estimators.inference.notebook import html_table
 from estimators.inference.parameters import on_bound
 from estimators.inference.posterior import Posterior, by_year
@@ -137,9 +138,22 @@ class Fit:
         """The stock at the mode, or None if it could not have given the real catch."""
         return self._model.stock(self._mode.values)
 
+    @property
+    def draw_problems(self) -> tuple[str, ...]:
+        """Each reason not to take the stocks of `draw` for this fit's."""
+        return self._normal_draws.problems
+
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
-        """A stock from the normal approximation, among those that could give the real catch."""
-        return normal_draw(self._model, self._mode, self._covariance_root, generator)[1]
+        """A stock from the normal approximation, among those that could give the real catch.
+
+        Raises InputError if such draws disagree with the fit.
+        """
+        if problems := self.draw_problems:
+            raise InputError(
+                f"{'; '.join(problems)}, so no operating model can rest on them; give "
+                'conditioning = "posterior", to sample by NUTS, or "mode"'
+            )
+        return self._normal_draws.draw(generator)[1]
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "NOT CONVERGED"
@@ -160,6 +174,10 @@ class Fit:
         errors = self._local_errors
         with one_blas_thread():
             return self._model.widening(self._mode.values, errors)
+
+    @cached_property
+    def _normal_draws(self) -> NormalDraws:
+        return NormalDraws(self._model, self._mode, self._covariance_root)
 
     @cached_property
     def _covariance_root(self) -> Floats:

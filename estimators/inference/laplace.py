@@ -5,13 +5,11 @@ import numpy as np
 from estimators.inference.curvature import LEAST_CURVATURE
 from estimators.inference.mode import Mode
 from estimators.inference.model import Model
-from estimators.inference.objective import objective, set_values
+from estimators.inference.objective import objective
 from mse.arrays import Floats
-from mse.contracts.fitted_stock import DrawnStock
 from mse.errors import InputError
 
 _STEP = 1e-5
-_MOST_DRAWS = 1000
 
 
 def hessian(model: Model, x: Floats, *, values: Floats, jacobian: bool = False) -> Floats:
@@ -50,17 +48,3 @@ def _flattest(model: Model, curvature: Floats) -> str:
     shares["the yearly deviations"] = float(axis[len(names) :].sum())
     ranked = sorted(shares, key=shares.__getitem__, reverse=True)
     return " and ".join(name for name in ranked[:3] if shares[name] > 0.1 * shares[ranked[0]])
-
-
-def normal_draw(
-    model: Model, mode: Mode, root: Floats, generator: np.random.Generator
-) -> tuple[Floats, DrawnStock]:
-    """Values and their stock, among those that could give the real catch."""
-    space = model.space(mode.values)
-    for _ in range(_MOST_DRAWS):
-        noise = generator.standard_normal(len(mode.x))
-        # Not a matrix product, whose last bit can depend on the number of BLAS threads.
-        set_values(space, mode.x + (root * noise).sum(axis=1))
-        if (stock := model.stock(space.values)) is not None:
-            return space.values, stock
-    raise InputError(f"none of {_MOST_DRAWS} draws around the fit could supply the real catch")

@@ -34,6 +34,8 @@ class Model(ABC):
     parameters: Sequence[Parameter]
     deviations: int
     deviation_phase: int = 1
+    centred: bool = False
+    """Whether the deviations are held to a mean, so that they cannot all rise together."""
     omitted_constant: float = math.nan
     """What to add to `likelihood` to make it the whole negative log density of the data and the
     deviations, with every ln 2π. Left as NaN, the model has no marginal likelihood."""
@@ -77,6 +79,13 @@ class Model(ABC):
         names = ("recruitment", "recruitment_deviation", "fishing_mortality")
         series = {name: getattr(stock.history, name) for name in names}
         return {name: each for name, each in series.items() if not np.isnan(each).all()}
+
+    def biomass_left(self, values: Floats) -> float:
+        """In the advice year, once the real catch has been taken exactly; 0 if the stock died out.
+
+        NaN where the model cannot be run, and for one whose biomass or rates are themselves fitted.
+        """
+        return math.nan
 
     def covariance_root(self, values: Floats, x: Floats) -> Floats | None:
         """At a mode, and its x, where differences of the gradient would not give it."""

@@ -1,6 +1,7 @@
 """The uncertainty of every quantity at a mode, by the delta method."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.special import ndtri
@@ -19,10 +20,18 @@ def standard_errors(model: Model, mode: Mode, root: Floats) -> dict[str, float]:
     """Each quantity's slopes along the columns of the covariance's root, in quadrature."""
     names = list(model.report(mode.values))
     variance = np.zeros(len(names))
-    for column in root.T:
-        above, below = (model.report(_at(model, mode, side * column)) for side in (_STEP, -_STEP))
-        variance += [((above[name] - below[name]) / (2 * _STEP)) ** 2 for name in names]
+    for slope in slopes(model, mode, root, model.report):
+        variance += [slope[name] ** 2 for name in names]
     return dict(zip(names, np.sqrt(variance).tolist(), strict=True))
+
+
+def slopes(
+    model: Model, mode: Mode, root: Floats, report: Callable[[Floats], dict[str, float]]
+) -> Iterator[dict[str, float]]:
+    """Of whatever is reported of some values, along each column of the covariance's root."""
+    for column in root.T:
+        above, below = (report(_at(model, mode, side * column)) for side in (_STEP, -_STEP))
+        yield {name: (above[name] - below[name]) / (2 * _STEP) for name in above.keys() & below}
 
 
 def intervals(

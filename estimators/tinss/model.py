@@ -50,6 +50,7 @@ class TinssModel(Model):
 
     likelihood = tinss_likelihood
     deviation_phase = 2
+    centred = True
     data: TinssData
 
     def __init__(self, settings: TinssSettings, observations: Observations) -> None:
@@ -117,6 +118,11 @@ class TinssModel(Model):
             unfished_start=p.numbers[0],
             on_bound=tuple(name for name, strained in limits.items() if strained),
         )
+
+    def biomass_left(self, values: Floats) -> float:
+        """Spawning biomass."""
+        runs = math.isfinite(self.run(values))
+        return self.data.p.spawning_biomass.item(-1) if runs else math.nan
 
     def quantities(self, values: Floats) -> dict[str, float]:
         """What the leading parameters imply, the catch limits, each q, and each SD of ages."""

@@ -4,12 +4,17 @@ A change that makes the same settings give other numbers adds one to the end of 
 a row to docs/upgrading.md. None is ever removed or moved, since stores hold their count.
 """
 
+import hashlib
+import json
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from experiments.running.provenance import ROUNDED
 from experiments.store.chunks import Cell, Chunks
 
 Described = Mapping[str, Any]
+
+_HAKE_DATA_AND_PRIORS, _HAKE_BIOLOGY = "49d56ae1ba10ebc5", "fe6f33b1e743d4e9"
 
 
 class Correction(NamedTuple):
@@ -106,6 +111,34 @@ def _moves_tinss_to_other_weights(model: Described, procedure: Described) -> boo
     return moved and _kind(procedure, "estimator") == "tinss" and "intervals" in procedure["keep"]
 
 
+def _draws_by_laplace(model: Described, procedure: Described) -> bool:
+    """A stock's own estimator may lend its `posterior` to a procedure's."""
+
+    def asks(table: Described | None) -> bool:
+        return ((table or {}).get("posterior") or {}).get("method") == "laplace"
+
+    for stock in (each for each in _tables(model["stock"]) if "conditioning" in each):
+        estimator = stock["estimator"]
+        has_states = estimator.get("kind") == "production" and estimator.get("process_sd") != 0
+        if (stock["conditioning"] == "laplace" or asks(stock)) and not (
+            has_states or _is_bundled_hake(stock)
+        ):
+            return True
+    lent = [each.get("estimator") or {} for each in _tables(model["stock"])]
+    borrows = any(asks(e) and e.get("kind") == _kind(procedure, "estimator") for e in lent)
+    return borrows or asks(procedure.get("estimator"))
+
+
+def _is_bundled_hake(stock: Described) -> bool:
+    """Its draws are known to be as they were. A curve's last bits depend on the processor."""
+    data = dict(stock["observations"])
+    biology = data.pop("biology", None) or {}
+    text = json.dumps([data, biology.get("weight"), stock["estimator"]], sort_keys=True)
+    same_biology = biology.get(ROUNDED, _HAKE_BIOLOGY).startswith(_HAKE_BIOLOGY)
+    digest = hashlib.sha256(text.encode()).hexdigest()
+    return same_biology and digest.startswith(_HAKE_DATA_AND_PRIORS)
+
+
 CORRECTIONS = (
     Correction(
         "a fit by the robust normal likelihood could end at a false mode",
@@ -152,6 +185,10 @@ CORRECTIONS = (
     Correction(
         "TINSS's intervals of MSY and FMSY were at other weights than its estimates",
         _moves_tinss_to_other_weights,
+    ),
+    Correction(
+        "Laplace draws of a model that takes its catch exactly could lie far from the fit",
+        _draws_by_laplace,
     ),
 )
 REVISION = len(CORRECTIONS)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from estimators.inference.laplace import covariance_root, normal_draw
+from estimators.inference.laplace import covariance_root
 from estimators.inference.mode import Mode, find_mode
 from estimators.inference.model import Model
+from estimators.inference.normal_draws import NormalDraws
 from estimators.inference.objective import set_values
 from estimators.inference.parameters import near_bound, on_bound
 from estimators.inference.sampling.chains import Tuning
@@ -68,13 +69,15 @@ def _pilot(settings: PosteriorSettings) -> PosteriorSettings:
 
 
 def _laplace(model: Model, mode: Mode, settings: PosteriorSettings) -> Sample:
-    generator, root = Streams(settings.seed, 0).generator("laplace"), covariance_root(model, mode)
-    values = [normal_draw(model, mode, root, generator)[0] for _ in range(settings.draws)]
+    generator = Streams(settings.seed, 0).generator("laplace")
+    normal = NormalDraws(model, mode, covariance_root(model, mode))
+    values = [normal.draw(generator)[0] for _ in range(settings.draws)]
+    stalled = ("the search for the mode did not converge",)
     return Sample(
         model=model,
         values=np.array(values),
         diagnostics={"largest_gradient": mode.largest_gradient},
-        problems=() if mode.converged else ("the search for the mode did not converge",),
+        problems=normal.problems_of(values) if mode.converged else stalled,
         on_bound=on_bound(model.parameters, mode.space, mode.x),
     )
 

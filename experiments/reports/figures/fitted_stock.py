@@ -119,9 +119,10 @@ def decisions(projection: Projection, statistics: Sequence[str] | None = None) -
 
 
 def normal_approximation(fit: Fit) -> Posterior | None:
-    """Draws around a mode; None if it did not converge, or is flat in some direction."""
+    """Draws around a mode; None if it did not converge, is flat, or disagrees with them."""
     with suppress(InputError):
-        return fit.posterior(method="laplace", draws=_DRAWS) if fit.converged else None
+        if fit.converged and (drawn := fit.posterior(method="laplace", draws=_DRAWS)).converged:
+            return drawn
     return None
 
 

@@ -44,6 +44,8 @@ def fit_page(
     )
     if summary["converged"] and not (posterior or summary["intervals"]):
         decisions = iter(["There are none, since the uncertainty of the fit is unknown."])
+    elif summary["converged"] and not posterior and (problems := stock.fit.draw_problems):
+        decisions = iter([f"There are none, since {'; '.join(problems)}. Draw the posterior."])
     elif summary["converged"]:
         catches = catches or default_catches(stock, summary)
         conditioning: Any = "posterior" if posterior else "laplace"

@@ -140,3 +140,25 @@ def test_the_estimators_corrections_count_where_they_are_fitted(stock, estimator
     procedure = describe(Procedure(estimator=estimator, rule=DfoZones())) | {"keep": keep}
     found = [n for n in (11, 12, 13) if CORRECTIONS[n - 1].alters(model, procedure)]
     assert found == revisions
+
+
+def test_the_correction_of_laplace_draws_counts_wherever_they_may_have_moved(hake):
+    def alters(stock, estimator=None):
+        procedure = Procedure(estimator=estimator, rule=ConstantCatch(catch=0))
+        return CORRECTIONS[13].alters(describe({"stock": stock}), describe(procedure))
+
+    def fitted(estimator):
+        return Stock(name="hake", observations=hake.observations, estimator=estimator)
+
+    laplace = {"method": "laplace"}
+    assert alters(fitted(CatchAtAge()))
+    assert alters(fitted(Tinss()))
+    assert alters(fitted(Production(process_sd=0)))
+    assert alters(fitted(Tinss()).conditioned("posterior").sampled(**laplace))
+    assert alters(hake, Tinss(posterior=laplace))
+    assert alters(fitted(Tinss(posterior=laplace)).conditioned("mode"), Tinss())
+    assert not alters(hake, Tinss())
+    assert not alters(fitted(Production()))
+    assert not alters(fitted(CatchAtAge()).conditioned("mode"))
+    assert not alters(fitted(CatchAtAge()).conditioned("posterior"))
+    assert not alters(load_stock("yellowmouth"))
