@@ -102,6 +102,9 @@ class Procedure(Settings):
             if self.interim is not None:
                 context = for_interim(self.rule, self.interim, observations, context)
                 self._advise(self.interim, None, observations, context, decision)
+            elif context.last_tac or self.fallback != "closed":
+                # A stated TAC may lie outside the range. A closure after a failure stands.
+                decision.tac = self._within_range(context.last_tac)
             return decision
 
         if self.interim is not None:

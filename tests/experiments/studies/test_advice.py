@@ -164,3 +164,27 @@ class LastOfItsTacs:
 
 def test_the_stated_last_tac_replaces_the_one_that_the_procedure_would_have_set(hake):
     assert advise(on_hake(hake, rule=LastOfItsTacs()), last_tac=77, since=2008)["tac"][0] == 77
+
+
+@pytest.mark.parametrize(
+    ("last_tac", "fallback", "expected"),
+    [
+        (3000, "last_tac", 2000),
+        (100, "last_tac", 500),
+        (0, "last_tac", 500),
+        (1200, "last_tac", 1200),
+        (3000, "closed", 2000),
+        (0, "closed", 0),
+    ],
+)
+def test_a_stated_tac_that_is_held_keeps_within_the_floor_and_the_cap(
+    hake, last_tac, fallback, expected
+):
+    held = {"rule": {"kind": "constant_catch", "catch": 1500}, "interval": 3, "fallback": fallback}
+    experiment = Experiment(
+        replicates=1,
+        years=3,
+        operating_models={"om": {"stock": hake}},
+        procedures={"held": held | {"floor": 500, "cap": 2000}},
+    )
+    assert advise(experiment, since=2009, last_tac=last_tac)["tac"].tolist() == [expected]
