@@ -139,6 +139,16 @@ def _is_bundled_hake(stock: Described) -> bool:
     return same_biology and digest.startswith(_HAKE_DATA_AND_PRIORS)
 
 
+def _measures_change_beside_an_interim_rule(model: Described, procedure: Described) -> bool:
+    """Two rules that name no series both follow the same one. A plug-in may follow any."""
+    rule, interim = procedure["rule"], procedure.get("interim")
+    kind = str(rule.get("kind"))
+    if not interim or not (kind == "index_change" or ":" in kind):
+        return False
+    built_in = ":" not in kind and str(interim.get("kind")).startswith("index_")
+    return not (built_in and rule.get("series") == interim.get("series"))
+
+
 CORRECTIONS = (
     Correction(
         "a fit by the robust normal likelihood could end at a false mode",
@@ -189,6 +199,10 @@ CORRECTIONS = (
     Correction(
         "Laplace draws of a model that takes its catch exactly could lie far from the fit",
         _draws_by_laplace,
+    ),
+    Correction(
+        "index_change counted again what an interim rule had followed in another series",
+        _measures_change_beside_an_interim_rule,
     ),
 )
 REVISION = len(CORRECTIONS)

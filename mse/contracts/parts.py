@@ -35,6 +35,8 @@ class Context:
     """The data on which the procedure's own rule last acted."""
     last_interim: Observations | None = None
     """The data on which its interim rule last acted."""
+    interim_factor: float = 1.0
+    """By which the interim rule has moved the TAC since the procedure's own rule last had news."""
     first_indices: Mapping[str, Index] | None = None
     """The indices as they stood at the first decision that had any, once that is past."""
     seed: int = 0

@@ -41,10 +41,15 @@ class Decision:
     """Whether the year is one between assessments."""
     indices: Mapping[str, Index] | None = None
     """Those that had been reported, whether or not a rule acted on them."""
+    had_news: bool = False
+    """Whether the procedure's own rule acted on an observation that it had not seen."""
 
     def next_context(self, context: Context) -> Context:
         """What the procedure will know of its past next year."""
         converged = self.estimate if self.estimate and self.estimate.converged else None
+        factor = 1.0 if self.had_news else context.interim_factor
+        if self.is_interim and self.tac > 0 and context.last_tac > 0:
+            factor *= self.tac / context.last_tac
         return Context(
             year=context.year + 1,
             last_tac=self.tac,
@@ -54,6 +59,7 @@ class Decision:
             last_observations=self.observations or context.last_observations,
             last_assessed=(None if self.is_interim else self.observations) or context.last_assessed,
             last_interim=(self.observations if self.is_interim else None) or context.last_interim,
+            interim_factor=factor,
             first_indices=context.first_indices or self.indices or None,
             seed=context.seed,
         )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Literal, Self, cast
 
 from pydantic import Field, InstanceOf, model_validator
@@ -12,7 +13,7 @@ from mse.contracts.parts import Context, Estimator, Rule, TruthEstimator
 from mse.procedure.checks import checked_advice, checked_estimate
 from mse.procedure.decision import Decision, FitStatus
 from mse.procedure.lag import lagged
-from mse.procedure.news import for_assessment, for_interim
+from mse.procedure.news import for_assessment, for_interim, has_news
 from mse.procedure.reference_points import with_reference_points
 from mse.settings import NonNegative, Positive, Proportion, Settings, Whole
 
@@ -100,22 +101,26 @@ class Procedure(Settings):
         if len(context.tacs) % self.interval:
             decision.is_interim = True
             if self.interim is not None:
-                context = for_interim(self.rule, self.interim, observations, context)
-                self._advise(self.interim, None, observations, context, decision)
+                told = for_interim(self.rule, self.interim, observations, context)
+                self._advise(self.interim, None, observations, context, told, decision)
             elif context.last_tac or self.fallback != "closed":
                 # A stated TAC may lie outside the range. A closure after a failure stands.
                 decision.tac = self._within_range(context.last_tac)
             return decision
 
+        told = context
         if self.interim is not None:
-            context = for_assessment(self.rule, self.interim, self.interval, observations, context)
+            told = for_assessment(self.rule, self.interim, self.interval, observations, context)
+            context = replace(told, last_tac=context.last_tac)
         estimate = self._assess(observations, context, truth, decision) if self.estimator else None
         if not self.feedback:
-            self._advise(self.rule, truth(), observations, context, decision)
+            self._advise(self.rule, truth(), observations, context, told, decision)
         elif not decision.failure:
-            self._advise(self.rule, estimate, observations, context, decision)
+            self._advise(self.rule, estimate, observations, context, told, decision)
         else:
             decision.tac = self._fallback(context)
+        if self.interim is not None and decision.advice is not None:
+            decision.had_news = has_news(self.rule, observations, context)
         return decision
 
     def _assess(
@@ -147,10 +152,12 @@ class Procedure(Settings):
         estimate: Estimate | None,
         observations: Observations,
         context: Context,
+        told: Context,
         decision: Decision,
     ) -> None:
+        """The rule is given `told`. The limits and the fallback go by the real last TAC."""
         try:
-            decision.advice = advice = checked_advice(rule.advise(estimate, observations, context))
+            decision.advice = advice = checked_advice(rule.advise(estimate, observations, told))
         except _FAILURES as error:
             _blame(rule, error, FitStatus.RULE_ERROR, decision)
             decision.tac = self._fallback(context)

@@ -58,3 +58,43 @@ def test_neither_rule_hides_an_observation_from_the_other(rule, interim, expecte
 )
 def test_a_rule_that_is_its_own_interim_acts_once_on_each_observation(rule, expected):
     assert doublings(rule, rule) == expected
+
+
+def tacs_as_the_stock_doubles_yearly(years, **settings):
+    """From 2010 to 2019, with a rule on a survey of these years, and an interim one on another."""
+
+    def survey(years):
+        years = np.array(years)
+        return Index(years=years, values=2.0 ** (years - 2000), cv=np.full(len(years), np.nan))
+
+    data = Observations(
+        years=np.arange(2000, 2020),
+        catch=np.ones((20, 1)),
+        indices={"own": survey(years), "other": survey(range(2000, 2020))},
+    )
+    rules = {"rule": IndexChange(series="own"), "interim": IndexChange(series="other")}
+    procedure, context = (
+        Procedure(**rules, interval=3, **settings),
+        Context.at_first(data.through(2009)),
+    )
+    for year in range(2010, 2020):
+        context = procedure.decide(data.through(year - 1), context).next_context(context)
+    return np.array(context.tacs)
+
+
+@pytest.mark.parametrize(
+    ("years", "expected"),
+    [
+        (range(2000, 2020), range(10)),
+        (range(2000, 2020, 3), range(10)),
+        # With no survey of its own in 2012, the rule holds the TAC, and catches up in 2016.
+        ([2009, 2015, 2018], [0, 1, 2, 2, 3, 4, 6, 7, 8, 9]),
+    ],
+)
+def test_a_change_that_two_series_show_counts_once(years, expected):
+    assert np.log2(tacs_as_the_stock_doubles_yearly(years)) == pytest.approx(list(expected))
+
+
+def test_the_limit_on_change_goes_by_the_tac_that_the_interim_rule_left():
+    tacs = tacs_as_the_stock_doubles_yearly(range(2000, 2020), max_increase=0.5)
+    assert tacs == pytest.approx(1.5 ** np.arange(10))

@@ -8,7 +8,7 @@ from experiments import Results, Stock, load_experiment, load_stock
 from experiments.running import corrections
 from experiments.running.corrections import CORRECTIONS, REVISION, Correction
 from experiments.running.provenance import describe
-from harvest_rules import ConstantCatch, DfoZones
+from harvest_rules import ConstantCatch, DfoZones, IndexChange, IndexSlope
 from mse import InputError, Procedure
 from operating_models import OperatingModel
 
@@ -162,3 +162,18 @@ def test_the_correction_of_laplace_draws_counts_wherever_they_may_have_moved(hak
     assert not alters(fitted(CatchAtAge()).conditioned("mode"))
     assert not alters(fitted(CatchAtAge()).conditioned("posterior"))
     assert not alters(load_stock("yellowmouth"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "interim", "altered"),
+    [
+        (IndexChange(series="b"), IndexChange(series="a"), True),
+        (IndexChange(series="b"), IndexSlope(), True),
+        (IndexChange(series="a"), IndexChange(series="a"), False),
+        (IndexSlope(series="b"), IndexChange(series="a"), False),
+        (IndexChange(series="b"), None, False),
+    ],
+)
+def test_the_correction_of_a_change_counted_twice_needs_two_series(rule, interim, altered):
+    procedure = Procedure(rule=rule, interim=interim, interval=3)
+    assert CORRECTIONS[14].alters({}, describe(procedure)) is altered
