@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from estimators.inference.fit import Fit
@@ -58,4 +59,9 @@ class LikelihoodEstimator(Settings):
         last = last if previous and extends(model, previous) else None
         # Replicates already have a process for each core.
         sample, tuning = draw_sample(model, mode, settings, threads=1, last=last)
-        return replace(Posterior([sample]).estimate, memory=_Memory(mode, tuning))
+        doubts = partial(_doubts, sample.problems, Fit(model, mode))
+        return replace(Posterior([sample]).estimate, doubts=doubts, memory=_Memory(mode, tuning))
+
+
+def _doubts(of_draws: tuple[str, ...], fit: Fit) -> tuple[str, ...]:
+    return (*of_draws, *fit.doubts)

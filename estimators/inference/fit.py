@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,7 @@ class Fit:
             converged=mode.converged,
             on_bound=bounds,
             intervals=self.intervals,
+            doubts=partial(getattr, self, "doubts"),
             memory=mode,
         )
 

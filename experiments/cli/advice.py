@@ -36,6 +36,8 @@ def advice(
         for row in table.to_dict("records"):
             if row["failure"]:
                 tell(f"{row['procedure']} gives no advice: {row['failure']}")
+            if row["doubts"]:
+                tell(f"Warning: in the fit of {row['procedure']}, {row['doubts']}.")
             if row["on_bound"]:
                 tell(
                     f"Warning: the fit of {row['procedure']} rests on a bound of {row['on_bound']}."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from experiments.design.experiment import Experiment
+from experiments.stocks.assessed_stock import cautions_of
 from experiments.stocks.stated_stock import StatedStock
 from mse.errors import InputError
 from mse.metrics.reach import WHAT_FOLLOWS, out_of_reach
@@ -21,6 +22,7 @@ def notices(experiment: Experiment, name: str) -> Iterator[str]:
     model = experiment.operating_models[name]
     first = Replicate(model, Streams(experiment.seed, 0), years=1)
     truth, facts = first.start(ages=False).truth(), facts_of(first)
+    yield from cautions_of(model.stock)
     moved = abs(truth.b0 / facts.first_b0 - 1) > _NOTICEABLE
     if moved or model.reference_years:
         _require_reference_points(experiment, model)

@@ -53,7 +53,9 @@ def warm_up(
             trial.ages.update(replicate.ages)
             replicate.start().truth()
             if (name := cell.operating_model) not in trial.notices:
-                trial.notices[name] = list(notices(experiment, name))
+                # Operating models may share a stock, and so its doubts.
+                told = {each for earlier in trial.notices.values() for each in earlier}
+                trial.notices[name] = [e for e in notices(experiment, name) if e not in told]
         except InputError as error:
             raise InputError(f"operating_models.{cell.operating_model}: {error}") from None
         if plug_ins or sort not in timed:

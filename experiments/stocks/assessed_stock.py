@@ -99,6 +99,12 @@ class AssessedStock:
             return Posterior.pool([each.posterior for each in self.pooled])
         return self.fit.posterior(self.posterior_settings)
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of its fit, or of any that it pools. A plug-in's fit need have none."""
+        fits = (each.fit for each in self.pooled or [self])
+        return tuple(dict.fromkeys(doubt for fit in fits for doubt in getattr(fit, "doubts", ())))
+
     def retrospective(self, peels: int = 5) -> Retrospective:
         """Refit without the last year of data, the last two, and so on, for Mohn's rho."""
         return retrospective(self.estimator, self.observations, self.fit.estimate, peels)
@@ -176,6 +182,13 @@ def _checked(conditioning: Conditioning) -> Conditioning:
         accepted = choices(str(conditioning), get_args(Conditioning))
         raise InputError(f"conditioning cannot be {conditioning!r}. {accepted}")
     return conditioning
+
+
+def cautions_of(stock: object) -> list[str]:
+    """A sentence for each of a stock's doubts, for whoever builds on it."""
+    if not isinstance(stock, AssessedStock):
+        return []
+    return [f"in the fit of {stock.name}, {doubt}." for doubt in stock.doubts]
 
 
 def check(part: object, observations: Observations) -> None:

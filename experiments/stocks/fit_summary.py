@@ -97,11 +97,10 @@ def _of_posterior(stock: AssessedStock) -> dict[str, Any]:
     posterior = stock.posterior
     low, high = posterior.quantile((1 - INTERVAL) / 2), posterior.quantile((1 + INTERVAL) / 2)
     methods = dict.fromkeys(each.posterior_settings.method for each in stock.pooled or [stock])
-    doubts = dict.fromkeys(doubt for each in stock.pooled or [stock] for doubt in each.fit.doubts)
     return {
         "method": ", ".join(methods),
         "converged": posterior.converged,
-        "problems": (*posterior.problems, *doubts),
+        "problems": (*posterior.problems, *stock.doubts),
         "on_bound": posterior.on_bound,
         "quantities": posterior.quantities,
         "intervals": {name: (low[name], high[name]) for name in low},

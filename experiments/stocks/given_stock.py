@@ -43,6 +43,11 @@ class GivenStock(Stock):
         """There is none."""
         raise self._nothing_to_fit()
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the fit that the draws came from, if its summary was kept."""
+        return tuple((self._summary or {}).get("problems", ()))
+
     def stored_summary(self) -> dict[str, Any]:
         """Of the fit that the draws came from, as it was then."""
         if self._summary is None:

@@ -33,6 +33,7 @@ def advise(
     The stock is by default the experiment's own. A procedure that has set the TAC `since` some year
     is run again from then, for its calendar and its memory; by default it begins now, with the last
     catch for its last TAC. Where the fit or the rule failed, `failure` says why and `tac` is NaN.
+    `doubts` are those of the fit that the TAC rests on, which may be an earlier year's.
     """
     import pandas as pd
 
@@ -67,8 +68,13 @@ def advise(
             **_state(estimate),
             "on_bound": ", ".join(getattr(estimate, "on_bound", ())),
             "failure": decision.failure,
+            "doubts": _doubts(context.previous if decision.is_interim else decision.estimate),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("procedure").reset_index()
+
+
+def _doubts(estimate: Estimate | None) -> str:
+    return "; ".join(estimate.doubts()) if estimate and estimate.doubts else ""
 
 
 def _state(estimate: Estimate | None) -> dict[str, float]:

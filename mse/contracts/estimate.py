@@ -57,6 +57,8 @@ class Estimate:
     intervals: Callable[[float], Mapping[str, tuple[float, float]]] | None = None
     """Given a probability, the central intervals of quantities such as "depletion", by name. It is
     called only by studies of coverage, which otherwise use the draws."""
+    doubts: Callable[[], Sequence[str]] | None = None
+    """Gives any reasons to distrust it. It may be slow, and is called only for real advice."""
     memory: object = None
     """Whatever the estimator wants back next time, as `context.previous.memory`."""
 

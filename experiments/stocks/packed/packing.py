@@ -1,6 +1,7 @@
 """Writing a packed stock."""
 
 import shutil
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,7 @@ import tomlkit
 
 from estimators.inference.priors import Prior
 from experiments.files.parts import KIND_OF
+from experiments.stocks.assessed_stock import cautions_of
 from experiments.stocks.fit_summary import strict, summarise
 from experiments.stocks.packed.archive import write_archive
 from experiments.stocks.stock import Stock
@@ -39,6 +41,8 @@ def pack(stock: Stock, folder: str | Path, *, draws: int = 1000) -> Path:
     if stock.estimator is not None and type(stock.estimator) not in KIND_OF:
         raise InputError(f"a fit by {type(stock.estimator).__name__} cannot be packed")
     drawn, real = _draws(stock, draws), stock.observations
+    for caution in cautions_of(stock):
+        warnings.warn(caution, stacklevel=2)
     summary = strict(summarise(stock, posterior=stock.conditioning == "posterior"))
     del summary["stock"]  # It may be a path, which says nothing to whoever is given the draws.
     parts: dict[str, list[Any]] = {
