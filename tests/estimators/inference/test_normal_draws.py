@@ -10,8 +10,8 @@ from estimators import CatchAtAge, Production, Tinss
 from estimators.inference.ridge import Ridge
 from experiments import Stock
 from harvest_rules import DfoZones
-from mse import Context, InputError, Procedure
-from tests.estimators.catch_at_age.self_test import STEEPNESS, M, lognormal, simulate
+from mse import InputError, Procedure
+from tests.estimators.catch_at_age.self_test import STEEPNESS, STOCK, M, lognormal, simulate
 
 CATCH_AT_AGE = CatchAtAge(natural_mortality=M, steepness=STEEPNESS)
 TINSS = Tinss(natural_mortality=M, fmsy={"kind": "lognormal", "median": 0.29, "sd": 0.2})
@@ -24,14 +24,16 @@ CASES = {
         "short",
     ),
     "tinss": (TINSS, "short"),
-    "no process error": (Production(process_sd=0, initial_depletion=1), "index"),
+    "no process error": (Production(process_sd=0, initial_depletion=1), "lighter"),
 }
 
 
 def observed(kind, seed=0):
-    data = simulate(seed, lognormal(0.7), (0.05, 0.3, 0.3)).observations
+    # With no process error, harder fishing gives a fit that only just survives, and has no draws.
+    sd, f = (0.4, 0.2) if kind == "lighter" else (0.7, 0.3)
+    data = simulate(seed, lognormal(sd), (0.05, f, f)).observations
     if kind != "short":
-        return replace(data, ages={}) if kind == "index" else data
+        return data if kind == "all" else replace(data, ages={})
 
     def last_years(series, *fields):
         return replace(series, **{f: getattr(series, f)[-10:] for f in ("years", *fields)})
@@ -75,13 +77,17 @@ def test_depletion_is_not_put_right_at_the_cost_of_b0():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["short surveys", "tinss"])
-def test_the_median_of_the_draws_is_among_the_middle_half_of_those_of_nuts(case):
-    fit = fitted(case)
-    exact = fit.posterior(draws=1000, chains=2, most_effort=1)
-    drawn = fit.posterior(method="laplace", draws=600).quantities
-    for name in ("depletion", "b0"):
-        assert exact.quantile(0.25)[name] < drawn[name] < exact.quantile(0.75)[name]
+@pytest.mark.parametrize(
+    ("case", "by_nuts"),
+    [
+        ("short surveys", [0.1074, 0.1379, 0.1642, 0.1926, 0.2448]),
+        ("tinss", [0.0814, 0.1035, 0.1196, 0.1385, 0.1711]),
+    ],
+)
+def test_draws_have_the_quantiles_of_depletion_that_nuts_gives(case, by_nuts):
+    """Those are of `posterior(chains=2, most_effort=2)`, with effective samples over 1,000."""
+    drawn = fitted(case).posterior(method="laplace", draws=600).draws["depletion"]
+    assert np.quantile(drawn, [0.05, 0.25, 0.5, 0.75, 0.95]) == pytest.approx(by_nuts, rel=0.06)
 
 
 @pytest.mark.slow
@@ -93,7 +99,7 @@ def test_an_operating_models_stocks_took_the_real_catch_and_end_where_the_fit_do
         f = stock.history.fishing_mortality[0] * stock.selectivity[0]
         taken = stock.initial_numbers * weight * f / (M + f) * (1 - np.exp(-M - f))
         assert taken.sum() == pytest.approx(real.total_catch[0])
-    biomass = [(each.numbers * weight * real.biology.maturity).sum() for each in stocks]
+    biomass = [STOCK.spawning_biomass(each.numbers) for each in stocks]
     low, high = fit.intervals(0.5)["spawning_biomass"]
     assert low < np.median(biomass) < high
 
@@ -108,9 +114,7 @@ def test_draws_that_disagree_with_the_fit_count_for_nothing(never_moved):
     with pytest.raises(InputError, match=said):
         stock.draw(np.random.default_rng(0))
     sampled = CatchAtAge(**dict(CATCH_AT_AGE) | {"posterior": {"method": "laplace", "draws": 50}})
-    assert (
-        Procedure(estimator=sampled, rule=DfoZones()).decide(data, Context.at_first(data)).failure
-    )
+    assert Procedure(estimator=sampled, rule=DfoZones()).decide(data).failure
 
 
 def test_hakes_draws_keep_their_skew_and_so_its_stores_stay_valid(hake, request):
