@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.arrays import Floats
+from mse.contracts.estimate import Estimate
 from mse.contracts.fitted_stock import AgeStructuredStock, draw_for
 from mse.contracts.observations import Observations
 from mse.streams import Streams
@@ -131,6 +132,11 @@ def first_observations(model: OperatingModel) -> Observations:
     if not simulated and not recast and not np.isnan(real.catch).any():
         return real
     return Replicate(model, Streams(0, 0), years=1).start().observe()
+
+
+def first_truth(model: OperatingModel) -> Estimate:
+    """A true state like that of the first decision."""
+    return Replicate(model, Streams(0, 0), years=1).start(ages=False).truth()
 
 
 def second_observations(model: OperatingModel) -> Observations:

@@ -20,6 +20,7 @@ class BiomassEstimator(IndexSettings, LikelihoodEstimator):
     """
 
     reads_ages: ClassVar[bool] = False
+    biomass_type: ClassVar[str] = "total"
 
     @abstractmethod
     def _model(self, observations: Observations) -> BiomassDynamics: ...

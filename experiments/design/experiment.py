@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from experiments.design.first_data import check_parts
+from experiments.design.first_data import check_parts, check_true_reference_points
 from experiments.design.grids import expand
 from experiments.design.names import Name
 from experiments.design.overriding import require_settings, with_setting
@@ -26,7 +26,7 @@ from mse.procedure import Procedure
 from mse.settings import Settings, Whole
 from operating_models import OperatingModel
 from operating_models.recruitment.contract import check_years
-from operating_models.replicate import first_observations, second_observations
+from operating_models.replicate import first_observations, first_truth, second_observations
 
 MOST_REPLICATES = 10_000_000
 MOST_YEARS = 5_000
@@ -170,4 +170,6 @@ class Experiment(Questions):
                     require_settings(procedure.estimator, procedure.true_values)
                 where = partial(_PART.format, procedure=name, model=model_name)
                 check_parts(procedure, where, data, second, planned=model.indices)
+                with problems_of(where("reference_points")):
+                    check_true_reference_points(procedure, partial(first_truth, model))
         return self

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from experiments.files.toml_file import problems_of
 from experiments.stocks.assessed_stock import check
+from mse.contracts.estimate import Estimate
 from mse.contracts.observations import Observations
 from mse.contracts.parts import Context
 from mse.errors import InputError
@@ -51,6 +52,18 @@ def check_parts(
             # Its series is chosen at the first decision, of which a plain check knows nothing.
             context = replace(Context.at_first(later), first_indices=seen.indices)
             require("interim", as_seen(later), context)
+
+
+def check_true_reference_points(procedure: Procedure, truth: Callable[[], Estimate]) -> None:
+    """Raise InputError if they are of another biomass than the estimator says that it measures."""
+    estimated = getattr(procedure.estimator, "biomass_type", None)
+    if procedure.reference_points != "true" or estimated is None:
+        return
+    if estimated != (true := truth().biomass_type):
+        raise InputError(
+            f'the estimator measures {estimated} biomass, and "true" reference points are of '
+            f'{true} biomass; give "estimated" or "first", or an estimator with ages'
+        )
 
 
 def _why(waiting: list[str], data: Observations, lag: int) -> str:
