@@ -149,6 +149,14 @@ def _measures_change_beside_an_interim_rule(model: Described, procedure: Describ
     return not (built_in and rule.get("series") == interim.get("series"))
 
 
+def _allocates_by_pope(model: Described, procedure: Described) -> bool:
+    """A stock whose draws are given does not say which equation it has."""
+    stock = model["stock"]
+    by_pope = any(each.get("catch_equation") == "pope" for each in _tables(stock))
+    says = bool(_stated(model)) or any("conditioning" in each for each in _tables(stock))
+    return _allocates(model, procedure) and (by_pope or not says)
+
+
 CORRECTIONS = (
     Correction(
         "a fit by the robust normal likelihood could end at a false mode",
@@ -203,6 +211,10 @@ CORRECTIONS = (
     Correction(
         "index_change counted again what an interim rule had followed in another series",
         _measures_change_beside_an_interim_rule,
+    ),
+    Correction(
+        "under Pope's approximation and an allocation, the search for FMSY stopped too soon",
+        _allocates_by_pope,
     ),
 )
 REVISION = len(CORRECTIONS)

@@ -12,7 +12,7 @@ from mse.arrays import Floats
 from mse.ceilings import HIGHEST_F
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.errors import NoReferencePointError
-from mse.population.equilibrium import Equilibrium
+from mse.population.equilibrium import Equilibrium, selectivity_of
 from mse.population.forecast import AgeForecast
 from operating_models.dynamics.age_years import (
     Breeding,
@@ -125,12 +125,28 @@ class SteadyStock:
         # Where Fcrash lies below the whole grid, the grid moves down to it.
         while not (best := int(np.argmin([loss(f) for f in grid]))) and grid[1] > 0:
             grid = grid / 2**_DOUBLINGS
-        low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        low = grid[max(best - 1, 0)]
+        high = grid[best + 1] if best + 1 < len(grid) else self._highest_beyond(grid[best])
         return float(
             scipy.optimize.minimize_scalar(
                 loss, bounds=(low, high), options={"xatol": 1e-7 * high}
             ).x
         )
+
+    def _highest_beyond(self, last: float) -> float:
+        """Under Pope, fleets that select other ages can add up to more than one alone could take.
+
+        Their limit is the sum at which they take every fish of some age between them.
+        """
+
+        def room(f: float) -> float:
+            return 1 - f * float(selectivity_of(self.equilibrium(f)).max())
+
+        if self.stock.catch_equation != "pope" or last != self.grid[-1]:
+            return last
+        if room(HIGHEST_F) >= 0:
+            return HIGHEST_F
+        return (1 - 1e-9) * float(scipy.optimize.brentq(room, last, HIGHEST_F))
 
     def _shares(self, f: float, allocation: Floats) -> Floats:
         m, selectivity = self.rates.m[0], self.rates.selectivity[0]

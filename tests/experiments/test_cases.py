@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 from typer.testing import CliRunner
 
 from experiments import Results, load_experiment, report, run
@@ -52,6 +53,30 @@ def checked(file):
 def test_an_allocation_between_like_fleets_changes_no_reference_point():
     truth, _ = first(case("allocation-msy-zero"), "shares_of_catch", "fmsy")
     assert (truth.fmsy, truth.msy, truth.bmsy) == pytest.approx((0.003484, 175.013, 23422.9), 2e-4)
+
+
+def test_under_pope_fmsy_is_sought_until_the_fleets_together_take_every_fish_of_an_age():
+    experiment = case("allocation-under-pope")
+    stock = experiment.operating_models["a"].stock.draw(np.random.default_rng(0))
+    (trawl, line), weight = stock.selectivity[:, 0], stock.biology.weight[0, 0]
+
+    def rates(of_trawl):
+        return of_trawl, ((1 - of_trawl * trawl) / line).min()
+
+    def share_of_trawl(of_trawl):
+        taken = np.array(rates(of_trawl))[:, None] * [trawl, line]
+        survival = math.exp(-0.2) * (1 - taken.sum(axis=0))
+        alive = np.append(1, survival[:-1].cumprod())
+        alive[-1] /= 1 - survival[-1]
+        catches = taken @ (alive * weight)
+        return catches[0] / catches.sum()
+
+    # The line takes such old fish that the yield is still rising there.
+    highest = sum(rates(brentq(lambda u: share_of_trawl(u) - 0.02, 0, 0.5)))
+    assert first(experiment, "a", "closed")[0].fmsy == pytest.approx(highest, rel=1e-5)
+    assert (
+        "allows a rate of only" in checked(CASES / "allocation-under-pope/experiment.toml").stdout
+    )
 
 
 def test_a_truth_with_no_b0_is_refused():

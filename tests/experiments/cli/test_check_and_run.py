@@ -19,7 +19,9 @@ def test_check_shows_what_was_understood_and_foresees_the_store(project):
     assert "Index, acoustic_late: 6 years from 1995 to 2007" in shown
     assert 'fmsy = { kind = "lognormal", lower = 0.01, upper = 0.9, median = 0.35' in shown
     assert "2 procedures × 12 replicates × 4 years = 96 simulated years" in shown
-    assert "Warning" not in shown
+    assert re.findall("Warning.*", shown) == [
+        "Warning: in the fit of hake, fmsy owes more to its prior than to the data."
+    ]
     assert not project.out.exists()
 
     project.edit("years = 4", "years = 30")

@@ -177,3 +177,12 @@ def test_the_correction_of_laplace_draws_counts_wherever_they_may_have_moved(hak
 def test_the_correction_of_a_change_counted_twice_needs_two_series(rule, interim, altered):
     procedure = Procedure(rule=rule, interim=interim, interval=3)
     assert CORRECTIONS[14].alters({}, describe(procedure)) is altered
+
+
+@pytest.mark.parametrize(
+    ("case", "model", "altered"),
+    [("allocation-under-pope", "a", True), ("allocation-msy-zero", "shares_of_catch", False)],
+)
+def test_the_correction_of_an_allocated_fmsy_needs_popes_approximation(case, model, altered):
+    experiment = load_experiment(Path(__file__).parents[1] / "cases" / case / "experiment.toml")
+    assert CORRECTIONS[15].alters(describe(experiment.operating_models[model]), {}) is altered
