@@ -4,12 +4,17 @@ A change that makes the same settings give other numbers adds one to the end of 
 a row to docs/upgrading.md. None is ever removed or moved, since stores hold their count.
 """
 
+import hashlib
+import json
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from experiments.running.provenance import ROUNDED
 from experiments.store.chunks import Cell, Chunks
 
 Described = Mapping[str, Any]
+
+_HAKE_DATA_AND_PRIORS, _HAKE_BIOLOGY = "49d56ae1ba10ebc5", "fe6f33b1e743d4e9"
 
 
 class Correction(NamedTuple):
@@ -106,6 +111,52 @@ def _moves_tinss_to_other_weights(model: Described, procedure: Described) -> boo
     return moved and _kind(procedure, "estimator") == "tinss" and "intervals" in procedure["keep"]
 
 
+def _draws_by_laplace(model: Described, procedure: Described) -> bool:
+    """A stock's own estimator may lend its `posterior` to a procedure's."""
+
+    def asks(table: Described | None) -> bool:
+        return ((table or {}).get("posterior") or {}).get("method") == "laplace"
+
+    for stock in (each for each in _tables(model["stock"]) if "conditioning" in each):
+        estimator = stock["estimator"]
+        has_states = estimator.get("kind") == "production" and estimator.get("process_sd") != 0
+        if (stock["conditioning"] == "laplace" or asks(stock)) and not (
+            has_states or _is_bundled_hake(stock)
+        ):
+            return True
+    lent = [each.get("estimator") or {} for each in _tables(model["stock"])]
+    borrows = any(asks(e) and e.get("kind") == _kind(procedure, "estimator") for e in lent)
+    return borrows or asks(procedure.get("estimator"))
+
+
+def _is_bundled_hake(stock: Described) -> bool:
+    """Its draws are known to be as they were. A curve's last bits depend on the processor."""
+    data = dict(stock["observations"])
+    biology = data.pop("biology", None) or {}
+    text = json.dumps([data, biology.get("weight"), stock["estimator"]], sort_keys=True)
+    same_biology = biology.get(ROUNDED, _HAKE_BIOLOGY).startswith(_HAKE_BIOLOGY)
+    digest = hashlib.sha256(text.encode()).hexdigest()
+    return same_biology and digest.startswith(_HAKE_DATA_AND_PRIORS)
+
+
+def _measures_change_beside_an_interim_rule(model: Described, procedure: Described) -> bool:
+    """Two rules that name no series both follow the same one. A plug-in may follow any."""
+    rule, interim = procedure["rule"], procedure.get("interim")
+    kind = str(rule.get("kind"))
+    if not interim or not (kind == "index_change" or ":" in kind):
+        return False
+    built_in = ":" not in kind and str(interim.get("kind")).startswith("index_")
+    return not (built_in and rule.get("series") == interim.get("series"))
+
+
+def _allocates_by_pope(model: Described, procedure: Described) -> bool:
+    """A stock whose draws are given does not say which equation it has."""
+    stock = model["stock"]
+    by_pope = any(each.get("catch_equation") == "pope" for each in _tables(stock))
+    says = bool(_stated(model)) or any("conditioning" in each for each in _tables(stock))
+    return _allocates(model, procedure) and (by_pope or not says)
+
+
 CORRECTIONS = (
     Correction(
         "a fit by the robust normal likelihood could end at a false mode",
@@ -152,6 +203,18 @@ CORRECTIONS = (
     Correction(
         "TINSS's intervals of MSY and FMSY were at other weights than its estimates",
         _moves_tinss_to_other_weights,
+    ),
+    Correction(
+        "Laplace draws of a model that takes its catch exactly could lie far from the fit",
+        _draws_by_laplace,
+    ),
+    Correction(
+        "index_change counted again what an interim rule had followed in another series",
+        _measures_change_beside_an_interim_rule,
+    ),
+    Correction(
+        "under Pope's approximation and an allocation, the search for FMSY stopped too soon",
+        _allocates_by_pope,
     ),
 )
 REVISION = len(CORRECTIONS)

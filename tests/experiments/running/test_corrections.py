@@ -8,7 +8,7 @@ from experiments import Results, Stock, load_experiment, load_stock
 from experiments.running import corrections
 from experiments.running.corrections import CORRECTIONS, REVISION, Correction
 from experiments.running.provenance import describe
-from harvest_rules import ConstantCatch, DfoZones
+from harvest_rules import ConstantCatch, DfoZones, IndexChange, IndexSlope
 from mse import InputError, Procedure
 from operating_models import OperatingModel
 
@@ -140,3 +140,49 @@ def test_the_estimators_corrections_count_where_they_are_fitted(stock, estimator
     procedure = describe(Procedure(estimator=estimator, rule=DfoZones())) | {"keep": keep}
     found = [n for n in (11, 12, 13) if CORRECTIONS[n - 1].alters(model, procedure)]
     assert found == revisions
+
+
+def test_the_correction_of_laplace_draws_counts_wherever_they_may_have_moved(hake):
+    def alters(stock, estimator=None):
+        procedure = Procedure(estimator=estimator, rule=ConstantCatch(catch=0))
+        return CORRECTIONS[13].alters(describe({"stock": stock}), describe(procedure))
+
+    def fitted(estimator):
+        return Stock(name="hake", observations=hake.observations, estimator=estimator)
+
+    laplace = {"method": "laplace"}
+    assert alters(fitted(CatchAtAge()))
+    assert alters(fitted(Tinss()))
+    assert alters(fitted(Production(process_sd=0)))
+    assert alters(fitted(Tinss()).conditioned("posterior").sampled(**laplace))
+    assert alters(hake, Tinss(posterior=laplace))
+    assert alters(fitted(Tinss(posterior=laplace)).conditioned("mode"), Tinss())
+    assert not alters(hake, Tinss())
+    assert not alters(fitted(Production()))
+    assert not alters(fitted(CatchAtAge()).conditioned("mode"))
+    assert not alters(fitted(CatchAtAge()).conditioned("posterior"))
+    assert not alters(load_stock("yellowmouth"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "interim", "altered"),
+    [
+        (IndexChange(series="b"), IndexChange(series="a"), True),
+        (IndexChange(series="b"), IndexSlope(), True),
+        (IndexChange(series="a"), IndexChange(series="a"), False),
+        (IndexSlope(series="b"), IndexChange(series="a"), False),
+        (IndexChange(series="b"), None, False),
+    ],
+)
+def test_the_correction_of_a_change_counted_twice_needs_two_series(rule, interim, altered):
+    procedure = Procedure(rule=rule, interim=interim, interval=3)
+    assert CORRECTIONS[14].alters({}, describe(procedure)) is altered
+
+
+@pytest.mark.parametrize(
+    ("case", "model", "altered"),
+    [("allocation-under-pope", "a", True), ("allocation-msy-zero", "shares_of_catch", False)],
+)
+def test_the_correction_of_an_allocated_fmsy_needs_popes_approximation(case, model, altered):
+    experiment = load_experiment(Path(__file__).parents[1] / "cases" / case / "experiment.toml")
+    assert CORRECTIONS[15].alters(describe(experiment.operating_models[model]), {}) is altered
