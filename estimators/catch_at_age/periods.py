@@ -47,7 +47,7 @@ def lay_out_deviations(
     counted = None
     if by_data or integrated:
         aged = _aged(sources, years, biology)[dates + len(biology.ages)]
-        counted = Measured.by_counts(aged, sd.start)
+        counted = Measured.by_counts(aged, min(sd.start, sd.upper))
     sd_weight = float(len(dates))
     if isinstance(stated, float):
         correction[:] = stated

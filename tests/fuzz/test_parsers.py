@@ -1,5 +1,6 @@
 import pytest
 
+from estimators import CatchAtAge
 from experiments import load_experiment
 from mse import InputError
 from tests.fuzz.parsers import PARSERS, assessment, survives
@@ -22,3 +23,9 @@ def test_a_kind_that_is_no_text_is_refused(tmp_path):
     (tmp_path / "experiment.toml").write_text("[metrics]\nlow = { kind = {} }\n")
     with pytest.raises(InputError, match=r"metrics\.low"):
         load_experiment(tmp_path / "experiment.toml")
+
+
+def test_a_prior_of_the_recruitment_sd_far_beyond_its_bounds_does_not_overflow(hake):
+    prior = {"kind": "lognormal", "median": 999, "sd": 0.4}
+    estimator = CatchAtAge(recruitment_sd=prior, natural_mortality=0.23, steepness=0.8)
+    assert estimator.fit(hake.observations).converged
