@@ -15,7 +15,7 @@ from pydantic import (
 
 from experiments.design.names import Name
 from experiments.design.tuning import Tuning
-from experiments.files.parts import build_as, folder_of
+from experiments.files.parts import build_as, folder_of, plug_in_named
 from mse.errors import InputError, choices
 from mse.metrics.kinds import KINDS, Probability
 from mse.metrics.metric import Metric, UsersMetric
@@ -64,6 +64,11 @@ def _objective(given: Any, info: ValidationInfo) -> Any:
     if isinstance(given, dict) and "metric" in given:
         return given | {"metric": _metric(given["metric"], info)}
     return given
+
+
+def _is_built_in(described: Any) -> bool:
+    is_table = isinstance(described, dict) and "plug_in" not in described
+    return is_table and not plug_in_named("metric", described)
 
 
 class Questions(Settings):
@@ -137,11 +142,11 @@ class Questions(Settings):
 
     @classmethod
     def from_description(cls, described: Mapping[str, Any]) -> Self:
-        """As a store holds them, less what rests on a user's metric, whose code is not there."""
+        """As a store holds them, less what rests on a user's metric, whose code is never run."""
         stored = {name: described[name] for name in cls.model_fields if name in described}
-        metrics = {k: v for k, v in stored.get("metrics", {}).items() if "plug_in" not in v}
+        metrics = {k: v for k, v in stored.get("metrics", {}).items() if _is_built_in(v)}
         objectives = stored.get("objectives", {})
-        objectives = {k: v for k, v in objectives.items() if "plug_in" not in v["metric"]}
+        objectives = {k: v for k, v in objectives.items() if _is_built_in(v["metric"])}
         tuning = {k: v for k, v in stored.get("tuning", {}).items() if v["objective"] in objectives}
         if not set(stored.get("trade_off") or ()) <= {*STANDARD, *metrics, *objectives}:
             del stored["trade_off"]

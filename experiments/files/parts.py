@@ -48,6 +48,17 @@ ROLES = {
 KIND_OF = {cls: kind for role in ROLES.values() for kind, cls in role.kinds.items()}
 
 
+def plug_in_named(role: str, given: Any) -> str:
+    """The kind of a table, if building it would run code that is not ours; otherwise empty.
+
+    Whatever reads data, as against a user's own experiment or stock file, must ask this first.
+    """
+    kind = str(given.get("kind", "") if isinstance(given, dict) else given)
+    if kind in ROLES[role].kinds:
+        return ""
+    return kind if ":" in kind or kind in installed(ROLES[role].entry_points) else ""
+
+
 def folder_of(info: ValidationInfo) -> Path:
     """The folder of the file that is being read; from Python, the working folder."""
     return Path((info.context or {}).get("folder", "."))

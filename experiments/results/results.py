@@ -12,6 +12,7 @@ from experiments.design.grids import label
 from experiments.design.questions import REFERENCE_SET, Questions
 from experiments.design.tuning import search
 from experiments.files.displayed import Displayed
+from experiments.files.toml_file import problems_of
 from experiments.results import errors as estimation
 from experiments.results.calibration import shortcut_settings
 from experiments.results.doubtful_status import status_cautions
@@ -45,15 +46,14 @@ class Results(Displayed):
         self._store = Store(path)
         self.path = self._store.path
         self._given = experiment is not None
-        self.questions = experiment or Questions.from_description(self.settings)
+        self.questions = experiment or self._stored_questions()
 
     @cached_property
     def dataset(self) -> "xr.Dataset":
         """Every variable, read when it is used. Where `complete` is false, ignore the others."""
         import xarray as xr
 
-        store = self._store.chunks.place.zarr_store().with_read_only(True)
-        return xr.open_zarr(store, chunks=None, consolidated=True)
+        return xr.open_zarr(self._store.vetted(), chunks=None, consolidated=True, zarr_format=3)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -170,6 +170,15 @@ class Results(Displayed):
 
     def __repr__(self) -> str:
         return f"<Results at {self.path}: {size_of(self.settings)}>"
+
+    def _stored_questions(self) -> Questions:
+        with problems_of(self.path):
+            try:
+                return Questions.from_description(self.settings)
+            except (AttributeError, KeyError, TypeError):
+                raise InputError(
+                    "its metrics and objectives are not as a run writes them"
+                ) from None
 
     @cached_property
     def _cautions(self) -> list[str]:

@@ -14,7 +14,7 @@ from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
 from experiments.importers.formats import OutputFormat, find_output, is_assessment, read_assessment
 from experiments.stocks.assessed_stock import Conditioning
 from experiments.stocks.given_stock import GivenStock
-from experiments.stocks.packed.reading import read_packed
+from experiments.stocks.packed.reading import open_packed, read_packed
 from experiments.stocks.stated_stock import read_stated
 from experiments.stocks.stock import Stock
 from experiments.stocks.stock_data import BiologySettings, DataSettings, read_observations
@@ -63,8 +63,11 @@ def load_stock(
     variant: str | None = None,
     to_fit: bool = False,
 ) -> Stock:
-    """Read a bundled stock by name; or a stock file, a saved fit, a Stock Synthesis folder or
-    an Awatea file, relative to `folder`; or the tables of a stock file.
+    """Read a bundled stock by name; or a stock file, a saved fit, a packed stock, a Stock
+    Synthesis folder or an Awatea file, relative to `folder`; or the tables of a stock file.
+
+    A folder never runs code, nor does a file with `draws`. Other files and tables run the plug-ins
+    that they name.
 
     A variant of a stock file can also be named after an @, as in "hake@lrgs".
     A Stock Synthesis folder is read by its Report.sso, unless the stock is wanted `to_fit`.
@@ -82,6 +85,10 @@ def load_stock(
         from experiments.stocks.saved_fit.reading import open_fit
 
         return open_fit(path, Stock, name=str(stock))
+    if (path / "draws.npz").is_file() and (packed := path / "stock.toml").is_file():
+        tables = read_toml(packed)
+        with problems_of(packed):
+            return open_packed(str(stock), tables, packed)
     if not (to_fit and path.is_dir()) and (output := find_output(path)):
         return _fitted_elsewhere(str(stock), *output)
     if is_assessment(path):
@@ -89,9 +96,12 @@ def load_stock(
         with problems_of(path):
             return _assessed(str(stock), observations, Assessed(estimator=table))
     tables = read_toml(path)
+    is_packed = "draws" in tables
     with problems_of(path if variant is None else f"{path}, variant {variant}"):
         if variant is not None:
             tables, stock = with_variant(tables, variant), f"{stock}@{variant}"
+        if is_packed:
+            return open_packed(str(stock), tables, path)
         return _from_tables(str(stock), tables, path.parent)
 
 

@@ -10,6 +10,7 @@ import zarr
 from numpy.typing import NDArray
 from zarr.storage import StorePath
 
+from experiments.files.toml_file import problems_of
 from experiments.store.layout import (
     CELL,
     FORMAT,
@@ -19,6 +20,7 @@ from experiments.store.layout import (
     Layout,
 )
 from experiments.store.place import Place, is_storage_error, patiently
+from experiments.store.vetting import vet
 from mse.errors import InputError
 
 ROOT = "zarr.json"
@@ -52,6 +54,8 @@ def read_root(place: Place) -> dict[str, Any] | None:
             f"{place} has format version {version}, and this fishmse reads up to version "
             f"{FORMAT_VERSION}; upgrade to a newer fishmse to open it"
         )
+    with problems_of(str(place)):
+        vet(root)
     return root
 
 

@@ -1,5 +1,6 @@
 """Reading a results store, a few replicates at a time, so that memory does not grow with them."""
 
+import json
 import os
 from collections.abc import Iterator
 from functools import cache
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from experiments.store.chunks import Cell, Chunks, read_root
 from experiments.store.place import is_storage_error, locate
+from experiments.store.vetting import VettedStore
 from mse.errors import InputError, choices
 from mse.metrics.trajectories import Trajectories
 
@@ -36,6 +38,11 @@ class Store:
         self.operating_models, self.procedures = layout.operating_models, layout.procedures
         self.variables = layout.variables
         self.settings: dict[str, Any] = self.chunks.attributes["experiment"]
+
+    def vetted(self) -> VettedStore:
+        """The store as it now is, for zarr and xarray."""
+        place = self.chunks.place
+        return VettedStore(place.zarr_store(), json.dumps(read_root(place)).encode())
 
     def projection(self, operating_model: str) -> range:
         """The projected years."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator
 
-from experiments.files.parts import build_part
+from experiments.files.parts import build_part, plug_in_named
 from experiments.stocks.fit_summary import with_nan
 from experiments.stocks.given_stock import GivenStock
 from experiments.stocks.packed.archive import Archive
@@ -35,6 +36,19 @@ class PackedFile(Settings):
     """The real catch, and any of the fit's series, in place of simulated ones."""
     estimator: Annotated[Any, BeforeValidator(build_part)] = None
     """The fixed values and priors for a procedure's estimator of this kind."""
+
+
+def open_packed(name: str, tables: Mapping[str, Any], path: Path) -> GivenStock:
+    """A packed stock's own file. It is data from anyone, so a plug-in that it names is left out."""
+    if kind := plug_in_named("estimator", tables.get("estimator", {})):
+        tables = {key: each for key, each in tables.items() if key != "estimator"}
+        warnings.warn(
+            f"{path} names the estimator {kind}. A packed stock runs no code, so no procedure "
+            "takes settings from that table. If you trust the code, write the stock's tables in "
+            'your own experiment: stock = { draws = "...", estimator = { kind = "..." } }.',
+            stacklevel=1,
+        )
+    return read_packed(name, tables, path.parent)
 
 
 def read_packed(name: str, tables: Mapping[str, Any], folder: Path) -> GivenStock:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 import zarr
 from pydantic import ValidationError
+from zarr.storage import LocalStore
 
 from estimators import KINDS, PosteriorSettings
 from estimators.inference.snapshot import Snapshot, restore
@@ -15,6 +16,7 @@ from experiments.stocks.assessed_stock import AssessedStock
 from experiments.stocks.saved_fit.layout import FORMAT, FORMAT_VERSION
 from experiments.stocks.saved_fit.migration import settings_of_format_1, tuned_of_format_1
 from experiments.stocks.saved_fit.plain import from_plain
+from experiments.store.vetting import VettedStore
 from mse.errors import InputError
 
 Opened = TypeVar("Opened", bound=AssessedStock)
@@ -24,7 +26,7 @@ def open_fit(path: Path, cls: type[Opened], *, name: str) -> Opened:
     """A stock of this class, whose mode and draws are the saved ones."""
     with problems_of(path):
         try:
-            root: Any = zarr.open_group(path, mode="r")
+            root: Any = zarr.open_group(VettedStore(LocalStore(path)), mode="r", zarr_format=3)
             _require_known_format(dict(root.attrs))
             groups = [root[f"fits/{number}"] for number in range(len(root["fits"]))]
             parts = [_read_part(group, cls, root.attrs, alone=len(groups) == 1) for group in groups]
