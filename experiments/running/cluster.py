@@ -8,15 +8,22 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import dask
-from distributed import Client, LocalCluster, SchedulerPlugin
+from distributed import Client, SchedulerPlugin, SpecCluster
 
 from experiments.running import processes
 from experiments.running.errors import UnfinishedRunError
 from experiments.running.job import Terms
+from experiments.running.private import PrivateScheduler, new_key, security
 from mse.errors import InputError
 
 _SECONDS_TO_CONNECT = 10
 _FALSE_STARTS_ALLOWED = 5
+_SCHEDULER_SETTINGS: dict[str, Any] = {
+    # After a laptop has slept, its workers look long silent, but are well.
+    "distributed.scheduler.worker-ttl": None,
+    # No page is served, so none need be imported.
+    "distributed.scheduler.http.routes": [],
+}
 
 
 class Cluster:
@@ -69,10 +76,10 @@ class OwnCluster(Cluster):
 
     outlives_the_run = False
 
-    def __init__(self, client: Client, scheduler: Any, scratch: str) -> None:
+    def __init__(self, client: Client, scheduler: Any, key: dict[str, str], scratch: str) -> None:
         super().__init__(client)
-        self._address = scheduler.address
-        self._scratch, self._deaths = scratch, 0
+        self._orders = {"scheduler": scheduler.address, "key": key, "local_directory": scratch}
+        self._deaths = 0
         self._workers: list[processes.WorkerProcess] = []
         self._joined = _Joined()
         scheduler.add_plugin(self._joined)
@@ -81,7 +88,7 @@ class OwnCluster(Cluster):
         """Start more, without waiting for them."""
         while len(self._workers) < workers:
             self._workers.append(processes.start())
-            self._workers[-1].connect(self._address, self._scratch)
+            self._workers[-1].connect(self._orders)
 
     def threads(self) -> int:
         """With those that are still starting."""
@@ -108,24 +115,22 @@ class OwnCluster(Cluster):
 
 @contextmanager
 def own_cluster(workers: int) -> Iterator[OwnCluster]:
-    """All of it listens on loopback alone."""
+    """All of it listens on loopback alone, and admits only this run."""
     with ExitStack() as stack:
         stack.enter_context(processes.head_start(workers))
         scratch = tempfile.TemporaryDirectory(prefix="fishmse-", ignore_cleanup_errors=True)
         stack.enter_context(scratch)
-        # After a laptop has slept, its workers look long silent, but are well.
-        with dask.config.set({"distributed.scheduler.worker-ttl": None}):
-            scheduler = LocalCluster(
-                n_workers=0,
-                host="127.0.0.1",
-                protocol="tcp://",
-                dashboard_address="127.0.0.1:0",
+        key = new_key()
+        with dask.config.set(_SCHEDULER_SETTINGS):
+            scheduler = SpecCluster(
+                scheduler={"cls": PrivateScheduler, "options": {"key": key}},
+                security=security(key),
                 silence_logs=logging.CRITICAL,
             )
         stack.enter_context(scheduler)
         client = Client(scheduler, set_as_default=False)
         stack.callback(client.close)
-        cluster = OwnCluster(client, scheduler.scheduler, scratch.name)
+        cluster = OwnCluster(client, scheduler.scheduler, key, scratch.name)
         stack.callback(cluster.end)
         cluster.grow_to(workers)
         yield cluster

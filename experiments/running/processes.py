@@ -8,7 +8,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -26,6 +26,7 @@ _SETTINGS = {
     "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
     "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__GIL__ENABLED": "False",
     "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+    "DASK_DISTRIBUTED__WORKER__HTTP__ROUTES": "[]",
 }
 
 _early: list["WorkerProcess"] = []
@@ -44,9 +45,8 @@ class WorkerProcess:
             env=os.environ | _ONE_THREAD | _SETTINGS,
         )
 
-    def connect(self, scheduler: str, scratch: str) -> None:
-        """Send it to work."""
-        orders = {"scheduler": scheduler, "scratch": scratch}
+    def connect(self, orders: Mapping[str, object]) -> None:
+        """Send it to work. The run's key goes by the pipe, where no other user can see it."""
         assert self._process.stdin
         with suppress(OSError):  # It has died already, which `alive` will tell.
             self._process.stdin.write(json.dumps(orders).encode() + b"\n")

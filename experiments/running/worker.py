@@ -9,7 +9,7 @@ import signal
 import sys
 import threading
 from importlib import import_module
-from typing import TextIO
+from typing import Any, TextIO
 
 
 def main() -> None:
@@ -29,7 +29,7 @@ def main() -> None:
     orders = json.loads(line)
     gc.freeze()
     gc.enable()
-    asyncio.run(_serve(orders["scheduler"], orders["scratch"]))
+    asyncio.run(_serve(orders))
     os._exit(0)
 
 
@@ -39,19 +39,12 @@ def _end_with(pipe: TextIO) -> None:
     os._exit(0)
 
 
-async def _serve(scheduler: str, scratch: str) -> None:
-    from distributed import Worker
+async def _serve(orders: dict[str, Any]) -> None:
+    from experiments.running.private import PrivateWorker
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    async with Worker(
-        scheduler,
-        nthreads=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        local_directory=scratch,
-        # It holds no results, so it has nothing to spill and no reason to pause.
-        memory_limit=0,
-    ) as worker:
+    # It holds no results, so it has nothing to spill and no reason to pause.
+    async with PrivateWorker(**orders, nthreads=1, memory_limit=0) as worker:
         await worker.finished()
 
 
