@@ -17,8 +17,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from mse.arrays import Floats, Ints
-from mse.kernels.cache import cached_under, fingerprint
-from mse.kernels.jit import OPTIONS, kernel
+from mse.kernels.jit import c_function, kernel
 
 Likelihood = Callable[[Floats, Floats, Any], float]
 """A kernel (values, d_values, data) that returns −ln L and adds its gradient to d_values."""
@@ -61,7 +60,7 @@ def evaluate(bound: BoundLikelihood, values: Floats, d_values: Floats) -> float:
 
 @cache
 def _packer(likelihood: Any) -> Any:
-    """Cached with the likelihood: numba's index names the data's classes, which may move."""
+    """Cached with the likelihood, whose fingerprint covers the classes of its data."""
     packer: Any = kernel(_pack)
     packer.fingerprint = f"{likelihood.fingerprint}-{packer.fingerprint}"
     return packer
@@ -83,8 +82,7 @@ def _entry(likelihood: Any, data_type: Any) -> Any:
 
     enter.__qualname__ = f"enter_{likelihood.__name__}"
     signature = numba.float64(*map(numba.types.CPointer, (_VECTOR, _VECTOR, data_type)))
-    with cached_under(f"{likelihood.fingerprint}-{fingerprint(_entry)}"):
-        return numba.cfunc(signature, _nrt=False, **OPTIONS)(enter)
+    return c_function(enter, signature)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

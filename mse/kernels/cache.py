@@ -2,16 +2,24 @@
 
 import hashlib
 import os
+import pickle
+import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import uuid
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
 import platformdirs
-from numba.core.compiler_lock import global_compiler_lock
+from numba.core import serialize
+from numba.core.compiler import CompileResult
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 _fingerprints: dict[str, str] = {}
 
@@ -37,16 +45,69 @@ def fingerprint(function: Callable[..., Any]) -> str:
     return _fingerprints[module]
 
 
-@contextmanager
-def cached_under(name: str) -> Iterator[None]:
-    """Functions that numba is given meanwhile keep their code in a folder of this name."""
-    # The folder is one setting for all threads. A lock of our own could deadlock with numba's.
-    with global_compiler_lock:
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_ROOT / name)
+class KernelCache:
+    """Takes the place of numba's cache for one function. No fault of the disk costs more than time.
+
+    numba numbers its files in an index with no lock, so that processes which share a folder can
+    load each other's code, and it trusts what it reads. Here a file is named for all that decides
+    its code, and begins with a checksum. One that is not sound is compiled and written again.
+    """
+
+    def __init__(self, function: Callable[..., Any], folder: str) -> None:
+        self.cache_path, self._function = _ROOT / folder, function
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """None if it must be compiled."""
+        context.refresh()
         try:
-            yield
-        finally:
-            numba.config.CACHE_DIR = users_folder
+            content = self._file(signature, context.codegen()).read_bytes()
+            checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if checksum != hashlib.sha256(pickled).digest():
+                return None
+            kept_for, code = pickle.loads(pickled)
+        except (OSError, ImportError, AttributeError):  # The last two, if a class has moved.
+            return None
+        return CompileResult._rebuild(context, *code) if kept_for == signature else None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Several processes may do this at once."""
+        if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
+            return
+        file = self._file(signature, compiled.codegen)
+        pickled = serialize.dumps((signature, compiled._reduce()))
+        draft = file.with_name(f"{uuid.uuid4().hex}.partial")
+        try:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(hashlib.sha256(pickled).digest() + pickled)
+            draft.replace(file)
+        except OSError as error:
+            # Windows refuses to replace a file that another process wrote and is reading.
+            if not (isinstance(error, PermissionError) and sys.platform == "win32"):
+                _say_not_kept(error.strerror)
+            with suppress(OSError):
+                draft.unlink()
+
+    def _file(self, signature: Any, processor: Any) -> Path:
+        function, code = self._function, self._function.__code__
+        enclosed = [each.cell_contents for each in function.__closure__ or ()]
+        key = (
+            (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__),
+            processor.magic_tuple(),
+            (code.co_filename, code.co_firstlineno, function.__module__, function.__qualname__),
+            [getattr(each, "fingerprint", None) or repr(each) for each in enclosed],
+            signature,
+        )
+        name = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
+        return self.cache_path / f"{code.co_name.strip('<>')}-{name}.kernel"
+
+
+@cache
+def _say_not_kept(cause: str) -> None:
+    warnings.warn(
+        f"compiled code cannot be kept in {_ROOT} ({cause}), so each process compiles its own. "
+        "Make room there, or name another folder in NUMBA_CACHE_DIR.",
+        stacklevel=1,
+    )
 
 
 @cache
@@ -63,8 +124,9 @@ def _writable_root() -> Path:
         tempfile.TemporaryFile(dir=root).close()
     except OSError:
         # Through the environment, so that worker processes share it.
-        os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="fishmse-")
-        return Path(os.environ["NUMBA_CACHE_DIR"]) / "fishmse"
+        with suppress(OSError):
+            os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="fishmse-")
+            return Path(os.environ["NUMBA_CACHE_DIR"]) / "fishmse"
     return root
 
 

@@ -6,15 +6,15 @@ from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import ccallback, event
 
-from mse.kernels.cache import cached_under, fingerprint
+from mse.kernels.cache import KernelCache, fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Division by zero gives infinity, as in NumPy, and a search steps back from it. There is no
 # fast-math flag, so NaN can be tested for, and sums run in the order in which they are written.
-OPTIONS = {"error_model": "numpy", "cache": True}
+_OPTIONS = {"error_model": "numpy"}
 
 
 class Kernel:
@@ -26,7 +26,7 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         update_wrapper(self, function)
-        self._function, self._options = function, {**OPTIONS, "no_cfunc_wrapper": True, **options}
+        self._function, self._options = function, {**_OPTIONS, "no_cfunc_wrapper": True, **options}
         self.fingerprint = fingerprint(function)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -37,16 +37,19 @@ class Kernel:
 
     @cached_property
     def _for_python(self) -> Any:
-        with cached_under(self.fingerprint):
-            return numba.njit(**self._options | {"forceinline": False})(self._function)
+        return self._dispatcher(self.fingerprint, forceinline=False)
 
     @cached_property
     def _numba_type_(self) -> Any:
         """What numba asks of an object that compiled code refers to."""
-        with cached_under(f"{self.fingerprint}-inner"):
-            inner = numba.njit(no_cpython_wrapper=True, **self._options)(self._function)
+        inner = self._dispatcher(f"{self.fingerprint}-inner", no_cpython_wrapper=True)
         self._inner = inner  # The type holds only a weak reference to it.
         return numba.typeof(inner)
+
+    def _dispatcher(self, folder: str, **options: bool) -> Any:
+        dispatcher = numba.njit(**self._options | options)(self._function)
+        dispatcher._cache = KernelCache(self._function, folder)
+        return dispatcher
 
 
 def kernel(function: Function) -> Function:
@@ -74,6 +77,15 @@ def allocating_kernel(function: Function) -> Function:
 def threaded_kernel(function: Function) -> Function:
     """Like `allocating_kernel`, for a long call during which other threads should run."""
     return cast(Function, Kernel(function, _nrt=True, forceinline=False, nogil=True))
+
+
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """Like `kernel`, but compiled at once, for callers that have only its `address`."""
+    form = signature.args, signature.return_type
+    compiled = ccallback.CFunc(function, form, locals={}, options={**_OPTIONS, "_nrt": False})
+    compiled._cache = KernelCache(function, fingerprint(function))
+    compiled.compile()
+    return compiled
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 """Compiled code is found again by the next process, unless anything in it has changed."""
 
 import os
+import shutil
 import subprocess
 import sys
 
+import llvmlite.binding
 import pytest
 
 pytestmark = pytest.mark.slow
@@ -52,11 +54,11 @@ def package(tmp_path):
     return folder
 
 
-def run(package, cache):
+def run(package, cache, program="outer.py", **environment):
     temporary = dict.fromkeys(("TMPDIR", "TEMP"), str(package.parent))
     done = subprocess.run(
-        [sys.executable, "-B", package / "outer.py"],
-        env=os.environ | temporary | {"NUMBA_CACHE_DIR": str(cache)},
+        [sys.executable, "-B", package / program],
+        env=os.environ | temporary | {"NUMBA_CACHE_DIR": str(cache)} | environment,
         capture_output=True,
         text=True,
     )
@@ -78,3 +80,58 @@ def test_the_cache_is_outside_the_package_and_follows_kernels_and_constants(pack
 
 def test_a_cache_that_cannot_be_written_costs_only_time(package):
     assert run(package, package / "rates.py" / "cache") == "compiled 5.0"
+
+
+def kept(cache):
+    return sorted(path for path in cache.rglob("*") if path.is_file())
+
+
+def flip_a_bit(content):
+    middle = len(content) // 2
+    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda _: b"", lambda whole: whole[:-99], flip_a_bit], ids=["empty", "cut", "bit"]
+)
+def test_a_damaged_cache_mends_itself(package, tmp_path, damage):
+    run(package, cache := tmp_path / "cache")
+    for file in kept(cache):
+        file.write_bytes(damage(file.read_bytes()))
+    assert [run(package, cache), run(package, cache)] == ["compiled 5.0", "5.0"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files")
+def test_a_full_disk_costs_only_time_and_is_told_once(package, tmp_path):
+    full = "import resource, sys\nresource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
+    (package / "outer.py").write_text(f"{full}sys.stderr = sys.stdout\n{FILES['outer.py']}")
+    said = run(package, cache := tmp_path / "cache")
+    assert said.endswith("5.0")
+    assert said.count("compiled code cannot be kept in") == 1
+    assert kept(cache) == []
+
+
+def test_processors_that_share_a_folder_never_load_each_others_code(package, tmp_path):
+    """Each begins with an empty folder, as two that start together do, and then they are merged."""
+    generic = {"NUMBA_CPU_NAME": "generic"}
+    native = {"NUMBA_CPU_NAME": llvmlite.binding.get_host_cpu_name(), "NUMBA_CPU_FEATURES": ""}
+    if native["NUMBA_CPU_NAME"] == "generic":
+        pytest.skip("LLVM does not know this processor")
+    folders = tmp_path / "native", tmp_path / "generic"
+    run(package, folders[0], **native)
+    run(package, folders[1], **generic)
+    names = [{file.relative_to(each) for file in kept(each)} for each in folders]
+    assert not names[0] & names[1]
+    shutil.copytree(*folders, dirs_exist_ok=True)
+    assert [run(package, folders[1], **each) for each in (native, generic)] == ["5.0", "5.0"]
+
+
+def test_nor_does_one_type_of_argument_get_anothers_code(package, tmp_path):
+    (package / "real.py").write_text("import outer")
+    run(package, floats := tmp_path / "floats", program="real.py")
+    (package / "whole.py").write_text("import outer\nprint(outer.answer(2))")
+    run(package, both := tmp_path / "both", program="whole.py")
+    (of_floats,) = floats.rglob("answer-*")
+    (of_integers,) = (each for each in both.rglob("answer-*") if each.name != of_floats.name)
+    shutil.copy(of_floats, of_integers)
+    assert run(package, both, program="whole.py").split() == ["5.0", "9.0"]
