@@ -8,12 +8,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import dask
+from dask.utils import parse_timedelta
 from distributed import Client, SchedulerPlugin, SpecCluster
 
 from experiments.running import processes
 from experiments.running.errors import UnfinishedRunError
 from experiments.running.job import Terms
 from experiments.running.private import PrivateScheduler, new_key, security
+from experiments.running.standstill import Standstill
 from mse.errors import InputError
 
 _SECONDS_TO_CONNECT = 10
@@ -41,13 +43,41 @@ class Cluster:
                 return sum(self.client.nthreads().values())
         raise UnfinishedRunError("the connection to the scheduler was lost")
 
+    def hindrance(self) -> str:
+        """What keeps tasks from running, as far as the scheduler knows; empty if nothing does."""
+        scheduler: Any = self.client.scheduler
+        try:
+            workers = self.client.nthreads()
+            paused = workers.keys() - self.client.sync(scheduler.ncores_running).keys()
+        except (OSError, AttributeError):  # The scheduler is gone, which `threads` will tell.
+            return ""
+        if not workers:
+            return "The cluster has no worker, and the run waits for one."
+        if paused:
+            return (
+                f"Workers that dask has paused: {len(paused):,} of {len(workers):,}. It does so "
+                "when their memory runs short. Give each 2 GB, and run again to resume."
+            )
+        return ""
+
+    def target_duration(self) -> float:
+        """The seconds in which an adaptive cluster aims to do what it can see; otherwise zero."""
+        # A cluster that is known only by its address may be adaptive.
+        adaptive = getattr(self.client.cluster, "_adaptive", True)
+        if adaptive is None:
+            return 0.0
+        usual = dask.config.get("distributed.adaptive.target-duration")
+        return float(parse_timedelta(getattr(adaptive, "target_duration", usual)))
+
     def admit(self, terms: Terms, tell: Callable[[str], None]) -> None:
         """Wait for a worker, and refuse the cluster if any is unfit. Tasks check later ones."""
         if not self.threads():
             tell("Waiting for a worker to join the cluster.")
             # A task, because an adaptive cluster starts no worker until it has one.
             waiting = self.client.submit(int, pure=False)
+            standstill = Standstill(self.hindrance)
             while not waiting.done() and not self.threads():
+                standstill.look()
                 time.sleep(0.2)
         answers = self.client.run(terms.unmet, on_error="return")
         unfit = [

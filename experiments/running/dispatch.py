@@ -12,10 +12,10 @@ from distributed import Future, KilledWorker
 from experiments.running.cluster import Cluster
 from experiments.running.errors import BlockLostError, UnfinishedRunError
 from experiments.running.job import Job, Task, perform
+from experiments.running.standstill import Standstill
+from experiments.running.window import Window
 
 _SECONDS_BETWEEN_LOOKS = 0.5
-# With more waiting than running, no worker idles and an adaptive cluster sees a reason to grow.
-_TASKS_PER_THREAD, _SPARE_TASKS = 2, 4
 _KILLS_ALLOWED = 10
 
 
@@ -42,10 +42,12 @@ def dispatch(
         client.register_plugin(job, name=name)
     try:
         threads, next_look = 0, 0.0
+        window, standstill = Window(), Standstill(cluster.hindrance)
         while True:
             if (now := time.monotonic()) > next_look:
                 threads, next_look = cluster.threads(), now + _SECONDS_BETWEEN_LOOKS
-            while len(pending) < _TASKS_PER_THREAD * threads + _SPARE_TASKS:
+            room = window.size(threads, cluster.target_duration())
+            while len(pending) < room:
                 if (task := next(tasks, None)) is None:
                     break
                 submit(task)
@@ -54,6 +56,7 @@ def dispatch(
             try:
                 future = ended.get(timeout=_SECONDS_BETWEEN_LOOKS)
             except queue.Empty:
+                standstill.look()
                 continue
             task = pending.pop(future)
             if future.cancelled():
@@ -61,7 +64,10 @@ def dispatch(
             # No result is fetched, for its worker may by now be stuck in the next task, or dead.
             error = future.exception() if future.status == "error" else None
             future.release()
+            if error is None:
+                window.note_finished()
             if error is None or isinstance(error, BlockLostError):
+                standstill.end()
                 on_end(task, error.args[0] if error else {})
             elif not isinstance(error, KilledWorker):
                 raise error
