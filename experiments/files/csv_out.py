@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments.files.whole_file import require_folder
+from experiments.files.whole_file import require_folder, whole_file
 from mse.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,10 +27,8 @@ def require_room(path: Path) -> None:
 def write_csv(table: "DataFrame", path: Path) -> None:
     """Without an index."""
     text = as_csv(table)
-    try:
-        path.write_text(text, encoding=encoding_for(text))
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    with whole_file(path, require_room) as draft:
+        draft.write_text(text, encoding=encoding_for(text))
 
 
 def encoding_for(text: str) -> str:

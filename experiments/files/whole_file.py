@@ -1,10 +1,12 @@
 """Writing a file that appears whole or not at all."""
 
-import tempfile
+import shutil
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from experiments.files.syncing import sync, sync_names
 from mse.errors import InputError
 
 
@@ -15,12 +17,26 @@ def require_folder(path: Path) -> None:
 
 
 @contextmanager
+def workspace(path: Path) -> Iterator[Path]:
+    """A passing folder beside a path, in which to make what will take that path."""
+    # Not by tempfile, whose folders are private: on Windows what is moved out of one stays so.
+    folder = path.with_name(f".fishmse-{uuid.uuid4().hex[:12]}")
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+        sync_names(path.parent)
+
+
+@contextmanager
 def whole_file(path: Path, require_room: Callable[[Path], None]) -> Iterator[Path]:
     """A draft to write, which takes the path if all goes well and there is still room."""
     try:
-        with tempfile.TemporaryDirectory(prefix=".fishmse-", dir=path.resolve().parent) as folder:
-            yield Path(folder, "draft")
+        with workspace(path.resolve()) as folder:
+            yield (draft := folder / "draft")
+            sync(draft)
             require_room(path)
-            Path(folder, "draft").replace(path.resolve())
+            draft.replace(path.resolve())
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None

@@ -13,8 +13,8 @@ from experiments.reports.pages.study_page import study_page
 from experiments.results.results import Results
 from experiments.stocks.stock import Stock
 from experiments.stocks.stock_file import load_stock
-from experiments.store.chunks import read_root
 from experiments.store.place import locate
+from experiments.store.root import read_root
 from experiments.studies.projection import Policy
 from mse.errors import InputError
 

@@ -55,7 +55,7 @@ class Terms(NamedTuple):
         try:
             if not lease.held():
                 return f"it does not see the store {lease.place}; {advice}"
-            lease.place.write(f"{lease.key}-{socket.gethostname()}-{os.getpid()}", b"")
+            lease.place.jot(f"{lease.key}-{socket.gethostname()}-{os.getpid()}", b"")
         except Exception as error:
             return f"it cannot write to the store {lease.place} ({error}); {advice}"
         return ""

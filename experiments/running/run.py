@@ -38,6 +38,7 @@ from experiments.store.arranging import arrange, existing
 from experiments.store.chunks import Cell, Chunks, DamagedError
 from experiments.store.lease import Lease, LeaseLostError, lease
 from experiments.store.place import is_storage_error, locate
+from experiments.store.root import root_is_damaged
 from mse.errors import InputError
 
 # A worker takes about this long to start, so less work than this is not worth another.
@@ -65,9 +66,10 @@ def fill_store(
 
     with ExitStack() as stack:
         try:
-            existing(place)  # Before a lease is left in what may be someone's folder.
+            # Before a lease is left in what may be someone's folder.
+            existing(place, overwrite=overwrite)
             held = stack.enter_context(lease(place, tell))
-            old = None if overwrite else existing(place)
+            old = existing(place, overwrite=overwrite)
             wanting = _take_stock(experiment, described, old, tell)
             attributes = attributes_for(old, described)
             if old and not wanting:
@@ -122,6 +124,8 @@ def _take_stock(
     if old is None:
         return dict.fromkeys(cells, asked)
     refuse_changes(old, described)
+    if root_is_damaged(old.place):
+        tell("The store's root file is damaged, and will be mended from its spare copy.")
     if damaged := old.repair():
         tell(f"Damaged blocks, which will be computed again: {damaged:,}.")
     wanting = {cell: n for cell in cells if (n := sum(count_missing(old, cell, asked)))}

@@ -81,7 +81,7 @@ class _Attempt:
             limit = self._work.timeout
             slow = f", or was ended for taking over {limit:g} s on a replicate" if limit else ""
             raise _LostError(f"twice its worker died{slow}")
-        place.write(self._note, b"x" * (deaths + 1))
+        place.jot(self._note, b"x" * (deaths + 1))
         try:
             self._simulate(missing, fresh=not finished.any())
         finally:
@@ -108,7 +108,7 @@ class _Attempt:
                     self._save(missing[rows], {name: each[rows] for name, each in sheet.items()})
                     saved, last_save = row + 1, time.monotonic()
                     if number != missing[-1]:
-                        self._chunks.place.write(self._note, b"x")
+                        self._chunks.place.jot(self._note, b"x")
 
     def _prepare(self, clear: bool) -> None:
         """Write the reference points, for the whole chunk, so that tasks that share it agree."""

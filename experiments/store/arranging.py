@@ -14,7 +14,7 @@ import zarr
 from zarr.codecs import Crc32cCodec, ZstdCodec
 from zarr.storage import MemoryStore
 
-from experiments.store.chunks import ROOT, Cell, Chunks, read_root
+from experiments.store.chunks import Cell, Chunks
 from experiments.store.layout import (
     CELL,
     FORMAT,
@@ -27,6 +27,7 @@ from experiments.store.layout import (
 )
 from experiments.store.lease import RUNNING
 from experiments.store.place import Place
+from experiments.store.root import ROOT, SPARE, RootLostError, read_root
 from mse.errors import InputError
 
 # Fixed, so that a longer axis leaves the labels of the shorter one where they were.
@@ -36,18 +37,27 @@ _CUT_SHORT = re.compile(r"[0-9a-f]{32}\.partial")
 _LEFT_BY_SYSTEMS = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 
-def existing(place: Place) -> Chunks | None:
-    """The store that is there, or None where one may be made. Anything else is refused."""
+def existing(place: Place, *, overwrite: bool = False) -> Chunks | None:
+    """The store to go on with, or None where one may be made. Anything else is refused."""
     try:
         names = set(place.names()) - {RUNNING} - _LEFT_BY_SYSTEMS
     except NotADirectoryError:
         raise InputError(f"{place} is a file, or is within one; name another place") from None
-    root = read_root(place)
+    try:
+        root = read_root(place)
+    except RootLostError:
+        if overwrite:
+            return None
+        raise
+    if names == {ROOT} and place.read(ROOT) == b"":
+        return None  # The power failed as the store was begun.
     if root is None and not all(map(_CUT_SHORT.fullmatch, names)):
         raise InputError(
             f"{place} exists and is not a store of results, so it is left alone; name another place"
         )
-    return Chunks(place, root) if root and "layout" in root["attributes"] else None
+    if overwrite or root is None or "layout" not in root["attributes"]:
+        return None
+    return Chunks(place, root)
 
 
 def arrange(
@@ -68,7 +78,7 @@ def arrange(
         for name, each in new.root["consolidated_metadata"]["metadata"].items()
     }
     # The arrays' own documents serve readers that ignore the consolidated ones.
-    for key, document in {ROOT: new.root, **documents}.items():
+    for key, document in {ROOT: new.root, SPARE: new.root, **documents}.items():
         content = json.dumps(document, indent=1).encode()
         if place.read(key) != content:
             place.write(key, content)
@@ -79,6 +89,7 @@ def arrange(
 def _clear(place: Place) -> None:
     """Mark the place as ours and empty, and then remove our arrays, and no file of the user's."""
     place.write(ROOT, json.dumps(_group(_FORMAT)).encode())
+    place.remove(SPARE)
     for name in place.names():
         if name in LABELS | RESULTS or _CUT_SHORT.fullmatch(name):
             place.remove(name)

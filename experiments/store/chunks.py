@@ -1,6 +1,5 @@
 """Reading and writing a store's arrays, a block of replicates at a time."""
 
-import json
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,20 +9,14 @@ import zarr
 from numpy.typing import NDArray
 from zarr.storage import StorePath
 
-from experiments.files.toml_file import problems_of
 from experiments.store.layout import (
     CELL,
-    FORMAT,
-    FORMAT_VERSION,
     REPLICATE,
     RESULTS,
     Layout,
 )
 from experiments.store.place import Place, is_storage_error, patiently
-from experiments.store.vetting import vet
 from mse.errors import InputError
-
-ROOT = "zarr.json"
 
 
 class Cell(NamedTuple):
@@ -38,25 +31,6 @@ class Cell(NamedTuple):
 
 class DamagedError(InputError):
     """A chunk that should hold finished results is missing, or fails its checksum."""
-
-
-def read_root(place: Place) -> dict[str, Any] | None:
-    """A store's own metadata and those of its arrays; None if it is not a store of results."""
-    try:
-        root = json.loads(place.read(ROOT) or b"")
-        if root["attributes"]["format"] != FORMAT:
-            return None
-        version = root["attributes"]["format_version"]
-    except (ValueError, KeyError, TypeError):
-        return None
-    if not isinstance(version, int) or version > FORMAT_VERSION:
-        raise InputError(
-            f"{place} has format version {version}, and this fishmse reads up to version "
-            f"{FORMAT_VERSION}; upgrade to a newer fishmse to open it"
-        )
-    with problems_of(str(place)):
-        vet(root)
-    return root
 
 
 class Chunks:

@@ -59,7 +59,7 @@ def lease(place: Place, tell: Callable[[str], None]) -> Iterator[Lease]:
             # A store that cannot be written is reported by the workers.
             with suppress(Exception):
                 taken.check()
-                place.write(_BEAT, uuid.uuid4().bytes)
+                place.jot(_BEAT, uuid.uuid4().bytes)
 
     heart = threading.Thread(target=beat, daemon=True)
     heart.start()

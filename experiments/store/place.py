@@ -1,5 +1,6 @@
 """Where a store lives, as plain files by key: a folder, or a prefix in an S3 bucket."""
 
+import asyncio
 import shutil
 import sys
 import time
@@ -10,8 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from fsspec.implementations.asyn_wrapper import AsyncFileSystemWrapper
+from zarr.core.buffer import Buffer
 from zarr.storage import FsspecStore, LocalStore
 
+from experiments.files.syncing import make_folder, sync, sync_names
 from mse.errors import InputError
 
 
@@ -26,7 +29,7 @@ class Folder:
 
     def zarr_store(self) -> LocalStore:
         """The same files, for zarr."""
-        return LocalStore(self.path)
+        return _SyncedStore(self.path)
 
     def names(self, key: str = "") -> list[str]:
         """What lies directly under a key."""
@@ -47,20 +50,18 @@ class Folder:
             return None
 
     def write(self, key: str, content: bytes) -> None:
-        """A reader meets the old file or the new one, and never a part."""
-        path = self.path / key
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial = path.with_name(f"{uuid.uuid4().hex}.partial")
-        try:
-            partial.write_bytes(content)
-            patiently(lambda: partial.replace(path))
-        finally:
-            partial.unlink(missing_ok=True)
+        """A reader meets the old file or the new one, and never a part, even after a power cut."""
+        _replace(path := self.path / key, content, sync)
+        sync_names(path.parent)
+
+    def jot(self, key: str, content: bytes) -> None:
+        """Write a note that need not outlast a power cut."""
+        _replace(self.path / key, content, lambda _: None)
 
     def create(self, key: str, content: bytes) -> None:
         """Of several that try at once, all but one get a FileExistsError."""
         path = self.path / key
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
         with path.open("xb") as file:
             file.write(content)
 
@@ -81,6 +82,28 @@ class Folder:
         return shutil.disk_usage(
             next(p for p in (self.path, *self.path.parents) if p.exists())
         ).free
+
+
+def _replace(path: Path, content: bytes, finish: Callable[[Path], None]) -> None:
+    make_folder(path.parent)
+    partial = path.with_name(f"{uuid.uuid4().hex}.partial")
+    try:
+        partial.write_bytes(content)
+        finish(partial)
+        patiently(lambda: partial.replace(path))
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+class _SyncedStore(LocalStore):
+    """zarr's own syncs nothing, so a block's mark could reach the disk before its results."""
+
+    async def set(self, key: str, value: Buffer) -> None:
+        await asyncio.to_thread(self.set_sync, key, value)
+
+    def set_sync(self, key: str, value: Buffer) -> None:
+        self._check_writable()
+        Folder(self.root).write(key, value.to_bytes())
 
 
 class Bucket:
@@ -131,6 +154,8 @@ class Bucket:
     def write(self, key: str, content: bytes) -> None:
         """A reader meets the old file or the new one, and never a part."""
         self._files.pipe_file(f"{self}/{key}", content)
+
+    jot = write
 
     def create(self, key: str, content: bytes) -> None:
         """Of several that try at once, all but one get a FileExistsError."""

@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -10,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.store.chunks import Cell, Chunks, read_root
+from experiments.store.chunks import Cell, Chunks
 from experiments.store.place import is_storage_error, locate
+from experiments.store.root import ROOT, read_root, root_is_damaged
 from experiments.store.vetting import VettedStore
 from mse.errors import InputError, choices
 from mse.metrics.trajectories import Trajectories
@@ -32,6 +34,12 @@ class Store:
             raise InputError(f"cannot read {path}: {error}") from None
         if root is None or "layout" not in root["attributes"]:
             raise InputError(f"{path} is not a store of results")
+        if root_is_damaged(place):
+            warnings.warn(
+                f"{path}: its {ROOT} is damaged, so the spare copy is read. Run the experiment "
+                "again to mend it; nothing that is finished is computed again.",
+                stacklevel=1,
+            )
         self.path = place.path
         self.chunks = Chunks(place, root)
         layout = self.chunks.layout

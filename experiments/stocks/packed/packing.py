@@ -1,6 +1,5 @@
 """Writing a packed stock."""
 
-import shutil
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,8 @@ import tomlkit
 
 from estimators.inference.priors import Prior
 from experiments.files.parts import KIND_OF
+from experiments.files.syncing import make_folder
+from experiments.files.whole_file import whole_file
 from experiments.stocks.fit_summary import strict, summarise
 from experiments.stocks.packed.archive import write_archive
 from experiments.stocks.stock import Stock
@@ -34,8 +35,7 @@ def pack(stock: Stock, folder: str | Path, *, draws: int = 1000) -> Path:
     folder = Path(folder)
     if not 1 <= draws <= MOST_DRAWS:
         raise InputError(f"draws is {draws}, and must be from 1 to {MOST_DRAWS:,}")
-    if folder.exists():
-        raise InputError(f"{folder} is already there, and is left as it is; give a new folder")
+    _require_room(folder)
     if stock.estimator is not None and type(stock.estimator) not in KIND_OF:
         raise InputError(f"a fit by {type(stock.estimator).__name__} cannot be packed")
     drawn, real = _draws(stock, draws), stock.observations
@@ -54,16 +54,19 @@ def pack(stock: Stock, folder: str | Path, *, draws: int = 1000) -> Path:
         "estimator": {"kind": KIND_OF[type(stock.estimator)], **_as_toml(stock.estimator)},
     }
     try:
-        folder.mkdir(parents=True)
-        try:
-            write_archive(folder / "draws.npz", parts, {"draws": len(drawn), "summary": summary})
-            (folder / "stock.toml").write_text(tomlkit.dumps(tables), encoding="utf-8")
-        except BaseException:
-            shutil.rmtree(folder, ignore_errors=True)
-            raise
+        make_folder(folder.parent)
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+    with whole_file(folder, _require_room) as draft:
+        draft.mkdir()
+        write_archive(draft / "draws.npz", parts, {"draws": len(drawn), "summary": summary})
+        (draft / "stock.toml").write_text(tomlkit.dumps(tables), encoding="utf-8")
     return folder / "stock.toml"
+
+
+def _require_room(folder: Path) -> None:
+    if folder.exists():
+        raise InputError(f"{folder} is already there, and is left as it is; give a new folder")
 
 
 def _draws(stock: Stock, count: int) -> list[DrawnStock]:

@@ -1,7 +1,6 @@
 """Saving a fit."""
 
 import json
-import shutil
 import tempfile
 import warnings
 from pathlib import Path
@@ -13,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from estimators.inference.snapshot import Snapshot, samples_of, take_snapshot
 from experiments.files.parts import KIND_OF
+from experiments.files.syncing import make_folder, sync
+from experiments.files.whole_file import workspace
 from experiments.stocks.assessed_stock import AssessedStock
 from experiments.stocks.fit_summary import strict, summarise
 from experiments.stocks.saved_fit.layout import FORMAT, FORMAT_VERSION, meaning, variable_name
@@ -44,19 +45,19 @@ def save_fit(stock: AssessedStock, path: Path, *, posterior: bool) -> None:
     require_room(stock, path)
     summary, path = summarise(stock, posterior=posterior), path.resolve()
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        aside = Path(tempfile.mkdtemp(prefix=f".{path.name}-", dir=path.parent))
-        try:
+        make_folder(path.parent)
+        with workspace(path) as aside:
             _write(aside / "new", stock, summary, posterior)
+            sync(aside / "new")
             # Sampling takes a while, and something else may have come to the path meanwhile.
             require_room(stock, path)
-            if path.exists():
-                path.rename(aside / "old")
-            (aside / "new").rename(path)
-        finally:
-            if (aside / "old").exists() and not path.exists():
-                (aside / "old").rename(path)
-            shutil.rmtree(aside, ignore_errors=True)
+            try:
+                if path.exists():
+                    path.rename(aside / "old")
+                (aside / "new").rename(path)
+            finally:
+                if (aside / "old").exists() and not path.exists():
+                    (aside / "old").rename(path)
     except OSError as error:
         raise InputError(f"cannot write the fit to {path}: {error.strerror}") from None
 
