@@ -1,6 +1,7 @@
 """A store's trajectories as CSV or NetCDF, a few replicates at a time."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from mse.procedure import FitStatus
 _STATUSES = np.array([status.name.lower() for status in FitStatus])
 _MISSING_FLAG = -1
 _REPLICATES_IN_CHUNK = 256
+_PROBE_BYTES = 2**22
 
 
 def export(store: Store, path: Path, variables: Sequence[str] | None) -> None:
@@ -73,10 +75,8 @@ def _write_csv(store: Store, path: Path, variables: list[str]) -> None:
 
 
 def _write_netcdf(store: Store, path: Path, variables: list[str]) -> None:
-    import netCDF4
-
     layout = store.chunks.layout
-    with netCDF4.Dataset(path, "w") as file:
+    with _netcdf(path) as file:
         file.setncatts({"title": store.settings.get("description") or "fishmse results"})
         for name, labels in layout.labels().items():
             array = LABELS[name]
@@ -98,6 +98,20 @@ def _write_netcdf(store: Store, path: Path, variables: list[str]) -> None:
                 at = where if "procedure" in RESULTS[name].dimensions else where[:1]
                 for run in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows) > 1) + 1):
                     file[name][(*at, slice(rows[run[0]], rows[run[-1]] + 1))] = values[run]
+
+
+@contextmanager
+def _netcdf(path: Path) -> Iterator[Any]:
+    """The library calls a full disk an "HDF error", or a lack of permission. The disk is asked."""
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset(path, "w") as file:
+            yield file
+    except (OSError, RuntimeError) as error:
+        with path.open("ab") as probe:
+            probe.write(bytes(_PROBE_BYTES))
+        raise OSError(str(error)) from None
 
 
 def _declare(file: Any, name: str) -> None:

@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -87,3 +88,15 @@ def test_what_is_refused_leaves_the_folder_as_it_was(loop, tmp_path, name, varia
     with pytest.raises(InputError, match=complaint):
         loop.export(tmp_path / name, variables)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["mine"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of files")
+@pytest.mark.parametrize(("name", "room"), [("out.nc", 0), ("out.nc", 20_000), ("out.csv", 20_000)])
+def test_a_file_with_no_room_is_refused_with_the_cause(loop, tmp_path, name, room):
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    program = f"{limit}; from experiments.cli import main; main()"
+    command = [sys.executable, "-B", "-c", program, "export", loop.path, tmp_path / name]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stderr == f"Error: cannot write {tmp_path / name}: File too large\n"
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
