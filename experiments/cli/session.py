@@ -19,7 +19,8 @@ def command() -> Iterator[None]:
 
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            # Windows would write a file or a pipe in its code page, which lacks most letters.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     notice = "Compiling the models. This takes up to a minute, and later runs skip it."
     try:
         with on_first_compilation(lambda: tell(notice)), warnings.catch_warnings():

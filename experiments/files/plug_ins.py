@@ -68,14 +68,18 @@ def is_users_module(module: object) -> bool:
     return (
         file.endswith(".py")
         and package not in (*PACKAGES, "__main__", "__mp_main__")
-        and not file.startswith(_installed())
         and "site-packages" not in file
+        and not _is_installed(Path(file).parent)
     )
 
 
 @cache
-def _installed() -> tuple[str, ...]:
-    return sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()
+def _is_installed(folder: Path) -> bool:
+    """By where folders really are: Homebrew's Python knows its own through a symbolic link."""
+    # On Windows the site's list begins with the environment itself, which may be a user's project.
+    sites = [each for each in site.getsitepackages() if each not in site.PREFIXES]
+    homes = sysconfig.get_path("stdlib"), site.getusersitepackages(), *sites
+    return any(folder.resolve().is_relative_to(Path(each).resolve()) for each in homes)
 
 
 def _load_module(path: Path) -> ModuleType:

@@ -10,7 +10,12 @@ from typing import Any
 from distributed import Scheduler, Security, Worker
 
 _ROLES = ("client", "scheduler", "worker")
-_ON_LOOPBACK = {"host": "127.0.0.1", "port": 0, "protocol": "tls", "dashboard": False}
+_ON_LOOPBACK: dict[str, Any] = {
+    "host": "127.0.0.1",
+    "port": 0,
+    "protocol": "tls",
+    "dashboard": False,
+}
 
 
 def new_key() -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Saying why a run stands still. That is no report of progress, so it is said in a quiet run too."""
+"""Saying why a run stands still. That is not progress, so a quiet run says it too."""
 
 import time
 from collections.abc import Callable

@@ -1,8 +1,7 @@
 """Fitting the stocks, compiling the kernels and timing the procedures, before any worker works."""
 
-import time
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from statistics import median
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from experiments.files.parts import KIND_OF
 from experiments.running.managing import manage
 from experiments.running.notices import notices
 from experiments.running.provenance import describe
+from experiments.running.stopwatch import Stopwatch
 from experiments.store.chunks import Cell
 from harvest_rules import ConstantCatch
 from mse.errors import InputError
@@ -69,9 +69,9 @@ def warm_up(
 
 def _time(experiment: Experiment, replicate: Replicate, procedure: Procedure) -> tuple[float, str]:
     """The median over decisions leaves out those that compile, or fit from cold."""
-    marks, streams = [time.thread_time()], Streams(experiment.seed, 0)
-    record = manage(replicate, procedure, streams, look=lambda _: marks.append(time.thread_time()))
-    decided = [marks[0], *marks[1 :: procedure.interval]]
+    streams, watch = Streams(experiment.seed, 0), Stopwatch()
+    record = manage(replicate, procedure, streams, look=lambda _: watch.lap())
+    decided = [0.0, *list(accumulate(watch.laps))[:: procedure.interval]]
     steps = [after - before for before, after in pairwise(decided)]
     cost = median(steps[1:] or steps) * experiment.years / procedure.interval
     return cost + _SECONDS_TO_SET_UP, record.first_failure

@@ -63,7 +63,7 @@ def clock(monkeypatch):
 
 
 def test_a_cause_is_told_once_and_any_long_wait_every_ten_minutes(clock, capsys):
-    causes = dict.fromkeys(range(0, 700), "Gone.") | dict.fromkeys(range(700, 800), "Paused.")
+    causes = dict.fromkeys(range(700), "Gone.") | dict.fromkeys(range(700, 800), "Paused.")
     watch = standstill.Standstill(lambda: causes.get(clock.now, ""))
     for clock.now in range(1500):
         if clock.now == 800:
@@ -108,7 +108,7 @@ def test_a_quiet_run_says_that_its_workers_are_paused_or_gone_and_then_goes_on(
 
 @pytest.mark.slow
 def test_an_adaptive_cluster_grows_to_its_maximum(project, threads, monkeypatch):
-    """Tasks far shorter than the target duration, as a study's are. They hurry once it has grown."""
+    """Tasks far shorter than the target duration, as a study's are, until it has grown."""
     monkeypatch.setattr(sizing, "_block_size", lambda *_: 1)
     project.edit("[procedures.closed]\nrule", "#")
     project.mischief("""
