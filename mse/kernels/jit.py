@@ -82,7 +82,7 @@ def threaded_kernel(function: Function) -> Function:
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Like `kernel`, but compiled at once, for callers that have only its `address`."""
     form = signature.args, signature.return_type
-    compiled = ccallback.CFunc(function, form, locals={}, options={**_OPTIONS, "_nrt": False})
+    compiled: Any = ccallback.CFunc(function, form, {}, {**_OPTIONS, "_nrt": False})
     compiled._cache = KernelCache(function, fingerprint(function))
     compiled.compile()
     return compiled
