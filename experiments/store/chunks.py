@@ -1,6 +1,7 @@
 """Reading and writing a store's arrays, a block of replicates at a time."""
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,6 +18,8 @@ from experiments.store.layout import (
 )
 from experiments.store.place import Place, is_storage_error, patiently
 from mse.errors import InputError
+
+_WRITES_AT_ONCE = 8
 
 
 class Cell(NamedTuple):
@@ -90,14 +93,23 @@ class Chunks:
         return np.concatenate(parts)
 
     def write(self, cell: Cell, replicates: list[int], values: Mapping[str, NDArray[Any]]) -> None:
-        """Each variable in turn, [replicate, ...], for ascending replicates within one block."""
+        """Each variable, [replicate, ...], for ascending replicates within one block.
+
+        They go together, so that their waits for the disk overlap, and then `complete` goes.
+        """
         first, last = replicates[0], replicates[-1]
         unbroken = last - first + 1 == len(replicates)
         # A slice that fills its chunk spares zarr reading the chunk first.
         rows = slice(first, last + 1) if unbroken else np.array(replicates)
-        for name, block in values.items():
+
+        def put(name: str) -> None:
             where = (*self._position(name, cell), rows)
-            patiently(partial(self.array(name).set_orthogonal_selection, where, block))
+            patiently(partial(self.array(name).set_orthogonal_selection, where, values[name]))
+
+        with ThreadPoolExecutor(_WRITES_AT_ONCE) as pool:
+            list(pool.map(put, [name for name in values if name != "complete"]))
+        if "complete" in values:
+            put("complete")
 
     def discard(self, cell: Cell, block: int, names: Iterable[str]) -> None:
         """Remove chunks."""
