@@ -106,6 +106,7 @@ def test_a_store_with_a_damaged_root_opens_and_is_mended_with_nothing_computed(p
     assert (project.calls(), project.files()) == ([], whole)
 
 
+@pytest.mark.slow
 def test_it_is_extended_though_every_document_but_the_spare_was_emptied(project):
     project.run(replicates=4)
     project.calls()
