@@ -119,7 +119,16 @@ def test_an_adaptive_cluster_grows_to_its_maximum(project, threads, monkeypatch)
     """)
     cluster, client = threads
     cluster.adapt(maximum=8, wait_count=10**6)
+    held, submit = [], client.submit
+
+    def counting(*arguments, **options):
+        held.append(len(client.futures))
+        return submit(*arguments, **options)
+
+    monkeypatch.setattr(client, "submit", counting)
     project.run(client=client, replicates=200)
+    # On a busy machine tasks are long, and the few that a fixed cluster gets would do as well.
+    assert max(held) > window.Window().size(8, target_duration=0) + 4
     assert len(list(project.folder.glob("worker-*"))) == 8
     assert project.data()["complete"].all()
 
