@@ -1,7 +1,7 @@
 """Reading and writing a store's arrays, a block of replicates at a time."""
 
-import json
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,8 +12,6 @@ from zarr.storage import StorePath
 
 from experiments.store.layout import (
     CELL,
-    FORMAT,
-    FORMAT_VERSION,
     REPLICATE,
     RESULTS,
     Layout,
@@ -21,7 +19,7 @@ from experiments.store.layout import (
 from experiments.store.place import Place, is_storage_error, patiently
 from mse.errors import InputError
 
-ROOT = "zarr.json"
+_WRITES_AT_ONCE = 8
 
 
 class Cell(NamedTuple):
@@ -36,23 +34,6 @@ class Cell(NamedTuple):
 
 class DamagedError(InputError):
     """A chunk that should hold finished results is missing, or fails its checksum."""
-
-
-def read_root(place: Place) -> dict[str, Any] | None:
-    """A store's own metadata and those of its arrays; None if it is not a store of results."""
-    try:
-        root = json.loads(place.read(ROOT) or b"")
-        if root["attributes"]["format"] != FORMAT:
-            return None
-        version = root["attributes"]["format_version"]
-    except (ValueError, KeyError, TypeError):
-        return None
-    if not isinstance(version, int) or version > FORMAT_VERSION:
-        raise InputError(
-            f"{place} has format version {version}, and this fishmse reads up to version "
-            f"{FORMAT_VERSION}; upgrade to a newer fishmse to open it"
-        )
-    return root
 
 
 class Chunks:
@@ -112,14 +93,23 @@ class Chunks:
         return np.concatenate(parts)
 
     def write(self, cell: Cell, replicates: list[int], values: Mapping[str, NDArray[Any]]) -> None:
-        """Each variable in turn, [replicate, ...], for ascending replicates within one block."""
+        """Each variable, [replicate, ...], for ascending replicates within one block.
+
+        They go together, so that their waits for the disk overlap, and then `complete` goes.
+        """
         first, last = replicates[0], replicates[-1]
         unbroken = last - first + 1 == len(replicates)
         # A slice that fills its chunk spares zarr reading the chunk first.
         rows = slice(first, last + 1) if unbroken else np.array(replicates)
-        for name, block in values.items():
+
+        def put(name: str) -> None:
             where = (*self._position(name, cell), rows)
-            patiently(partial(self.array(name).set_orthogonal_selection, where, block))
+            patiently(partial(self.array(name).set_orthogonal_selection, where, values[name]))
+
+        with ThreadPoolExecutor(_WRITES_AT_ONCE) as pool:
+            list(pool.map(put, [name for name in values if name != "complete"]))
+        if "complete" in values:
+            put("complete")
 
     def discard(self, cell: Cell, block: int, names: Iterable[str]) -> None:
         """Remove chunks."""

@@ -1,6 +1,8 @@
 """Reading a results store, a few replicates at a time, so that memory does not grow with them."""
 
+import json
 import os
+import warnings
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -9,8 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.store.chunks import Cell, Chunks, read_root
+from experiments.store.chunks import Cell, Chunks
 from experiments.store.place import is_storage_error, locate
+from experiments.store.root import ROOT, read_root, root_is_damaged
+from experiments.store.vetting import VettedStore
 from mse.errors import InputError, choices
 from mse.metrics.trajectories import Trajectories
 
@@ -30,12 +34,23 @@ class Store:
             raise InputError(f"cannot read {path}: {error}") from None
         if root is None or "layout" not in root["attributes"]:
             raise InputError(f"{path} is not a store of results")
+        if root_is_damaged(place):
+            warnings.warn(
+                f"{path}: its {ROOT} is damaged, so the spare copy is read. Run the experiment "
+                "again to mend it; nothing that is finished is computed again.",
+                stacklevel=1,
+            )
         self.path = place.path
         self.chunks = Chunks(place, root)
         layout = self.chunks.layout
         self.operating_models, self.procedures = layout.operating_models, layout.procedures
         self.variables = layout.variables
         self.settings: dict[str, Any] = self.chunks.attributes["experiment"]
+
+    def vetted(self) -> VettedStore:
+        """The store as it now is, for zarr and xarray."""
+        place = self.chunks.place
+        return VettedStore(place.zarr_store(), json.dumps(read_root(place)).encode())
 
     def projection(self, operating_model: str) -> range:
         """The projected years."""
