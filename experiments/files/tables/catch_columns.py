@@ -76,6 +76,11 @@ def choose_catch(
     values = _comparable(table, likely)
     declared = {c for c in likely if words[c].has(v.TOTAL) or is_overall(words[c])}
     found = find_sums({c: values[c] for c in likely if not words[c].is_count}, declared)
+    for column, (parts, _) in list(found.items()):
+        # One column that is merely near the total may be a model's catch, or a quota.
+        is_equal = np.array_equal(values[column], values[parts[0]], equal_nan=True)
+        if len(parts) == 1 and not (is_equal or given):
+            del found[column]
     sums = {column: each.parts for column, each in found.items() if each.is_sure}
     roots = [c for c in likely if not any(c in parts for parts in sums.values())]
     leaves = {leaf: root for root in roots for leaf in _leaves(root, sums)}
@@ -141,7 +146,7 @@ def _doubt(
     unclear = [c for c in roots if c not in named and not _is_clear(words[c], is_alone, others)]
     if not (is_alone and is_overall(words[roots[0]])):
         # With no total to check by, a fleet might be lost among what is passed over.
-        unclear += [c for c in others if words[c].unknown or words[c].has(v.SURVEY)]
+        unclear += [column for column in others if _may_be_a_fleet(words[column])]
     if unclear:
         return f"it is not clear whether to count {listed(unclear)} as catch."
     if problem := _unequal_total(table, roots, values):
@@ -152,6 +157,12 @@ def _doubt(
     if halves := equal_halves({column: values[column] for column in roots}):
         return f"{listed(halves[0])} come to the same as {listed(halves[1])}."
     return _sector_over_gears(words, roots, values)
+
+
+def _may_be_a_fleet(words: Meaning) -> bool:
+    """As `Quota holders`, `Survey` and `US/Canada` may, though each has a word of another kind."""
+    is_pair = "slash" in words.words and not words.masses and not words.has(_OTHER)
+    return bool(words.unknown) or words.has(v.SURVEY) or is_pair
 
 
 def _is_clear(words: Meaning, is_alone: bool, others: Sequence[str]) -> bool:
