@@ -99,8 +99,8 @@ def choose_catch(
         raise table.error(problem, _answers(table, roots, likely, found))
     why = "columns does not name it" if given else "not a catch"
     for column in candidates:
-        parts = f"the sum of {listed(sums.get(column, ()))}, so not counted again"
-        table.fates[column] = parts if column in sums else f"passed over, as {why}"
+        total = f"the sum of {listed(sums.get(column, ()))}, so not counted again"
+        table.fates[column] = total if column in sums else f"passed over, as {why}"
     return Choice(
         {c: c if words[c].masses else leaves[c] for c in likely if c in leaves},
         named | {leaf for leaf, root in leaves.items() if leaf != root},
