@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 import typer
 
@@ -24,7 +25,8 @@ def command() -> Iterator[None]:
     notice = "Compiling the models. This takes up to a minute, and later runs skip it."
     try:
         with on_first_compilation(lambda: tell(notice)), warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: tell(f"Warning: {message}")
+            tell_once = cache(tell)
+            warnings.showwarning = lambda message, *_: tell_once(f"Warning: {message}")
             yield
     except InputError as error:
         tell(f"Error: {error}")

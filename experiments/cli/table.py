@@ -34,9 +34,10 @@ def table(
         if csv:
             method = "table" if name in (None, "metrics") else str(name)
             print(as_csv(getattr(opened, method)()), end="")
-            for caution in opened._cautions:
-                tell(caution)
         elif name is None:
             print_blocks(study_tables.conclusions(opened))
         else:
             print_blocks(study_tables.TABLES[name](opened))
+        # The study's own tables end with these.
+        for caution in opened._cautions if csv or name else ():
+            tell(caution)

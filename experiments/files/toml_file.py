@@ -58,6 +58,7 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         curly = any(quote in text for quote in "“”‘’")
         hint = '. It has curly quotes; TOML takes only straight ones (")' if curly else ""
+        hint += ". That line sets a key again; keep one" if "overwrite" in str(error) else ""
         raise InputError(f"{name}: this is not valid TOML: {error}{hint}") from None
     except RecursionError:
         raise InputError(f"{name}: {_TOO_DEEP}") from None

@@ -124,7 +124,7 @@ def _stated(described: Any) -> Any:
 
 def _setting(name: str, described: Any, indent: str) -> Iterator[str]:
     if not isinstance(described, dict):
-        yield f"{indent}{name}: {described}"
+        yield f"{indent}{name}: {'none' if described is None else described}"
         return
     yield f"{indent}{name}:"
     for key, value in respelt(described).items():

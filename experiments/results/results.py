@@ -182,8 +182,16 @@ class Results(Displayed):
 
     @cached_property
     def _cautions(self) -> list[str]:
-        """A sentence for each later correction of these results, and each doubt of their status."""
-        return [*cautions(self._store.chunks), *status_cautions(self._store)]
+        """A sentence for each later correction of these results, each doubt of their status, and
+        the questions that are left out."""
+        found = [*cautions(self._store.chunks), *status_cautions(self._store)]
+        stated = (*self.settings.get("metrics", ()), *self.settings.get("objectives", ()))
+        if lacking := [name for name in stated if name not in self.questions.all_metrics()]:
+            found.append(
+                f"Left out, and not counted in any verdict: {', '.join(lacking)}. They rest on a "
+                "user's code, which a store does not hold; run the experiment again to see them."
+            )
+        return found
 
     @cached_property
     def _errors(self) -> "DataFrame":

@@ -23,6 +23,8 @@ from experiments.stocks.stock_data import ages_from, catch_from, indices_from
 from mse.errors import InputError
 
 _WEIGHT = frozenset({"weight", "weights", "wt", "waa", "wtatage", "poids"})
+_UNCOMMENT = "Remove the first # of the line that is right."
+_IN_PLACE = f"{_UNCOMMENT} Then delete the line below them that has no #."
 _ROLES = {"catch": "the catch", "index": "the index of abundance"}
 
 
@@ -124,7 +126,7 @@ def _setting(
     claims = claims or [table for table in unnamed if role in table.by_headings]
     if len(claims) == 1:
         result, problem, lines = _try(claims[0], role, read)
-        question = _question(problem, lines) if problem else []
+        question = _question(problem, lines, _IN_PLACE) if problem else []
         others = []
         for table in silent:
             others.append(harmless(f"# {table.title} is not used. If it is {_ROLES[role]}:"))
@@ -149,8 +151,8 @@ def _try(table: _Given, setting: str, read: Callable[[_Given], Any]) -> _Trial:
         return _Trial(None, re.sub(r"^data\.\S+: ", "", problem), lines)
 
 
-def _question(problem: str, lines: Sequence[str]) -> list[str]:
-    ask = " Keep one line for this setting, and remove its first #." if lines else ""
+def _question(problem: str, lines: Sequence[str], how: str = _UNCOMMENT) -> list[str]:
+    ask = f" {how}" if lines else ""
     text = harmless(f"Question: {problem}{ask}".replace("\n", " "))
     return _commented(
         [*textwrap.wrap(text, 98, break_long_words=False, break_on_hyphens=False), *lines]

@@ -1,8 +1,10 @@
 """Where compiled code is kept, and when it is made anew."""
 
+import atexit
 import hashlib
 import os
 import pickle
+import shutil
 import sys
 import tempfile
 import uuid
@@ -122,11 +124,17 @@ def _writable_root() -> Path:
     try:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        # Through the environment, so that worker processes share it.
+    except OSError as error:
         with suppress(OSError):
-            os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="fishmse-")
-            return Path(os.environ["NUMBA_CACHE_DIR"]) / "fishmse"
+            # Through the environment, so that worker processes share it.
+            os.environ["NUMBA_CACHE_DIR"] = passing = tempfile.mkdtemp(prefix="fishmse-")
+            atexit.register(shutil.rmtree, passing, ignore_errors=True)
+            warnings.warn(
+                f"compiled code cannot be kept in {root} ({error.strerror}), so each command "
+                "compiles it again. Name another folder in NUMBA_CACHE_DIR.",
+                stacklevel=1,
+            )
+            return Path(passing) / "fishmse"
     return root
 
 

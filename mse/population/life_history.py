@@ -12,7 +12,8 @@ from mse.arrays import Floats, Ints
 
 def logistic(ages: ArrayLike, *, age_50: float, scale: float) -> Floats:
     """The ogive 1 / (1 + exp((age_50 − age) / scale)), for maturity or selectivity."""
-    ogive: Floats = 0.5 + 0.5 * np.tanh((np.asarray(ages, dtype=float) - age_50) / (2 * scale))
+    with np.errstate(over="ignore"):  # A scale next to zero is a knife edge.
+        ogive: Floats = 0.5 + 0.5 * np.tanh((np.asarray(ages, dtype=float) - age_50) / (2 * scale))
     return ogive
 
 

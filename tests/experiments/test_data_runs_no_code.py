@@ -104,14 +104,16 @@ def test_a_store_opens_without_the_metric_that_it_names(
     assert table.query("metric != 'enough'").values.tolist() == (
         whole.query("metric != 'enough'").values.tolist()
     )
-    assert mse("table", store).exit_code == 0
+    for arguments in ([], ["--csv"], ["metrics"]):
+        done = mse("table", store, *arguments)
+        assert (done.exit_code, "Left out, and not counted" in done.output) == (0, True)
     assert mse("export", store, store.parent / "out.csv").exit_code == 0
     assert not mark.exists()
 
 
 @pytest.mark.slow
 def test_nor_does_its_report_run_it(store, kind, mark):
-    asked = {"metrics": {"m": {"kind": kind}}}
+    asked = {"metrics": {"m": {"kind": kind}, "bare": kind}}
     edit(store / "zarr.json", lambda root: root["attributes"]["experiment"].update(asked))
     assert mse("report", store, "--out", store.parent / "out.html").exit_code == 0
     assert not mark.exists()
@@ -188,7 +190,7 @@ def test_a_saved_fit_that_names_a_plug_in_is_refused(fit, kind, mark):
         part["attributes"]["estimator"]["kind"] = kind
 
     edit(fit / "zarr.json", change)
-    with pytest.raises(InputError, match="damaged"):
+    with pytest.raises(InputError, match="never runs a user's code"):
         load_stock(fit)
     assert not mark.exists()
 

@@ -270,12 +270,6 @@ def _cautions(results: Results) -> Iterator[str]:
             f"Some fits rest on a parameter's bound, most often for {_cell(worst)}: "
             f"{worst['on_bound']:,} of its {worst['tried']:,} assessments."
         )
-    stated = (*results.settings.get("metrics", ()), *results.settings.get("objectives", ()))
-    if lacking := [name for name in stated if name not in results.questions.all_metrics()]:
-        yield (
-            f"Left out, and not counted in any verdict: {listed(lacking)}. They rest on a user's "
-            "code, which a store does not hold; report the results that run() returns in Python."
-        )
 
 
 def _span(values: list[float], text: Callable[[float], str]) -> str:

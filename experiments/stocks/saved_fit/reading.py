@@ -36,7 +36,7 @@ def open_fit(path: Path, cls: type[Opened], *, name: str) -> Opened:
         except (OSError, ValueError, LookupError, TypeError, RuntimeError) as error:
             raise InputError(
                 f"this saved fit is damaged ({type(error).__name__}: {error}); copy the whole "
-                "folder again, or fit the stock again"
+                "folder again, or delete it and fit the stock again"
             ) from None
     stock.name = name
     return stock
@@ -44,7 +44,10 @@ def open_fit(path: Path, cls: type[Opened], *, name: str) -> Opened:
 
 def _require_known_format(attributes: dict[str, Any]) -> None:
     if attributes.get("format") != FORMAT:
-        raise InputError("this is a zarr store, but not one that `mse fit --out` saved")
+        raise InputError(
+            "this is a zarr store, but not one that `mse fit --out` saved. "
+            "For the results of a run, use `mse table`"
+        )
     if (version := attributes["format_version"]) > FORMAT_VERSION:
         raise InputError(
             f"this fit was saved in format {version} by a newer fishmse, and this one reads up to "
@@ -63,6 +66,11 @@ def _read_part(group: Any, cls: type[Opened], whole: Any, *, alone: bool) -> Ope
     facts = {name: from_plain(each) for name, each in attributes["facts"].items()}
     settings = dict(attributes["estimator"])
     kind, observations = settings.pop("kind"), from_plain(attributes["observations"])
+    if kind not in KINDS:
+        raise InputError(
+            f"this saved fit names the estimator {kind!r}, which is not built in, and opening a "
+            "saved fit never runs a user's code; fit the stock file itself"
+        )
     as_saved = None
     if whole["format_version"] == 1:
         # The quantities of a composite are no one fit's.

@@ -32,8 +32,8 @@ def require_room(stock: AssessedStock, path: Path) -> None:
     try:
         if path.exists() and not (path.is_dir() and _holds_only_a_fit(path)):
             raise InputError(
-                f"{path} holds something other than a saved fit, and is left as it is; "
-                "give another path"
+                f"{path} holds something other than a saved fit, or a damaged one, and is left as "
+                "it is; give another path, or delete it"
             )
         tempfile.TemporaryFile(dir=next(p for p in path.absolute().parents if p.exists())).close()
     except OSError as error:

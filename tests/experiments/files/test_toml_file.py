@@ -15,10 +15,11 @@ from mse import InputError
         pytest.param("a = " + "{ b = " * 200 + "1" + " }" * 200, "20 levels", id="inline tables"),
         pytest.param("a = " + "[" * 5000 + "]" * 5000, "20 levels", id="lists"),
         pytest.param("a = " + "9" * 5000, "line 1: .* 100 digits", id="whole number"),
+        pytest.param("a = 1\na = 2", "sets a key again", id="twice"),
         pytest.param("a = 0x" + "f" * 5000, "line 1: .* 100 digits", id="hexadecimal"),
     ],
 )
-def test_a_file_past_a_limit_is_refused(text, message):
+def test_a_file_past_a_limit_or_with_a_key_twice_is_refused(text, message):
     with pytest.raises(InputError, match=f"^stock.toml.*{message}"):
         parse_toml(text, "stock.toml")
 

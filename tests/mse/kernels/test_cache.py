@@ -135,3 +135,9 @@ def test_nor_does_one_type_of_argument_get_anothers_code(package, tmp_path):
     (of_integers,) = (each for each in both.rglob("answer-*") if each.name != of_floats.name)
     shutil.copy(of_floats, of_integers)
     assert run(package, both, program="whole.py").split() == ["5.0", "9.0"]
+
+
+def test_the_folder_that_stands_in_for_an_unwritable_cache_goes_with_the_process(package, tmp_path):
+    (tmp_path / "cache").touch()
+    assert run(package, tmp_path / "cache") == "compiled 5.0"
+    assert list(tmp_path.glob("fishmse-*")) == []
