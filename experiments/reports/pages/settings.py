@@ -17,8 +17,8 @@ def settings_of(experiment: Mapping[str, Any]) -> Iterator[Block]:
     for part in parts:
         entries = {}
         for name, described in experiment.get(part, {}).items():
-            stock = described.get("stock") if isinstance(described, Mapping) else None
-            if isinstance(stock, Mapping):
+            described = described if isinstance(described, Mapping) else {"kind": described}
+            if isinstance(stock := described.get("stock"), Mapping):
                 stated = inline({**stock, "observations": _fingerprint(stock.get("observations"))})
                 label = f"{stock.get('name', 'stock')} ({len(stocks) + 1})"
                 described = {**described, "stock": stocks.setdefault(stated, label)}
