@@ -73,7 +73,7 @@ def _read(table: Table, source: DeviationSource) -> DeviationSeries:
     given = table.named([source.column]) if source.column else []
     table = settle_labels(table, source, used=given)
     column = given[0] if given else _column(table)
-    values = _deviations(table, column, source.values)
+    values = _deviations(table, column, source)
     rows = table.rows_by(((year,) for year in table.years), lambda key: f"year {key[0]}")
     by_year = {
         year: float(values[row]) for (year,), row in rows.items() if np.isfinite(values[row])
@@ -83,17 +83,19 @@ def _read(table: Table, source: DeviationSource) -> DeviationSeries:
     return DeviationSeries(values=tuple(map(by_year.get, years)), first_year=years.start)
 
 
-def _deviations(table: Table, column: str, kind: str | None) -> Floats:
-    values = table.numbers(column)
+def _deviations(table: Table, column: str, source: DeviationSource) -> Floats:
+    values, kind = table.numbers(column), source.values
     stated = values[~np.isnan(values)]
     if not stated.size:
         raise table.error(f"column {listed([column])} has no values.")
     words = table.meaning(column)
     is_headed_so = words.has(_NOT_LOGS) and not words.has(_DEVIATION)
     is_long = len(stated) > _MOST_OF_ONE_SIGN and not words.has(_DEVIATION)
-    if kind is None and (stated > 0).all() and (is_headed_so or is_long):
+    is_positive = (stated > 0).all() and (is_headed_so or is_long)
+    if kind is None and (is_positive or (is_headed_so and not source.column)):
+        why = ": every value is above zero, as recruits are" if is_positive else ""
         raise table.error(
-            f"every value of {column!r} is above zero, as recruits are and log deviations are not.",
+            f"it is not clear that {column!r} holds log deviations{why}.",
             ({"values": each} for each in ("recruits", "log recruits", "deviations")),
         )
     if kind != "deviations" and re.search(r"\b(?:log|lg) (?:10|2)\b", " ".join(words.words)):
