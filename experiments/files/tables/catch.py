@@ -20,7 +20,7 @@ from experiments.files.tables.meaning import meaning
 from experiments.files.tables.source import Names, TableSource
 from experiments.files.tables.table import ScaleWarning, Table, listed
 from experiments.files.tables.units import kilograms_in, unit_name
-from experiments.files.tables.years import when
+from experiments.files.tables.years import last_stretch, when
 from mse.arrays import Floats, Ints
 from mse.settings import Positive
 
@@ -151,10 +151,12 @@ def _check_rows(
 
 
 def _gap_answers(years: Sequence[int], gaps: Collection[int]) -> list[dict[str, Any]]:
-    """Gaps at either end can be cut off."""
+    """Gaps are cut off, with all that comes before them, or else are zeros."""
     whole = [year for year in years if year not in gaps]
-    is_at_ends = whole and len(whole) == whole[-1] - whole[0] + 1
-    return [*([{"years": [whole[0], whole[-1]]}] if is_at_ends else []), {"blank_is_zero": True}]
+    if not whole:
+        return [{"blank_is_zero": True}]
+    cut, zeros = {"years": last_stretch(whole)}, {"blank_is_zero": True}
+    return [cut, zeros] if cut["years"][0] == whole[0] else [zeros, cut]
 
 
 def _by_fleet(

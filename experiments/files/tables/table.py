@@ -21,6 +21,7 @@ from experiments.files.tables.cells import (
 from experiments.files.tables.headings import key, match_name
 from experiments.files.tables.meaning import Meaning, meaning
 from experiments.files.tables.question import Question
+from experiments.files.tables.years import last_stretch
 from mse.arrays import Floats
 from mse.errors import InputError
 
@@ -243,7 +244,7 @@ class Table:
             raise self.error(
                 f"there is no row for {listed(gaps)} (the years go from {gaps[0] - 1} to {after}, "
                 f"in {self.place(self.years.index(after))}). {advice}",
-                [{"years": [_start_of_last_stretch(self.years), years[-1]]}],
+                [{"years": last_stretch(self.years)}],
             )
         return list(years)
 
@@ -254,10 +255,6 @@ def _may_be_thousands(cells: Sequence[Cell]) -> bool:
     pointed = [each["."] for each in found if each["."] != each[","]]
     whole = [each["."] for each in found if each["."] == each[","]]
     return bool(pointed and whole) and max(whole) > 30 * max(pointed)
-
-
-def _start_of_last_stretch(years: Sequence[int]) -> int:
-    return max(set(years) - {year + 1 for year in years})
 
 
 def listed(items: Iterable[str | int]) -> str:

@@ -65,6 +65,11 @@ def are_consecutive(years: Sequence[int]) -> bool:
     return len(set(years)) == max(years) - min(years) + 1
 
 
+def last_stretch(years: Sequence[int]) -> list[int]:
+    """The first and last of the years that follow the last gap."""
+    return [max(set(years) - {year + 1 for year in years}), max(years)]
+
+
 def run_like_years(years: Sequence[int]) -> bool:
     """Whether numbers go as years do, and not as a catch of about 2,000 t would."""
     if len(set(years)) < 2:

@@ -101,6 +101,7 @@ def test_one_column_is_the_fishery_in_tonnes(read, table, tonnes):
         ("year,trawl,line,total\n1990,#REF!,2,4\n", "column 'trawl': '#REF!' is not a number"),
         ("year,line,US/Canada trawl\n1990,1,2\n", "whether to count 'US/Canada trawl'"),
         ("year,catch,Modell\n1990,1000,1003\n", "whether to count 'Modell'"),
+        ("year,catch\n1990,1\n1991,NA\n1992,2\n1993,2\n", r"\n.*\n.*years = \[1992, 1993\]"),
         ("year,catch (quintals)\n1990,1\n", "not known \\('quintals'\\)"),
         ("Year,Landings,Unit,Scale\n1990,1,Tonnes,thousands\n", "'Scale: thousands' mentions a"),
         ("All figures in thousands\nYear,Landings (t)\n1990,1\n", "mentions a unit"),
