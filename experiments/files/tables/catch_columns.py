@@ -215,6 +215,8 @@ def _answers(
     words = {column: table.meaning(column) for column in table.data_columns() + likely}
     sure = {column: each.parts for column, each in sums.items() if each.is_sure}
     weights = [column for column in roots if not words[column].is_count]
+    # Beside a weight, a value is money.
+    weights = [column for column in weights if "value" not in words[column].words] or weights
     overall = [column for column in weights if is_overall(words[column])]
     parts = [column for column in weights if column not in overall and column not in sums]
     clear = [column for column in weights if _is_clear(words[column], False, ())]
