@@ -186,7 +186,7 @@ class Results(Displayed):
         the questions that are left out."""
         found = [*cautions(self._store.chunks), *status_cautions(self._store)]
         stated = (*self.settings.get("metrics", ()), *self.settings.get("objectives", ()))
-        if lacking := [name for name in stated if name not in self.questions.all_metrics()]:
+        if lacking := [f"“{name}”" for name in stated if name not in self.questions.all_metrics()]:
             found.append(
                 f"Left out, and not counted in any verdict: {', '.join(lacking)}. They rest on a "
                 "user's code, which a store does not hold; run the experiment again to see them."

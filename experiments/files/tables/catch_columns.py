@@ -215,6 +215,7 @@ def _answers(
     words = {column: table.meaning(column) for column in table.data_columns() + likely}
     sure = {column: each.parts for column, each in sums.items() if each.is_sure}
     weights = [column for column in roots if not words[column].is_count]
+    weights = _in_one_unit_each(table, weights)
     # Beside a weight, a value is money.
     weights = [column for column in weights if "value" not in words[column].words] or weights
     overall = [column for column in weights if is_overall(words[column])]
@@ -243,6 +244,17 @@ def _one_species(words: Mapping[str, Meaning], likely: list[str]) -> Iterator[di
     for kind in dict.fromkeys(kinds.values()):
         yield from [{"columns": [c for c in likely if kinds[c] == kind]}] if kind else ()
     yield {"columns": likely}
+
+
+def _in_one_unit_each(table: Table, columns: list[str]) -> list[str]:
+    """Without those that give an earlier column again in another unit."""
+    kept: dict[str, tuple[float, Floats]] = {}
+    for column in columns:
+        unit = table.meaning(column).kilograms or np.nan
+        weight = np.nan_to_num(table.glance(column)) * unit
+        if not any(unit != u and np.allclose(weight, w, rtol=0.01) for u, w in kept.values()):
+            kept[column] = unit, weight
+    return list(kept)
 
 
 def _may_be_added(words: Meaning) -> bool:

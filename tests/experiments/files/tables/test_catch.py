@@ -202,3 +202,9 @@ def test_a_unit_in_the_name_of_the_file_is_asked_about(read, tmp_path):
     (tmp_path / "landings_kg.csv").write_text("year,catch\n1990,2500\n")
     with pytest.raises(InputError, match=r"'landings_kg' mentions a unit.*\n.*units = .kg.*2\.5 t"):
         read(tmp_path / "landings_kg.csv")
+
+
+def test_one_catch_in_two_units_is_not_offered_as_two_fleets(read):
+    with pytest.raises(InputError) as asked:
+        read("year,trawl (t),trawl (kg),line (t)\n1990,5,5000,2\n")
+    assert 'columns = ["trawl (t)", "line (t)"]' in str(asked.value).splitlines()[1]
