@@ -94,7 +94,7 @@ def read_catch(table: Table, source: CatchSource, known: Collection[str] = ()) -
         years=np.array(years, dtype=np.int64),
         tonnes=(tonnes.sum(axis=1, keepdims=True) if is_one else tonnes) * source.multiplier,
         fleets=("fishery",) if is_one else tuple(catches),
-        columns=[c for c in candidates if c in unit_of or table.fates[c].startswith("the sum")],
+        columns=[c for c in candidates if c in unit_of or c in choice.totals],
         rows=table.rows,
     )
 

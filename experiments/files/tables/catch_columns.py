@@ -25,6 +25,8 @@ class Choice(NamedTuple):
     """For each, the column whose heading gives its unit: itself, or a total that it is part of."""
     named: set[str]
     """Those for which the user or a total vouches."""
+    totals: set[str]
+    """The columns that are sums of others, and so are not among them."""
 
 
 def is_other(words: Meaning) -> bool:
@@ -104,6 +106,7 @@ def choose_catch(
     return Choice(
         {c: c if words[c].masses else leaves[c] for c in likely if c in leaves},
         named | {leaf for leaf, root in leaves.items() if leaf != root},
+        set(sums),
     )
 
 
@@ -172,8 +175,7 @@ def _is_clear(words: Meaning, is_alone: bool, others: Sequence[str]) -> bool:
         return not words.is_count and (
             is_generic or (not is_doubtful(words) and (words.has(_TAKEN, v.TOTAL) or not others))
         )
-    is_loose = set(words.loose) - words.codes
-    return words.has(_TAKEN, v.TOTAL) and not is_doubtful(words) and not is_loose
+    return words.has(_TAKEN, v.TOTAL) and not is_doubtful(words) and words.is_understood
 
 
 def _unequal_total(

@@ -105,7 +105,8 @@ def read_indices(
     )
     left_out = _left_out(table, source, every)
     _check_logs(table, source, wanted)
-    _refuse_zeros(source, {name: every[name] for name in names}, left_out)
+    if not source.logs:
+        _refuse_zeros({name: every[name] for name in names}, left_out)
     indices = {}
     for name in names:
         rows, column = every[name]
@@ -153,26 +154,17 @@ def _check_logs(table: Table, source: IndexSource, columns: Sequence[str]) -> No
         raise table.error(f"{listed(said)} speaks of logs.", [{"logs": True}, {"logs": False}])
 
 
-def _refuse_zeros(
-    source: IndexSource, series: Mapping[str, Series], left_out: Mapping[str, set[int]]
-) -> None:
+def _refuse_zeros(series: Mapping[str, Series], left_out: Mapping[str, set[int]]) -> None:
     """The answer leaves out every such year at once."""
     low = {
-        name: {
-            year for year, value in zip(rows.years, rows.glance(column), strict=True) if value <= 0
-        }
+        name: set(rows.where(rows.glance(column) <= 0).years) - left_out[name]
         for name, (rows, column) in series.items()
-        if not source.logs
     }
-    years = {
-        name: sorted(low[name] | left_out[name] & _years_observed(series[name])) for name in low
-    }
-    answer = {"leave_out": {name: each for name, each in years.items() if each}}
-    for name in low:
-        rows, column = series[name]
-        is_sound = (year not in low[name] - left_out[name] for year in rows.years)
-        advice = "is not above zero. Leave the cell empty, or put its year in leave_out."
-        rows.require(is_sound if low[name] else (), column, advice, [answer])
+    years = {name: low[name] | (left_out[name] & _years_observed(series[name])) for name in series}
+    answer = {"leave_out": {name: sorted(each) for name, each in years.items() if each}}
+    advice = "is not above zero. Leave the cell empty, or put its year in leave_out."
+    for name, (rows, column) in series.items():
+        rows.require((year not in low[name] for year in rows.years), column, advice, [answer])
 
 
 def _values(rows: Table, column: str, name: str, *, are_logs: bool) -> tuple[Table, Floats]:

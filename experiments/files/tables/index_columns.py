@@ -137,7 +137,7 @@ def _is_numbered(headings: Sequence[Meaning]) -> bool:
 
 def _is_clear(words: Meaning) -> bool:
     """Whether a heading names a survey, a fishery or a place, and nothing unknown after it."""
-    if set(words.loose) - words.codes:
+    if not words.is_understood:
         return False
     is_place = words.has(v.PLACE) and set(words.words) <= v.PLACE | words.codes
     return is_place or words.has(_SOURCE, _MEASURE) or words.is_rate

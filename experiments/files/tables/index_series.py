@@ -83,7 +83,7 @@ def _check_names(table: Table, label: str, column: str, names: list[str]) -> Non
             name
             for name in names
             if name not in odd
-            and set(meaning(name).loose) - meaning(name).codes
+            and not meaning(name).is_understood
             and not meaning(name).has(_SURVEYS)
         ]
     if fish := kinds_of_fish(names):

@@ -89,6 +89,11 @@ class Meaning:
         )
 
     @property
+    def is_understood(self) -> bool:
+        """Whether each unknown word is a name before a noun, or a code."""
+        return self.codes.issuperset(self.loose)
+
+    @property
     def is_rate(self) -> bool:
         """Whether it is per something. `kg/h` is, and `Trawl/seine` is not."""
         words = self.words
