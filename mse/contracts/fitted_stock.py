@@ -8,7 +8,9 @@ import numpy as np
 
 from mse.arrays import Floats, Ints
 from mse.contracts.observations import AgeSamples, Index, Observations
+from mse.contracts.schedules import Counted, FishingRate, Outlook
 from mse.population.equilibrium import CatchEquation
+from mse.population.lengths import Lengths
 from mse.population.life_history import Biology
 from mse.population.production import BiomassModel
 from mse.population.stock_recruit import StockRecruit
@@ -121,6 +123,32 @@ class AgeStructuredStock:
     past_f: Floats | None = None
     """[year, fleet], if the history is replayed from these rates. After decades of hard fishing,
     a replay from the catch goes astray."""
+    past_numbers: Floats | None = None
+    """[year, sex, age], with `past_f`, if the history is given and not replayed."""
+    past_stock_recruit: tuple[StockRecruit, ...] | None = None
+    """By year of recruitment, if the curve had regimes."""
+    landed: Floats | None = None
+    """As in `Schedules`, like `discard_weight`. Selectivity is then that of the fish that die."""
+    discard_weight: Floats | None = None
+    catch_counts: Counted = "dead_catch"
+    """What its observed catch, its history's catch and by default its TAC count."""
+    in_numbers: tuple[int, ...] = ()
+    """The places of the fleets that report their catch in numbers."""
+    bycatch_f: Floats | None = None
+    """[fleet], the fixed F of each bycatch fleet, and NaN for the others. Such a fleet has no share
+    of F or of the TAC, and all that it kills is discarded."""
+    fishing_rate: FishingRate = "summed"
+    spawning_time: float = 0.0
+    """The fraction of the year's mortality that comes before spawning."""
+    female_fraction: float = 0.5
+    """Of the recruits, where there are two sexes."""
+    survival_sd: float = 0.0
+    """Of the log noise in the future's survival."""
+    lengths: Lengths | None = None
+    future: Outlook | None = None
+    """If the last year's rates, `f_share` and `stock_recruit` do not simply go on."""
+    benchmark: Outlook | None = None
+    """If the reference points are not those of the future."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -9,13 +9,10 @@ from mse.arrays import Floats
 from mse.kernels.jit import allocating_kernel, kernel
 from mse.kernels.per_recruit import per_recruit
 from mse.kernels.pope import pope_per_recruit
-from mse.kernels.stock_recruit import replacement
+from mse.kernels.recruitment_curves import Curve, steady_recruits
 
 SPAWNERS, YIELD_PER_RECRUIT, RECRUITS, BIOMASS, YIELD_PER_RECRUIT_SLOPE, YIELD_SLOPE = range(6)
 """The places in what `steady_state` returns. Spawners are per recruit."""
-
-Curve = tuple[int, float, float, float]
-"""The stock-recruit curve, R0, B0 and steepness."""
 
 _MOST_STEPS = 200
 
@@ -42,10 +39,9 @@ def steady_state(
     spawners, spawners_slope, exposed, exposed_slope = (
         pope_per_recruit(f, *given) if by_pope else per_recruit(f, *given)
     )
-    curve, r0, b0, steepness = stock_recruit
-    level, _, by_spr = replacement(curve, steepness, max(spawners * r0 / b0, 1e-100))
-    recruits, gain = r0 * level, exposed + f * exposed_slope
-    fewer_recruits = f * exposed * (r0 * by_spr * r0 / b0) * spawners_slope
+    recruits, by_spawners = steady_recruits(stock_recruit, spawners)
+    gain = exposed + f * exposed_slope
+    fewer_recruits = f * exposed * by_spawners * spawners_slope
     slope = recruits * gain + fewer_recruits if recruits > 0.0 else -1.0
     return spawners, f * exposed, recruits, recruits * spawners, gain, slope
 

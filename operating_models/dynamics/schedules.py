@@ -14,7 +14,7 @@ from operating_models.dynamics.shifted_selectivity import selectivity_at
 def breeding_of(stock: AgeStructuredStock, deviations: Floats, depensation: float = 0) -> Breeding:
     """The stock's curve, in the kernel's form."""
     biology, luck = stock.biology, np.array(deviations, dtype=float)
-    curve = kernel_form(stock.stock_recruit)
+    curve = kernel_form(stock.stock_recruit)[:4]
     return Breeding(*curve, float(depensation), biology.sexes, int(biology.ages[0]), luck)
 
 
