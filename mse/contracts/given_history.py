@@ -105,6 +105,8 @@ class GivenHistory:
     age_samples: Mapping[str, tuple[AgeSamples, AgeProcess]] = field(default_factory=dict)
     """By fleet or index. Proportions that are NaN are simulated for each replicate."""
     lengths: Lengths | None = None
+    draw_weight: float = 1.0
+    """How likely a replicate is to be this draw, relative to the others of its file."""
     reported: Reported = Reported()
     folded: tuple[str, ...] = ()
     """What was folded into one area and year, such as "4 seasons"."""
