@@ -103,6 +103,11 @@ class KernelCache:
         return self.cache_path / f"{code.co_name.strip('<>')}-{name}.kernel"
 
 
+def cache_folder() -> Path:
+    """Where anything that can be made again is kept."""
+    return _ROOT
+
+
 @cache
 def _say_not_kept(cause: str) -> None:
     warnings.warn(

@@ -1,0 +1,1 @@
+"""Stocks that other programs fitted, alone or in an ensemble."""
