@@ -16,6 +16,7 @@ import operating_models
 from estimators.inference.priors import PRIORS
 from experiments.design.experiment import Experiment
 from experiments.files.parts import ROLES
+from experiments.stocks.imported.ensemble_file import EnsembleFile
 from experiments.stocks.packed.reading import PackedFile
 from experiments.stocks.stated_stock import StatedFile
 from experiments.stocks.stock_file import ImportedStockFile, StockFile
@@ -38,6 +39,7 @@ SECTIONS = {
         "With data": StockFile,
         "With another program's files": ImportedStockFile,
         "With stated values": StatedFile,
+        "With an ensemble of fits": EnsembleFile,
         "With packed draws": PackedFile,
     },
     **{

@@ -24,12 +24,12 @@ class Variable(NamedTuple):
 
 
 TRUE = {
-    "spawning_biomass": Variable("t", "female spawning biomass at the start of the year"),
+    "spawning_biomass": Variable("t", "spawning biomass of the year, as the stock defines it"),
     "recruitment": Variable("1000", "recruits of both sexes"),
     "recruitment_deviation": Variable("1", "log of the factor on the stock-recruit curve"),
     "catch": Variable("t", "catch taken"),
     "fishing_mortality": Variable(
-        "year-1", "fishing rate on fully selected fish, summed over fleets"
+        "year-1", "fishing rate, as the operating model defines it"
     ),
 }
 REFERENCE_POINTS = {

@@ -17,6 +17,7 @@ from operating_models.dynamics.age_structured import TrueAgeStock
 from operating_models.dynamics.contract import BiomassKind, TrueStock
 from operating_models.dynamics.production import TrueProductionStock
 from operating_models.implementation import lognormal_factors
+from operating_models.members import for_replicate
 from operating_models.model import OperatingModel
 from operating_models.recruitment.contract import draw
 from operating_models.recruitment.lognormal import Lognormal
@@ -28,6 +29,7 @@ class Replicate:
     """What every procedure shares: the stock, its history, its past data and all its luck."""
 
     def __init__(self, model: OperatingModel, streams: Streams, years: int) -> None:
+        model = for_replicate(model, streams)
         self._model, self._streams = model, streams
         real = model.stock.observations
         self._drawn = drawn = draw_for(model.stock, streams.generator("stock"), model.weight_years)

@@ -5,13 +5,14 @@ from typing import Annotated, Any, cast
 
 import typer
 
+from experiments.cli.run import tell_notes
 from experiments.cli.session import command
 from experiments.files.messages import tell
 
 
 def project(
     stock: Annotated[
-        str, typer.Argument(help="A bundled stock's name, a stock file or a saved fit.")
+        str, typer.Argument(help="A bundled stock's name, a stock file, or a fit: ours or another program's.")
     ],
     catch: Annotated[
         str,
@@ -45,6 +46,7 @@ def project(
         from experiments.files.csv_out import require_room, write_csv
         from experiments.reports.tables.decision_tables import decision_tables, risk_table
         from experiments.reports.terminal import print_blocks
+        from experiments.stocks.stock_file import load_stock
         from experiments.studies import projection
         from mse.errors import InputError
 
@@ -55,8 +57,9 @@ def project(
             projection.require_risks(catches, events)
         if csv:
             require_room(csv)
+        tell_notes([loaded := load_stock(stock)])
         projected = projection.project(
-            stock,
+            loaded,
             years=years,
             catches=catches,
             rates=policies("--rate", rate),
@@ -69,6 +72,7 @@ def project(
         print_blocks(decision_tables(projected.table))
         if risk:
             print_blocks(risk_table(projected.catch_at_risk(years)))
+        print_blocks(iter(getattr(loaded, "limits", ())))
         if csv:
             write_csv(projected.table, csv)
             tell(f"The tables are in {csv}.")

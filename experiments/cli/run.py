@@ -1,5 +1,6 @@
 """mse run"""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from experiments.cli.session import command
-from experiments.files.messages import tell
+from experiments.files.messages import counted, tell
 from experiments.running.errors import UnfinishedRunError
 from experiments.running.processes import MOST_WORKERS, head_start
 
@@ -18,6 +19,7 @@ ExperimentName = Annotated[
     str, typer.Argument(help="A bundled example's name, or an experiment file.")
 ]
 Replicates = Annotated[int | None, typer.Option(help="In place of the file's number.")]
+_NOTES_TOLD = 3
 
 
 def run(
@@ -62,6 +64,7 @@ def run(
             for name, model in loaded.operating_models.items():
                 for change in mean_changes(model.recruitment):
                     tell(f"Recruitment in {name} does not have a mean of one: {change}.")
+            tell_notes(model.stock for model in loaded.operating_models.values())
             try:
                 results = study.run(
                     loaded,
@@ -82,6 +85,18 @@ def run(
     except KeyboardInterrupt:
         tell(f"\nStopped. {go_on}")
         raise typer.Exit(130) from None
+
+
+def tell_notes(stocks: Iterable[object]) -> None:
+    """The first few on each imported stock."""
+    from experiments.stocks.imported.stock import ImportedStock
+
+    for stock in dict.fromkeys(each for each in stocks if isinstance(each, ImportedStock)):
+        notes = stock.notes
+        for note in notes[:_NOTES_TOLD]:
+            tell(f"Note on {stock.name}: {note}")
+        if more := len(notes[_NOTES_TOLD:]):
+            tell(f"`mse check` shows {counted(more, 'more note')} on {stock.name}.")
 
 
 def _print_conclusions(results: "Results") -> None:

@@ -1,5 +1,6 @@
 """An experiment: operating models crossed with procedures."""
 
+from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -19,6 +20,7 @@ from experiments.design.overriding import require_settings, with_setting
 from experiments.design.questions import REFERENCE_SET, Questions
 from experiments.files.parts import build_part, folder_of
 from experiments.files.toml_file import problems_of
+from experiments.stocks.imported.stock import ImportedStock
 from experiments.stocks.stock import Stock
 from experiments.stocks.stock_file import load_stock
 from mse.errors import InputError, choices
@@ -41,14 +43,14 @@ class _OperatingModelTable(OperatingModel):
     @field_validator("stock", mode="before")
     @classmethod
     def _load(cls, given: Any, info: ValidationInfo) -> Any:
-        if isinstance(given, dict):
+        if isinstance(given, dict) and "ensemble" not in given:
             return load_stock(given, folder=folder_of(info))
-        if not isinstance(given, str | Path):
+        if not isinstance(given, str | Path | dict):
             return given
         loaded = (info.context or {}).get("stocks", {})
-        if given not in loaded:
-            loaded[given] = load_stock(given, folder=folder_of(info))
-        return loaded[given]
+        if (key := repr(given)) not in loaded:
+            loaded[key] = load_stock(given, folder=folder_of(info))
+        return loaded[key]
 
 
 class _ProcedureTable(Procedure):
@@ -62,6 +64,19 @@ def _read_as(table: type[Settings]) -> BeforeValidator:
         )
 
     return BeforeValidator(read)
+
+
+def _forms(model: OperatingModel) -> Iterator[tuple[str, OperatingModel]]:
+    """The model, or one for each set of series among its members, with words that say whose."""
+    stock = model.stock
+    members = stock.ensemble.one_of_each_form() if isinstance(stock, ImportedStock) else []
+    if len(members) < 2:
+        yield "", model
+        return
+    for each in members:
+        with problems_of(f"in the member {each.name}"):
+            own = OperatingModel(**dict(model) | {"stock": each.stock})
+        yield f", in the member {each.name}", own
 
 
 class Experiment(Questions):
@@ -158,17 +173,20 @@ class Experiment(Questions):
 
     @model_validator(mode="after")
     def _procedures_suit_the_stocks(self) -> Self:
-        for model_name, model in self.operating_models.items():
+        forms = (
+            (name, *form) for name, each in self.operating_models.items() for form in _forms(each)
+        )
+        for model_name, member, model in forms:
             try:
                 data = first_observations(model)
             except InputError as error:
-                raise InputError(f"operating_models.{model_name}: {error}") from None
+                raise InputError(f"operating_models.{model_name}{member}: {error}") from None
             second = cache(partial(second_observations, model))
             for name in self.procedures:
                 procedure = self.procedure_for(model_name, name)
                 with problems_of(f"procedures.{name}.true_values"):
                     require_settings(procedure.estimator, procedure.true_values)
-                where = partial(_PART.format, procedure=name, model=model_name)
+                where = partial(_PART.format, procedure=name, model=model_name + member)
                 check_parts(procedure, where, data, second, planned=model.indices)
                 with problems_of(where("reference_points")):
                     check_true_reference_points(procedure, partial(first_truth, model))

@@ -1,6 +1,6 @@
 """The formats that are read, and which of them a path is in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from experiments.importers.awatea import inputs as awatea
 from experiments.importers.synthesis.folder import find_report, find_starter
 from experiments.importers.synthesis.inputs.starter import read_inputs
 from experiments.importers.synthesis.report.stock import read_report
-from mse.contracts.fitted_stock import FittedStock
+from mse.contracts.given_history import GivenHistory
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 
@@ -26,13 +26,16 @@ class OutputFormat(NamedTuple):
     """A program's own fit, which serves as the truth as it stands."""
 
     find: Callable[[Path], Path | None]
-    read: Callable[[Path], FittedStock]
+    read: Callable[[Path], Iterable[GivenHistory]]
+    """One for each draw."""
     origin: str
     """Ends the sentence "NAME is ..."."""
+    beside: Callable[[Path], Iterable[Path]] = lambda _: ()
+    """Any other files that `read` opens, which are as much a part of the stock."""
 
 
 INPUTS = (InputFormat(find_starter, read_inputs), InputFormat(awatea.find_input, awatea.read_input))
-OUTPUTS = (OutputFormat(find_report, read_report, "the report of a Stock Synthesis fit"),)
+OUTPUTS = (OutputFormat(find_report, read_report, "the report of a Stock Synthesis fit"),)  # type: ignore[arg-type]
 
 
 def find_output(path: Path) -> tuple[OutputFormat, Path] | None:

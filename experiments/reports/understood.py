@@ -9,6 +9,7 @@ from dask.system import CPU_COUNT
 
 from experiments.design.experiment import Experiment
 from experiments.files.toml_file import problems_of
+from experiments.reports.imported import imported_lines, overrides
 from experiments.reports.tables.text import number
 from experiments.running.backlog import cells_of
 from experiments.running.pickling import pack
@@ -16,6 +17,7 @@ from experiments.running.provenance import describe
 from experiments.running.respelling import respelt
 from experiments.running.sizing import check_size, cut, lay_out, stored_bytes, stored_files
 from experiments.running.warm_up import warm_up
+from experiments.stocks.imported.stock import ImportedStock
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import FittedStock
 from mse.streams import Streams
@@ -59,6 +61,9 @@ def stock_lines(stock: FittedStock) -> Iterator[str]:
         sexes = "two sexes" if biology.sexes == 2 else "sexes combined"
         ages = f"ages {biology.ages[0]} to {biology.ages[-1]}+"
         yield f"  Biology: {ages}, {sexes}; weight {_range(biology.weight)} kg"
+    if isinstance(stock, ImportedStock):
+        yield from imported_lines(stock)
+        return
     for name, setting in getattr(stock, "assessment", {}).items():
         yield from _setting(name, describe(setting), "  ")
 
@@ -73,6 +78,8 @@ def experiment_lines(experiment: Experiment) -> Iterator[str]:
     for name, model in experiment.operating_models.items():
         stock_name = {"stock": getattr(model.stock, "name", type(model.stock).__name__)}
         yield from _setting(f"Operating model {name}", describe(model) | stock_name, "")
+        if isinstance(model.stock, ImportedStock):
+            yield from (f"  {each}" for each in overrides(model.stock.terms, dict(describe(model))))
         yield from _index_errors(experiment, name)
     for name, procedure in experiment.procedures.items():
         stated = describe(procedure) | {"estimator": _stated(describe(procedure.estimator))}
@@ -89,7 +96,7 @@ def _index_errors(experiment: Experiment, name: str) -> Iterator[str]:
             for each in range(min(experiment.replicates, _REPLICATES_SHOWN))
         ]
     for index, (_, cv) in drawn[0].index_errors.items():
-        sds = [facts.index_errors[index][0] for facts in drawn]
+        sds = [facts.index_errors[index][0] for facts in drawn if index in facts.index_errors]
         sd = " to ".join(dict.fromkeys(f"{each:.3g}" for each in (min(sds), max(sds))))
         sd += f" in the first {len(drawn)} replicates" if " " in sd else ""
         told = "no CV" if np.isnan(cv) else f"a CV of {cv:.3g}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from experiments.files.csv_out import encoding_for, inert, require_room
 from experiments.files.whole_file import whole_file
+from experiments.results.imported import about_stocks, members
 from experiments.store.chunks import Cell
 from experiments.store.layout import LABELS, RESULTS
 from experiments.store.reading import Store
@@ -52,7 +54,8 @@ def _complete(store: Store) -> Iterator[tuple[Cell, range, Any]]:
 
 def _write_csv(store: Store, path: Path, variables: list[str]) -> None:
     years = np.array(store.chunks.layout.years)
-    encoding = encoding_for("".join([*store.operating_models, *store.procedures]))
+    pooled = [each["members"] for each in about_stocks(store).values() if len(each["members"]) > 1]
+    encoding = encoding_for("".join(chain(store.operating_models, store.procedures, *pooled)))
     with path.open("w", encoding=encoding, newline="") as file:
         for number, (cell, slab, finished) in enumerate(_complete(store)):
             projection = store.projection(cell.operating_model)
@@ -65,6 +68,9 @@ def _write_csv(store: Store, path: Path, variables: list[str]) -> None:
                 "year": years[year],
                 "period": np.where(years[year] < projection.start, "history", "projection"),
             }
+            if pooled:
+                names = list(map(inert, members(store, cell.operating_model, slab)))
+                columns["member"] = np.array(names)[finished][row] if names else ""
             for name in variables:
                 values = store.chunks.read_finished(name, cell, slab, finished)
                 values = values[row] if values.ndim == 1 else values[row, year]

@@ -17,6 +17,7 @@ from experiments.results import errors as estimation
 from experiments.results.calibration import shortcut_settings
 from experiments.results.doubtful_status import status_cautions
 from experiments.results.fits import ENDINGS, count_fits
+from experiments.results.imported import imported_cautions, members
 from experiments.results.performance import Key, on_front, on_reference_set, overall, performance
 from experiments.results.size import size_of
 from experiments.results.stochastic_msy import serves, stochastic_msy
@@ -162,6 +163,16 @@ class Results(Displayed):
         rows = [(*cell, *setting) for cell, each in found.items() for setting in each.items()]
         return _frame(rows, *_CELL, "setting", "value")
 
+    def members(self) -> "DataFrame":
+        """Which member of an ensemble, or which draw of a file, each replicate is."""
+        replicates = range(self._store.chunks.layout.replicates)
+        rows = [
+            (model, *each)
+            for model in self._store.operating_models
+            for each in enumerate(members(self._store, model, replicates))
+        ]
+        return _frame(rows, "operating_model", "replicate", "member")
+
     def export(self, path: str | Path, variables: Sequence[str] | None = None) -> None:
         """Write the complete replicates' trajectories to a new .csv or .nc file."""
         from experiments.results.export import export
@@ -182,9 +193,10 @@ class Results(Displayed):
 
     @cached_property
     def _cautions(self) -> list[str]:
-        """A sentence for each later correction of these results, each doubt of their status, and
-        the questions that are left out."""
-        found = [*cautions(self._store.chunks), *status_cautions(self._store)]
+        """A sentence for each later correction of these results, each doubt of their status or
+        their stocks, and the questions that are left out."""
+        store = self._store
+        found = [*cautions(store.chunks), *status_cautions(store), *imported_cautions(store)]
         stated = (*self.settings.get("metrics", ()), *self.settings.get("objectives", ()))
         if lacking := [f"“{name}”" for name in stated if name not in self.questions.all_metrics()]:
             found.append(

@@ -157,6 +157,10 @@ def _allocates_by_pope(model: Described, procedure: Described) -> bool:
     return _allocates(model, procedure) and (by_pope or not says)
 
 
+def _rests_on_a_report(model: Described, procedure: Described) -> bool:
+    return "report_sha256" in model["stock"]
+
+
 CORRECTIONS = (
     Correction(
         "a fit by the robust normal likelihood could end at a false mode",
@@ -215,6 +219,10 @@ CORRECTIONS = (
     Correction(
         "under Pope's approximation and an allocation, the search for FMSY stopped too soon",
         _allocates_by_pope,
+    ),
+    Correction(
+        "a Stock Synthesis report's own future and reference points were not followed",
+        _rests_on_a_report,
     ),
 )
 REVISION = len(CORRECTIONS)

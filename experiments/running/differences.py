@@ -13,6 +13,7 @@ FREE_SETTINGS = {
     ("replicates",),
     (RETIRED,),
     ("operating_models", "*", "stock", "name"),
+    ("operating_models", "*", "stock", "about"),
 }
 """The settings that change no simulated number. "*" stands for any name.
 

@@ -20,6 +20,7 @@ import mse
 from experiments.files.parts import KIND_OF
 from experiments.files.plug_ins import is_users_module, origin
 from experiments.packages import PACKAGES
+from experiments.stocks.imported.stock import ImportedStock
 from experiments.stocks.stock import Stock
 from mse.population.life_history import Biology
 from mse.settings import Settings
@@ -94,7 +95,9 @@ def _rounded(biology: Biology) -> list[Any]:
 def _state(value: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     """What an object holds, less what it has worked out from that; and the defaults."""
     if isinstance(value, Stock):
-        return {"name": value.name, "observations": value.observations, **value.assessment}, {}
+        about = {"about": value.about} if isinstance(value, ImportedStock) else {}
+        data = {"name": value.name, "observations": value.observations}
+        return {**data, **value.assessment, **about}, {}
     if isinstance(value, BaseModel):
         return _settings(value)
     if dataclasses.is_dataclass(value):

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +16,9 @@ from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
 from experiments.importers.formats import OutputFormat, find_output, is_assessment, read_assessment
 from experiments.stocks.assessed_stock import Conditioning
 from experiments.stocks.given_stock import GivenStock
+from experiments.stocks.imported.ensemble_file import name_of, read_ensemble
+from experiments.stocks.imported.fit_file import read_fit
+from experiments.stocks.imported.stock import stock_of_file
 from experiments.stocks.packed.reading import open_packed, read_packed
 from experiments.stocks.stated_stock import read_stated
 from experiments.stocks.stock import Stock
@@ -64,8 +68,8 @@ def load_stock(
     variant: str | None = None,
     to_fit: bool = False,
 ) -> Stock:
-    """Read a bundled stock by name; or a stock file, a saved fit, a packed stock, a Stock
-    Synthesis folder or an Awatea file, relative to `folder`; or the tables of a stock file.
+    """Read a bundled stock by name; or a stock file, a saved fit, a packed stock, another
+    program's fit or its input files, relative to `folder`; or the tables of a stock file.
 
     A folder never runs code, nor does a file with `draws`. Other files and tables run the plug-ins
     that they name.
@@ -75,7 +79,7 @@ def load_stock(
     """
     if isinstance(stock, Mapping):
         tables = dict(stock) if variant is None else with_variant(dict(stock), variant)
-        return _from_tables("the stock", tables, Path(folder))
+        return _from_tables(name_of(tables) or "the stock", tables, Path(folder))
     if variant is None and "@" in str(stock) and not path_in(Path(folder), stock).exists():
         stock, _, variant = str(stock).rpartition("@")
     path = locate(stock, bundled.stocks(), "stock", Path(folder))
@@ -90,12 +94,17 @@ def load_stock(
         tables = read_toml(packed)
         with problems_of(packed):
             return open_packed(str(stock), tables, packed)
-    if not (to_fit and path.is_dir()) and (output := find_output(path)):
+    if not (to_fit and path.is_dir() and is_assessment(path)) and (output := find_output(path)):
         return _fitted_elsewhere(str(stock), *output)
     if is_assessment(path):
         observations, table = read_assessment(path)
         with problems_of(path):
             return _assessed(str(stock), observations, Assessed(estimator=table))
+    if path.is_dir():
+        raise InputError(
+            f"{path}: this folder holds no stock. Give one with a Report.sso, a starter.ss or one "
+            ".rdat file, a saved fit or a packed stock; or the path of a file."
+        )
     tables = read_toml(path)
     is_packed = "draws" in tables
     with problems_of(path if variant is None else f"{path}, variant {variant}"):
@@ -107,7 +116,9 @@ def load_stock(
 
 
 def _fitted_elsewhere(name: str, kind: OutputFormat, file: Path) -> Stock:
-    source = kind.read(file)
+    if kind.read.__annotations__["return"] != "ReportStock":
+        return stock_of_file(name, read_fit(kind, file), kind.origin)
+    source: Any = kind.read(file)
     identity = {"report_sha256": hashlib.sha256(file.read_bytes()).hexdigest()}
     return GivenStock(name=name, source=source, origin=kind.origin, identity=identity)
 
@@ -117,6 +128,8 @@ def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
         return read_stated(name, tables, folder)
     if "draws" in tables:
         return read_packed(name, tables, folder)
+    if "ensemble" in tables:
+        return read_ensemble(name, tables, folder, partial(_member, folder=folder))
     context = {"folder": folder}
     if "imported" in tables:
         observations, table = read_assessment(path_in(folder, str(tables["imported"])))
@@ -129,6 +142,13 @@ def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
     except ValidationError as error:
         raise InputError("\n".join([*lines_of(error), *_faults_of_data(tables, folder)])) from None
     return _assessed(name, read_observations(file.data, file.biology, folder), file)
+
+
+def _member(name: str, folder: Path) -> Stock:
+    path = path_in(folder, name)
+    if path.is_file() and not is_assessment(path) and "ensemble" in read_toml(path):
+        raise InputError("it is an ensemble itself; list its members in its place")
+    return load_stock(name, folder=folder)
 
 
 def _faults_of_data(tables: Mapping[str, Any], folder: Path) -> list[str]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from experiments.design.experiment import Experiment
 from experiments.design.first_data import check_parts
+from experiments.stocks.imported.stock import ImportedStock
 from experiments.stocks.stock import Stock
 from experiments.stocks.stock_file import load_stock
 from mse.contracts.estimate import Estimate
@@ -98,6 +99,10 @@ def _real_stock(experiment: Experiment, given: Stock | str | Path | None) -> Sto
             raise InputError("the experiment has no single real stock; say which to advise on")
         given = own[0]
     stock = given if isinstance(given, Stock) else load_stock(given, to_fit=True)
+    if isinstance(stock, ImportedStock) and not stock.ensemble.has_one_set_of_data:
+        raise InputError(
+            f"the members of {stock.name} have different data; say which one to advise on"
+        )
     if not math.isfinite(stock.observations.catch.sum()):
         raise InputError(f"{stock.name} has no real data to give advice from")
     lacking = getattr(stock, "unpublished", None)

@@ -185,7 +185,8 @@ class FittedStock(Protocol):
 
     One may also have `unpublished`, an `Unpublished` whose values each replicate simulates. Where
     the catch differs from draw to draw, the observed catch is NaN. One whose draws depend on the
-    future's weights has `draw_for(generator, weight_years)`.
+    future's weights has `draw_for(generator, weight_years)`. An ensemble has `member(streams)`, the
+    fitted stock that serves one replicate in its place.
     """
 
     @property

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from experiments.reports.figures.style import AXIS_LABELS, RATIOS
+from experiments.results.imported import about_stocks
 from experiments.results.results import Results
 from experiments.store.reading import Store
 from mse.arrays import Floats
@@ -30,6 +31,7 @@ class Cells:
         require("operating model", [self.model], store.operating_models)
         self.procedures = require("procedure", procedures or store.procedures, store.procedures)
         self.projection = store.projection(self.model)
+        self.is_imported = self.model in about_stocks(store)
 
     def read(self, reader: Callable[[Trajectories], Floats]) -> dict[str, Floats]:
         """[replicate, ...] of the first complete replicates, for each procedure that has any."""

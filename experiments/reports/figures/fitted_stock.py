@@ -13,6 +13,7 @@ from experiments.reports.figures import style
 from experiments.reports.figures.cells import NothingToDrawError, require
 from experiments.reports.figures.fitted_data import biomass_label
 from experiments.reports.figures.panels import Panels, count_in_whole_numbers
+from experiments.stocks.imported.stock import ImportedStock
 from experiments.studies.projection import Projection
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import FittedStock, ProductionStock
@@ -50,6 +51,7 @@ def history(
     if not names:
         raise NothingToDrawError(f"the model has no {' or '.join(variables)}")
     labels = style.AXIS_LABELS | {"spawning_biomass": biomass_label(past.biomass_type)}
+    labels |= style.AS_ASSESSED if isinstance(fit, ImportedStock) else {}
     figure = Panels([labels[each] for each in names], share="x", size=(3.2, 2.4))
     key: dict[str, Artist] = {}
     for panel, name in zip(figure.panels, names, strict=True):
@@ -136,9 +138,10 @@ def _past(fit: Fit | Posterior | FittedStock) -> _Past:
         draws, kind = _with_ratios(fit.yearly, fit.draws), str(fit.estimates[0].biomass_type)
     else:
         generator = np.random.default_rng(0)
-        stocks = [fit.draw(generator) for _ in range(_DRAWS)]
-        draws = {name: np.array([getattr(s.history, name) for s in stocks]) for name in _OF_HISTORY}
-        kind = "total" if isinstance(stocks[0], ProductionStock) else "spawning"
+        stocks = (fit.draw(generator) for _ in range(_DRAWS))
+        pasts = [(each.history, isinstance(each, ProductionStock)) for each in stocks]
+        draws = {name: np.array([getattr(past, name) for past, _ in pasts]) for name in _OF_HISTORY}
+        kind = "total" if pasts[0][1] else "spawning"
     draws = {name: each for name, each in draws.items() if np.isfinite(each).any()}
     return _Past(
         {n: style.quantiles(each, 0.5)[0] for n, each in draws.items()}, "median", draws, kind

@@ -40,7 +40,8 @@ def trajectories(
     found = cells.read(lambda run: series(run.between(first - history, last), variable))
     # One procedure that fishes the stock out would flatten every other's F.
     share = "x" if variable in ("fishing_mortality", "f_over_fmsy") else "xy"
-    figure = Panels(list(found), y=style.AXIS_LABELS[variable], share=share)
+    labels = style.AXIS_LABELS | (style.AS_ASSESSED if cells.is_imported else {})
+    figure = Panels(list(found), y=labels[variable], share=share)
     key: dict[str, Artist] = {}
     for panel, values in zip(figure.panels, found.values(), strict=True):
         years = np.arange(last + 1 - values.shape[1], last + 1)

@@ -19,6 +19,8 @@ _MARKERS = "os^DvPX*"
 
 GUIDE: dict[str, Any] = {"color": INK, "linewidth": 0.8, "linestyle": (0, (4, 3))}
 
+AS_ASSESSED = {"spawning_biomass": "Spawning biomass, as assessed"}
+"""Labels for a stock from another program, which may count eggs."""
 AXIS_LABELS = {
     "spawning_biomass": "Spawning biomass, t",
     "depletion": "B / B0",

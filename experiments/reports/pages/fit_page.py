@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from experiments.reports import figures
 from experiments.reports.answers.fit_answer import fit_answer
 from experiments.reports.figures.fitted_stock import normal_approximation
+from experiments.reports.imported import meanings
 from experiments.reports.pages.page import Block, Facts, Page, picture
 from experiments.reports.pages.settings import inline, versions_of
 from experiments.reports.tables import fit_tables
@@ -17,6 +18,7 @@ from experiments.reports.tables.text import Grid
 from experiments.running.provenance import describe
 from experiments.stocks.fit_summary import summarise
 from experiments.stocks.given_stock import GivenStock
+from experiments.stocks.imported.stock import ImportedStock
 from experiments.stocks.stock import Stock
 from experiments.store.versions import versions
 from experiments.studies.projection import Policy, project
@@ -131,9 +133,13 @@ def _given_page(
         "Settings": _settings(stock, posterior=False),
     }
     told = f"{about(stock)}. It is {stock.origin}, so it has no diagnostics."
-    return Page(
-        f"The stock {stock.name}", told, fit_answer(summary, projection=projection), sections
-    )
+    answer = fit_answer(summary, projection=projection)
+    if isinstance(stock, ImportedStock):
+        doubts = [f"In its fit, {each}." for each in stock.doubts]
+        answer = answer._replace(cautions=[*doubts, *stock.limits, *answer.cautions])
+        notes: list[Block] = [" ".join(meanings(stock.terms, {})), *stock.notes]
+        sections = {"What was imported": notes, **sections}
+    return Page(f"The stock {stock.name}", told, answer, sections)
 
 
 def _status(fitted: Any, posterior: bool) -> Iterator[Block]:

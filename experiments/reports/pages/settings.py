@@ -8,6 +8,8 @@ from typing import Any
 from experiments.reports.pages.page import Block, Facts, Heading
 from experiments.running.respelling import respelt
 
+_HASHED = ("observations", "ensemble")
+
 
 def settings_of(experiment: Mapping[str, Any]) -> Iterator[Block]:
     """Every setting, with defaults filled in. A stock that several models share stands once."""
@@ -19,7 +21,8 @@ def settings_of(experiment: Mapping[str, Any]) -> Iterator[Block]:
         for name, described in experiment.get(part, {}).items():
             described = described if isinstance(described, Mapping) else {"kind": described}
             if isinstance(stock := described.get("stock"), Mapping):
-                stated = inline({**stock, "observations": _fingerprint(stock.get("observations"))})
+                hashed = {k: _fingerprint(stock[k]) for k in _HASHED if k in stock}
+                stated = inline({**stock, **hashed, "about": None})
                 label = f"{stock.get('name', 'stock')} ({len(stocks) + 1})"
                 described = {**described, "stock": stocks.setdefault(stated, label)}
             entries[name] = inline(described)

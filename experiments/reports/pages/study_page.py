@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from experiments.reports import figures
-from experiments.reports.answers.phrases import rounded
+from experiments.reports.answers.phrases import listed, rounded
 from experiments.reports.answers.study_answer import (
     completed,
     is_withheld,
@@ -16,6 +16,7 @@ from experiments.reports.answers.study_answer import (
     study_answer,
 )
 from experiments.reports.figures.cells import MOST_REPLICATES, require
+from experiments.reports.imported import meanings
 from experiments.reports.pages.page import Block, Facts, Heading, Page, picture
 from experiments.reports.pages.settings import settings_of, versions_of
 from experiments.reports.tables.meanings import meaning_of
@@ -23,6 +24,7 @@ from experiments.reports.tables.study_tables import TABLES, label, objective_lab
 from experiments.reports.tables.text import Grid
 from experiments.results import errors
 from experiments.results.fits import ENDINGS
+from experiments.results.imported import about_stocks
 from experiments.results.performance import overall
 from experiments.results.results import Results
 from experiments.results.size import size_of
@@ -87,7 +89,8 @@ class _Study:
             self.asked.description or _TITLES[study],
             f"{size_of(self.results.settings)}.",
             study_answer(self.results),
-            (sections if self.counts.any() else {}) | {"Settings": self._settings()},
+            (sections if self.counts.any() else {})
+            | {"Imported stocks": self._imported(), "Settings": self._settings()},
         )
 
     def _chosen(self) -> list[str]:
@@ -294,6 +297,17 @@ class _Study:
         yield from self._by_model(
             lambda **of: picture(caption, figures.settling, self.results, **of)
         )
+
+    def _imported(self) -> Iterator[Block]:
+        """Operating models of which the same can be said stand together."""
+        alike: dict[tuple[str, ...], list[str]] = {}
+        for model, about in about_stocks(self.store).items():
+            terms = meanings(about["terms"], self.store.settings["operating_models"][model])
+            said = f"“{about['name']}” is {about['origin']}. {' '.join(terms)}", *about["notes"]
+            alike.setdefault(said, []).append(model)
+        for sentences, models in alike.items():
+            yield Heading(f"In {listed(models)}")
+            yield from sentences
 
     def _settings(self) -> Iterator[Block]:
         yield from settings_of(self.results.settings)

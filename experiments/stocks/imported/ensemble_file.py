@@ -93,6 +93,14 @@ def read_ensemble(
     )
 
 
+def name_of(tables: Mapping[str, Any]) -> str:
+    """For an ensemble that is written in place; empty for any other stock."""
+    entries = tables.get("ensemble")
+    if not isinstance(entries, list | tuple):
+        return ""
+    return " + ".join([*map(str, entries[:2]), *[f"{len(entries) - 2:,} more"] * (len(entries) > 2)])
+
+
 def _weights_by_path(file: EnsembleFile, folder: Path) -> tuple[dict[str, float], list[str]]:
     """Of the members that count, and a line for each entry that is at fault."""
     weights, seen, faults = dict[str, float](), dict[str, str](), list[str]()
