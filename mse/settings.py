@@ -1,14 +1,16 @@
 """The base of everything that users configure, and the kinds of value that recur."""
 
 from collections.abc import Mapping, Set
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     ModelWrapValidatorHandler,
+    TypeAdapter,
     model_validator,
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError, ValidationError
@@ -35,6 +37,18 @@ def _in_order(span: tuple[int, int]) -> tuple[int, int]:
 
 
 Span = Annotated[tuple[Whole, Whole], AfterValidator(_in_order)]
+
+
+def _a_fishing_rate(given: Any) -> Any:
+    """Told apart before pydantic tries each, so that errors speak of the one meant."""
+    if isinstance(given, list | tuple):
+        return TypeAdapter(Span).validate_python(given)
+    if given not in ("summed", "apical"):
+        raise ValueError('give "summed", "apical", or the ages of a mean as [first, last]')
+    return given
+
+
+StatedFishingRate = Annotated[Literal["summed", "apical"] | Span, BeforeValidator(_a_fishing_rate)]
 
 
 class Settings(BaseModel):

@@ -7,15 +7,26 @@ import numpy as np
 from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
 
 from mse.arrays import Floats
-from mse.ceilings import PLAUSIBLE_F
+from mse.ceilings import HIGHEST_F, PLAUSIBLE_F
 from mse.contracts.fitted_stock import FittedStock, Unpublished
 from mse.contracts.observations import AgeSamples, Index
+from mse.contracts.schedules import Counted
 from mse.errors import choices
-from mse.settings import LogSd, MaxF, NonNegative, Positive, Proportion, Settings, Span
+from mse.settings import (
+    LogSd,
+    MaxF,
+    NonNegative,
+    Positive,
+    Proportion,
+    Settings,
+    Span,
+    StatedFishingRate,
+)
 from operating_models.changes import Changes
 from operating_models.implementation import Implementation
 from operating_models.recruitment.contract import Recruitment, for_stock
 from operating_models.recruitment.lognormal import Lognormal
+from operating_models.resampled_years import ResampledYears
 from operating_models.sampling_plans import AgePlan, IndexPlan, Plan
 
 _FURTHEST_REFERENCE = 5_000
@@ -49,10 +60,29 @@ class OperatingModel(Settings):
     max_f: MaxF = PLAUSIBLE_F
     """A TAC that would need a higher fishing mortality is cut to this."""
     weight_years: Span | None = None
-    """The future has the mean weights of these years; by default, those of the last."""
+    """The future has the mean weights of these years."""
+    resampled_years: ResampledYears = ResampledYears()
+    """The past years from which each future one draws its weights, maturity, M or selectivity."""
     reference_years: Span | None = None
     """The true reference points use the mean rates of these years, past or projected; by default
-    the future's, before any changes."""
+    those of its assessment's benchmarks, or else the future's before any changes."""
+    future: Literal["assessment", "last_year"] = "assessment"
+    """Whether the future and the reference points have the rates that the stock's assessment gave
+    its own forecast and benchmarks, where it has them, or those of the last year."""
+    tac_counts: Counted | None = None
+    """Whether the TAC, the catch and MSY count dead discards too; by default, as the stock does."""
+    fishing_rate: StatedFishingRate | None = None
+    """What F and FMSY are: "summed" over the fleets, "apical", or the mean over ages `[first,
+    last]`. By default, as the stock has it."""
+    bycatch: dict[str, Annotated[NonNegative, Field(le=HIGHEST_F)]] = Field(default_factory=dict)
+    """The fixed F of any fleet that fishes whatever the TAC, and discards all that it kills."""
+    survival_sd: Annotated[NonNegative, Field(le=1)] | None = None
+    """Of the log noise in survival, by year and age; by default the stock's own, or none."""
+
+    @property
+    def mean_weight_years(self) -> tuple[int, int] | None:
+        """Those whose weights the future has on average, if they are not the stock's own."""
+        return self.weight_years or self.resampled_years.weight
 
     def own_sources(self) -> tuple[Mapping[str, Index], Mapping[str, AgeSamples]]:
         """The stock's indices and age samples, with those of which it has only the calendar."""
@@ -87,9 +117,12 @@ class OperatingModel(Settings):
     @model_validator(mode="after")
     def _allocates_the_whole_catch(self) -> Self:
         fleets = self.stock.observations.fleets
-        for name in self.allocation:
-            if name not in fleets:
-                raise ValueError(f"allocation: there is no fleet {name!r}. {choices(name, fleets)}")
+        for field in ("allocation", "bycatch"):
+            for name in getattr(self, field):
+                if name not in fleets:
+                    raise ValueError(
+                        f"{field}: there is no fleet {name!r}. {choices(name, fleets)}"
+                    )
         if self.allocation and abs((total := sum(self.allocation.values())) - 1) > 0.011:
             raise ValueError(f"allocation: the shares add up to {total:g}, and must add up to 1")
         return self
@@ -97,10 +130,12 @@ class OperatingModel(Settings):
     @model_validator(mode="after")
     def _has_the_years(self) -> Self:
         first, last = self.stock.observations.years[[0, -1]]
-        if (span := self.weight_years) and not first <= span[0] <= span[1] <= last:
-            raise ValueError(
-                f"weight_years: {list(span)} is outside the history, {first} to {last}"
-            )
+        resampled = {f"resampled_years.{name}": span for name, span in self.resampled_years}
+        for field, span in {"weight_years": self.weight_years, **resampled}.items():
+            if span and not first <= span[0] <= span[1] <= last:
+                raise ValueError(f"{field}: {list(span)} is outside the history, {first} to {last}")
+        if self.weight_years and self.resampled_years.weight:
+            raise ValueError("weight_years and resampled_years both give the weights; keep one")
         for field, start in self.starts_of_changes().items():
             if start <= last:
                 raise ValueError(f"{field} = {start}: give a calendar year, {last + 1} or later")

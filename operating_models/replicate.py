@@ -14,6 +14,7 @@ from mse.contracts.fitted_stock import AgeStructuredStock, draw_for
 from mse.contracts.observations import Observations
 from mse.streams import Streams
 from operating_models.dynamics.age_structured import TrueAgeStock
+from operating_models.dynamics.as_asked import as_asked
 from operating_models.dynamics.contract import BiomassKind, TrueStock
 from operating_models.dynamics.production import TrueProductionStock
 from operating_models.implementation import lognormal_factors
@@ -30,7 +31,12 @@ class Replicate:
     def __init__(self, model: OperatingModel, streams: Streams, years: int) -> None:
         self._model, self._streams = model, streams
         real = model.stock.observations
-        self._drawn = drawn = draw_for(model.stock, streams.generator("stock"), model.weight_years)
+        drawn = draw_for(model.stock, streams.generator("stock"), model.mean_weight_years)
+        recounted = False
+        if isinstance(drawn, AgeStructuredStock):
+            own, drawn = drawn, as_asked(drawn, model)
+            recounted = drawn.past_catch is not own.past_catch
+        self._drawn = drawn
         self.history = drawn.history
         self.years = range(real.advice_year, real.advice_year + years)
         deviations = self._draw_deviations()
@@ -42,7 +48,7 @@ class Replicate:
         self._sources = Sources(model, drawn, self._stock, self.years, streams)
         self._implementation = model.implementation.factors(self.years, streams).tolist()
         self._reporting = self._reported_over_true(self.years).tolist()
-        self._past_catch = real.catch
+        self._past_catch = self._stock.catch if recounted else real.catch
         if model.history == "simulated" or np.isnan(real.catch).any():
             past = range(int(real.years[0]), real.advice_year)
             self._past_catch = self._stock.catch * self._reported_over_true(past)[:, None]
@@ -125,7 +131,7 @@ def first_observations(model: OperatingModel) -> Observations:
     real = model.stock.observations
     indices, ages = model.own_sources()
     simulated = {*indices, *model.indices} - {*real.indices} | {*ages, *model.ages} - {*real.ages}
-    recast = any(
+    recast = bool(model.tac_counts or model.bycatch) or any(
         (plan.lag and model.history == "simulated") or (plan.first or math.inf) < real.advice_year
         for plan in model.plans().values()
     )

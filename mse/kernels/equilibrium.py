@@ -5,6 +5,8 @@ The search is compiled because every fit, and every draw of a posterior, asks fo
 
 import math
 
+import numpy as np
+
 from mse.arrays import Floats
 from mse.kernels.jit import allocating_kernel, kernel
 from mse.kernels.per_recruit import per_recruit
@@ -28,16 +30,46 @@ def can_be_lived(schedules: Floats) -> bool:
 
 
 @allocating_kernel
+def _per_recruit(
+    f: float, schedules: Floats, fecundity: Floats, sexes: int, by_pope: bool
+) -> tuple[float, float, float, float]:
+    given = (schedules[0], schedules[1], schedules[2], fecundity, sexes)
+    return pope_per_recruit(f, *given) if by_pope else per_recruit(f, *given)
+
+
+@allocating_kernel
+def _spawning_late(
+    f: float, schedules: Floats, sexes: int, by_pope: bool, time: float
+) -> tuple[float, float, float, float]:
+    """Fecundity is cut to the share that lives to spawn, S^time, which also falls with F."""
+    fecundity, fall = np.empty(schedules.shape[1]), np.empty(schedules.shape[1])
+    for k in range(len(fecundity)):
+        selectivity = schedules[1, k]
+        spared = max(1.0 - f * selectivity, 1e-100) if by_pope else math.exp(-f * selectivity)
+        fecundity[k] = schedules[3, k] * (math.exp(-schedules[0, k]) * spared) ** time
+        fall[k] = fecundity[k] * time * (selectivity / spared if by_pope else selectivity)
+    spawners, slope, exposed, exposed_slope = _per_recruit(f, schedules, fecundity, sexes, by_pope)
+    slope -= _per_recruit(f, schedules, fall, sexes, by_pope)[0]
+    return spawners, slope, exposed, exposed_slope
+
+
+@allocating_kernel
 def steady_state(
-    f: float, schedules: Floats, sexes: int, by_pope: bool, stock_recruit: Curve
+    f: float,
+    schedules: Floats,
+    sexes: int,
+    by_pope: bool,
+    stock_recruit: Curve,
+    spawning_time: float,
 ) -> tuple[float, float, float, float, float, float]:
     """`schedules` are M, selectivity, catch weight and fecundity, each [class].
 
     Beyond Fcrash, recruits and biomass are negative, and the slope of yield is −1.
     """
-    given = (schedules[0], schedules[1], schedules[2], schedules[3], sexes)
     spawners, spawners_slope, exposed, exposed_slope = (
-        pope_per_recruit(f, *given) if by_pope else per_recruit(f, *given)
+        _spawning_late(f, schedules, sexes, by_pope, spawning_time)
+        if spawning_time
+        else _per_recruit(f, schedules, schedules[3], sexes, by_pope)
     )
     recruits, by_spawners = steady_recruits(stock_recruit, spawners)
     gain = exposed + f * exposed_slope
@@ -55,13 +87,14 @@ def first_crossing(
     sexes: int,
     by_pope: bool,
     stock_recruit: Curve,
+    spawning_time: float,
 ) -> float:
     """The lowest F at which a quantity comes down to a level; infinite if not by `highest`.
 
     F doubles until it has passed the root, which the Illinois method then closes in on (Dowell
     and Jarratt 1971). If that is slow, as where a quantity jumps, it bisects too.
     """
-    stock = (schedules, sexes, by_pope, stock_recruit)
+    stock = (schedules, sexes, by_pope, stock_recruit, spawning_time)
     low, high = 0.0, 0.0
     above = below = steady_state(0.0, *stock)[quantity] - level
     while below > 0.0:

@@ -31,10 +31,12 @@ class Equilibrium:
     """Equilibrium yield and biomass under Baranov's equation or Pope's approximation.
 
     Each schedule is [age] or [sex, age], or a number for all. The last age is a plus group, and
-    recruits divide evenly between the sexes. F multiplies `selectivity` as given. `catch_weight`
-    is the yield from each fish that fishing kills, so it can leave out discards; `fecundity` is
-    the spawning biomass per fish at the start of the year. With `catch_equation="pope"`, every F
-    is an exploitation rate, which can go no higher than takes every fish of some age.
+    with two sexes `female_fraction` of the recruits are of the first. F multiplies `selectivity` as
+    given. `catch_weight` is the yield from each fish that fishing kills, so it can leave out
+    discards. `fecundity` is the spawning biomass per fish that is alive after `spawning_time` of
+    the year's mortality. `bycatch_mortality` goes on at any F, and only B0 and the unfished
+    spawners per recruit are without it. With `catch_equation="pope"`, every F is an exploitation
+    rate, which can go no higher than takes every fish of some age.
     """
 
     def __init__(
@@ -46,25 +48,40 @@ class Equilibrium:
         fecundity: ArrayLike,
         stock_recruit: StockRecruit,
         catch_equation: CatchEquation = "baranov",
+        spawning_time: float = 0.0,
+        female_fraction: float = 0.5,
+        bycatch_mortality: ArrayLike | None = None,
     ) -> None:
         given = natural_mortality, selectivity, catch_weight, fecundity
         schedules = np.empty((4, *np.broadcast(*given).shape))
         schedules[0], schedules[1], schedules[2], schedules[3] = given
         sexes = schedules.shape[1] if schedules.ndim == 3 else 1
+        if not (0 <= spawning_time <= 1 and 0 < female_fraction < 1):
+            raise InputError(
+                "spawning_time must be from 0 to 1, and female_fraction between them, not "
+                f"{spawning_time} and {female_fraction}"
+            )
+        if sexes == 2 and female_fraction != 0.5:  # The kernels follow half a recruit of each sex.
+            schedules[2:] *= 2 * np.array([[female_fraction], [1 - female_fraction]])
+        unfished = schedules
+        if bycatch_mortality is not None:
+            schedules = schedules.copy()
+            schedules[0] += bycatch_mortality
         schedules = schedules.reshape(4, -1)
         if not can_be_lived(schedules):
             raise InputError("schedules must be finite and not negative, and M must be positive")
         if catch_equation not in ("baranov", "pope"):
             raise InputError(f"catch_equation must be 'baranov' or 'pope', not {catch_equation!r}")
         self.catch_equation = catch_equation
-        self._stock = schedules, sexes, catch_equation == "pope", kernel_form(stock_recruit)
+        rest = sexes, catch_equation == "pope", kernel_form(stock_recruit), float(spawning_time)
+        self._stock, self._unfished = (schedules, *rest), (unfished.reshape(4, -1), *rest)
         self._highest = HIGHEST_F
         if catch_equation == "pope":
             self._highest = 1 / max(*schedules[1].tolist(), 1 / HIGHEST_F)
 
     def spr(self, f: float) -> float:
         """The spawning potential ratio: spawning biomass per recruit over its unfished value."""
-        return self._at(f)[SPAWNERS] / self._at(0.0)[SPAWNERS]
+        return self._at(f)[SPAWNERS] / steady_state(0.0, *self._unfished)[SPAWNERS]
 
     def yield_per_recruit(self, f: float) -> float:
         """The catch over the life of one recruit."""
@@ -75,7 +92,7 @@ class Equilibrium:
         return max(self._at(f)[RECRUITS], 0.0)
 
     def spawning_biomass(self, f: float) -> float:
-        """Spawning biomass at the start of the year."""
+        """At the time of spawning."""
         return max(self._at(f)[BIOMASS], 0.0)
 
     def catch(self, f: float) -> float:
@@ -86,12 +103,14 @@ class Equilibrium:
     @property
     def b0(self) -> float:
         """Spawning biomass with no fishing."""
-        return self.spawning_biomass(0.0)
+        return max(steady_state(0.0, *self._unfished)[BIOMASS], 0.0)
 
     @cached_property
     def fmsy(self) -> float:
         """The F that gives the greatest yield."""
-        return min(self._f_at(YIELD_SLOPE, 0.0), self._highest)
+        f = min(self._f_at(YIELD_SLOPE, 0.0), self._highest)
+        # Under a hockey stick, yield can rise to the very F at which the stock collapses.
+        return f if self._at(f)[RECRUITS] > 0 else f * (1 - 1e-9)
 
     @property
     def msy(self) -> float:
@@ -121,7 +140,7 @@ class Equilibrium:
     def f_at_spr(self, spr: float) -> float:
         """The F that gives a spawning potential ratio, such as 0.4."""
         _check_fraction("spr", spr)
-        if not (unfished := self._at(0.0)[SPAWNERS]) > 0:
+        if not (unfished := steady_state(0.0, *self._unfished)[SPAWNERS]) > 0:
             raise InputError("no fish of any age spawns, so there is no spawning potential ratio")
         return self._f_at(SPAWNERS, spr * unfished)
 
@@ -147,10 +166,10 @@ def selectivity_of(equilibrium: Equilibrium) -> Floats:
 def f_of_equal_spr(f: float, source: Equilibrium, other: Equilibrium) -> float:
     """The rate at which the other's selectivity and catch equation leave the source's stock the
     spawners per recruit that its own do at f. Where none does, it is the highest there is."""
-    schedules, sexes, _, curve = source._stock
+    schedules, sexes, _, curve, spawning_time = source._stock
     schedules, refished = schedules.copy(), copy(other)
     schedules[1] = selectivity_of(other)
-    refished._stock = schedules, sexes, other.catch_equation == "pope", curve
+    refished._stock = schedules, sexes, other.catch_equation == "pope", curve, spawning_time
     spawners = source._at(min(f, source._highest))[SPAWNERS]
     return min(refished._f_at(SPAWNERS, spawners), other._highest)
 

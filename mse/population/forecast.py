@@ -22,6 +22,7 @@ class AgeForecast:
     weight: Floats
     equilibrium: Equilibrium
     renewal: Renewal | None = None
+    bycatch_mortality: Floats | float = 0.0
 
     @property
     def rate_basis(self) -> Equilibrium:
@@ -38,7 +39,7 @@ class AgeForecast:
             half_survival = np.exp(-0.5 * self.natural_mortality)
             u = f / max(f * float(self.selectivity.max()), 1.0)
             return pope_catch(u, self.numbers, self.weight, self.selectivity, half_survival)
-        z = self.natural_mortality + f * self.selectivity
+        z = self.natural_mortality + self.bycatch_mortality + f * self.selectivity
         return baranov_catch(float(f), self.numbers, self.weight, self.selectivity, z, np.exp(-z))
 
     def f_at_spr(self, spr: float, /) -> float:

@@ -3,30 +3,24 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate, Forecast
-from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, IndexProcess
+from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.world import Outcome
 from mse.errors import NoReferencePointError
 from mse.population.equilibrium import f_of_equal_spr, selectivity_of
 from mse.population.forecast import AgeForecast
 from mse.population.life_history import Biology
 from mse.streams import Streams
-from operating_models.dynamics import schedules
-from operating_models.dynamics.age_years import (
-    Fishing,
-    Rates,
-    State,
-    first_state,
-    passage,
-    spawn_and_recruit,
-    surveyed,
-)
+from operating_models.dynamics.age_year import AgeYear
+from operating_models.dynamics.age_years import NO_NOISE, Fishing, Rates, State, passage
 from operating_models.dynamics.contract import BiomassKind
+from operating_models.dynamics.fishing_rate import at_rate_of_one, fishing_rate
+from operating_models.dynamics.outlook import Eras, as_in_future, survival_noise
 from operating_models.dynamics.reference_points import (
     AllocatedForecast,
     ReferencePoints,
@@ -34,7 +28,15 @@ from operating_models.dynamics.reference_points import (
     as_one_fleet,
     survivors,
 )
-from operating_models.dynamics.replay import replay
+from operating_models.dynamics.replay import continued, past_of, replayer
+from operating_models.dynamics.schedules import (
+    breeding_of,
+    bycatch_mortality,
+    fixed_f,
+    past_schedules,
+    rates_of,
+    with_bycatch,
+)
 from operating_models.model import OperatingModel
 
 
@@ -52,63 +54,81 @@ class TrueAgeStock:
         real = model.stock.observations
         self.stock, self.fleets, self._model, self._years = stock, real.fleets, model, years
         self.catch = real.catch if stock.past_catch is None else stock.past_catch
-        self.past_rates = schedules.past_rates(stock)
-        self._steady = schedules.steady_rates(stock, self.past_rates, model.weight_years)
+        self._eras = eras = Eras(stock, past_schedules(stock), model.weight_years)
         needed = range(years.start, max([years.stop, *(model.reference_years or ())]) + 1)
-        self.rates = schedules.changed(stock, self._steady, model.changes, needed, luck)
-        self.breeding = schedules.breeding_of(stock, deviations, model.depensation)
+        self.schedules = eras.projected(model.resampled_years, model.changes, needed, luck)
+        self.rates = rates_of(stock, self.schedules)
+        noise = survival_noise(stock, years, luck)
+        self.breeding = breeding_of(stock, deviations, model.depensation, noise)
         self._allocation = model.shares_of_catch()
-        shares = stock.f_share if self._allocation is None else self._allocation
+        shares = stock.future.f_share if stock.future else stock.f_share[None]
         self.fishing = Fishing(
-            np.array([shares], dtype=float), self._allocation is not None, False,
-            stock.catch_equation == "pope", float(model.max_f),
-        )  # fmt: skip
+            shares=np.array(
+                shares if self._allocation is None else [self._allocation], float, order="C"
+            ),
+            shares_of_catch=self._allocation is not None,
+            by_effort=False,
+            pope=stock.catch_equation == "pope",
+            max_f=float(model.max_f),
+        )
 
     def future(self) -> "AgeDynamics":
         """The stock at the end of the history, untouched by any procedure."""
-        return AgeDynamics(
-            self, self._start(self.stock.numbers, self.stock.history.spawning_biomass)
-        )
+        stock = self.stock
+        # Only a stock that spawns late reads it, and the others need no replay.
+        survival = self.replayed.survival[-1] if stock.spawning_time else np.empty(0)
+        state = self._continued(stock.numbers, stock.history.spawning_biomass, survival)
+        return AgeDynamics(self, state)
 
-    def past(self, year: int, /) -> "AgeYear":
+    def past(self, year: int, /) -> AgeYear:
         """A year of the history."""
         row = year - int(self.stock.history.years[0])
-        return AgeYear(self.fleets, self.past_rates, self.replayed, row)
+        return AgeYear(self.fleets, self._eras.past, self.past_rates, self.replayed, row)
 
     def biology(self, advice_year: int, /) -> Biology:
         """The real weights, and then the future's, which are measured without error."""
         elapsed = advice_year - self._years.start
         if elapsed == 0:
             return self.stock.biology
-        return self._measured(elapsed) if self._model.changes.growth else self._steady_biology
+        return self._measured(elapsed) if len(self.rates.weight) > 1 else self._steady_biology
 
     @cached_property
+    def past_rates(self) -> Rates:
+        """From the first year of the history."""
+        return rates_of(self.stock, self._eras.past)
+
+    @property
     def replayed(self) -> State:
-        """The history, under its fishing rates if they are given, or else under its catch."""
-        if self.stock.past_f is not None:
-            return replay(self.stock, self.past_rates, self.stock.past_f, by_effort=True)
-        return replay(self.stock, self.past_rates, self.catch)
+        """Every year of the history."""
+        return self._past[0]
+
+    @cached_property
+    def _past(self) -> tuple[State, Floats]:
+        return past_of(self.stock, self.past_rates, self.catch)
 
     @cached_property
     def dynamic_b0(self) -> list[float]:
-        """At the start of each projected year, had there never been any fishing."""
-        stock = self.stock
+        """In each projected year, had there never been any fishing."""
+        stock, none = self.stock, np.zeros(self.catch.shape)
+        noise = NO_NOISE if stock.past_numbers is None else self._past[1]
         if stock.initial_unfished is not None:
             stock = replace(stock, initial_numbers=stock.initial_unfished)
-        past = replay(stock, self.past_rates, np.zeros(self.catch.shape), by_effort=True)
-        state = self._start(past.numbers[-1], past.spawning_biomass[:-1])
+        past = replayer(stock, self.past_rates, none, by_effort=True, survival_noise=noise)(1.0)
+        state = self._continued(past.numbers[-1], past.spawning_biomass[:-1], past.survival[-1])
         closed = self.fishing._replace(by_effort=True)
         passage(self.rates, self.breeding, closed, state)(0, len(self._years))
         return state.spawning_biomass[len(self.catch) :].tolist()
 
     @cached_property
     def reference(self) -> SteadyStock:
-        """The stock under the rates of the reference years."""
-        rates, span = self._steady, self._model.reference_years
-        if span:
-            rows, history = schedules.rows_of(self.stock, span), len(self.catch)
-            rates = schedules.reference_rates(self.past_rates, self.rates, rates, rows, history)
-        return SteadyStock(self.stock, rates, self._allocation)
+        """The stock under the rates of its reference points."""
+        resampled = self._model.resampled_years
+        if span := self._model.reference_years:
+            stock = as_in_future(self.stock)
+            schedules = self._eras.mean_over(span, self.schedules, resampled)
+        else:
+            stock, schedules = self._eras.reference(resampled)
+        return SteadyStock(stock, rates_of(stock, schedules), self._allocation)
 
     @cached_property
     def reference_points(self) -> ReferencePoints:
@@ -119,6 +139,10 @@ class TrueAgeStock:
             field = "reference_years" if self._model.reference_years else "weight_years"
             span, last = getattr(self._model, field), self._years.start - 1
             rates = f"{field} = {list(span)}" if span else f"{last}, the last year of the history"
+            if not span and self._model.resampled_years.model_fields_set:
+                rates = "resampled_years"
+            elif not span and (self.stock.benchmark or self.stock.future):
+                rates = "its assessment's reference points"
             raise NoReferencePointError(
                 f"at the rates of {rates}, {error}, so it has no B0, BMSY or FMSY to measure its "
                 "status against. Give reference_years in which it can, such as "
@@ -134,7 +158,11 @@ class TrueAgeStock:
     def highest_f(self) -> float:
         """Under Pope's approximation the limit is on the most selected age."""
         if not self.fishing.pope:
-            return self.fishing.max_f
+            if self.stock.fishing_rate == "summed":
+                return self.fishing.max_f
+            return self.fishing.max_f / float(
+                self.reference.shares(self.reference_points.fmsy).sum()
+            )
         peak = float(selectivity_of(self.reference_points.equilibrium).max())
         return -math.expm1(-self.fishing.max_f) / peak
 
@@ -152,7 +180,8 @@ class TrueAgeStock:
         """The mean age of unfished spawning biomass, with the plus group followed to its end."""
         rates, biology = self.reference.rates, self.stock.biology
         survival = np.exp(-rates.m.reshape(biology.sexes, -1))
-        spawning = survivors(survival) * rates.fecundity.reshape(survival.shape)
+        spawners = survivors(survival) * survival**self.stock.spawning_time
+        spawning = spawners * rates.fecundity.reshape(survival.shape)
         ages = biology.ages + np.zeros_like(survival)
         ages[:, -1] += survival[:, -1] / (1 - survival[:, -1])
         return float((ages * spawning).sum() / spawning.sum())
@@ -172,10 +201,9 @@ class TrueAgeStock:
             **stock.parameters,
         }
 
-    def _start(self, numbers: Floats, earlier_spawning: Floats) -> State:
-        state = first_state(numbers, len(self._years), len(self.fleets), earlier_spawning)
-        spawn_and_recruit(0, self.rates, self.breeding, state)
-        return state
+    def _continued(self, numbers: Floats, earlier_spawning: Floats, survival: Floats) -> State:
+        years = len(self._years)
+        return continued(numbers, earlier_spawning, survival, self.rates, self.breeding, years)
 
     @cached_property
     def _steady_biology(self) -> Biology:
@@ -191,53 +219,14 @@ class TrueAgeStock:
         )
 
 
-@cache
-def _ones(classes: int) -> Floats:
-    return np.ones(classes)
-
-
-class AgeYear:
-    """A `FishedYear` of the history or of the projection."""
-
-    def __init__(self, fleets: tuple[str, ...], rates: Rates, state: State, row: int) -> None:
-        self._fleets, self._rates, self._state, self._row = fleets, rates, state, row
-
-    def surveyed_biomass(self, process: IndexProcess, /) -> float:
-        """The biomass that an index sees this year."""
-        state, gear = self._state, self._gear(process)
-        weight = _ones(len(gear)) if process.in_numbers else self._now(self._rates.weight)
-        if process.as_caught:
-            return surveyed(state.numbers, state.exposure, gear, weight, 1.0, self._row)
-        timing = float(process.timing)
-        return surveyed(state.numbers, state.survival, gear, weight, timing, self._row)
-
-    def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
-        """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
-        state, row = self._state, self._row
-        if source not in self._fleets:
-            return state.numbers[row] * self._gear(process) * state.survival[row] ** process.timing
-        fleet = self._fleets.index(source)
-        f_at_age = state.f[row, fleet] * self._now(self._rates.selectivity)[fleet]
-        return state.numbers[row] * f_at_age * state.exposure[row]
-
-    def _gear(self, process: IndexProcess | AgeProcess) -> Floats:
-        if process.fleet:
-            return self._now(self._rates.selectivity)[self._fleets.index(process.fleet)]
-        if process.selectivity is None:
-            return _ones(self._state.numbers.shape[1])
-        return process.selectivity.ravel()
-
-    def _now(self, schedule: Floats) -> Floats:
-        return schedule[self._row] if self._row < len(schedule) else schedule[-1]
-
-
 class AgeDynamics(AgeYear):
-    """The `Dynamics` of one procedure. F is the sum over the fleets."""
+    """The `Dynamics` of one procedure."""
 
     def __init__(self, true: TrueAgeStock, state: State) -> None:
-        super().__init__(true.fleets, true.rates, state, 0)
+        super().__init__(true.fleets, true.schedules, true.rates, state, 0)
         self._true, self._history = true, len(true.catch)
-        self._pass_years = passage(true.rates, true.breeding, true.fishing, state)
+        self._fished_rates = with_bycatch(true.stock, true.rates)
+        self._pass_years = passage(self._fished_rates, true.breeding, true.fishing, state)
         self._last_f: float | None = None
 
     def truth(self) -> Estimate:
@@ -257,11 +246,15 @@ class AgeDynamics(AgeYear):
 
     def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
         """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
-        state, row, breeding = self._state, self._row, self._true.breeding
+        state, row, stock, breeding = self._state, self._row, self._true.stock, self._true.breeding
         state.amount[row] = catch
         taken, f = self._pass_years(row, row + 1)
+        if stock.bycatch_f is not None:
+            state.f[row] += fixed_f(stock)
+        if stock.fishing_rate != "summed":
+            f = float(fishing_rate(stock, state.f[row], self._now(self._rates.selectivity)))
         spawning, self._last_f = state.spawning_biomass.item(self._history + row), f
-        recruits = state.numbers.item(row, 0) * breeding.sexes
+        recruits = state.numbers.item(row, 0) / breeding.female_share
         outcome = Outcome(spawning, recruits, breeding.deviations.item(row), taken, f)
         return outcome, state.catch[row]
 
@@ -290,8 +283,10 @@ class AgeDynamics(AgeYear):
 
     def _forecast(self) -> Forecast:
         true, rates, numbers = self._true, self._rates, self._state.numbers[self._row].copy()
+        stock, by_fleet = true.stock, self._now(rates.selectivity)
+        shares = stock.f_share if stock.future is None else self._now(stock.future.f_share)
         selectivity, weight = as_one_fleet(
-            true.stock.f_share, self._now(rates.selectivity), self._now(rates.catch_weight)
+            at_rate_of_one(stock, shares, by_fleet), by_fleet, self._now(rates.catch_weight)
         )
         as_one = AgeForecast(
             numbers=numbers,
@@ -299,8 +294,11 @@ class AgeDynamics(AgeYear):
             selectivity=selectivity,
             weight=weight,
             equilibrium=true.reference_points.equilibrium,
+            bycatch_mortality=0.0
+            if stock.bycatch_f is None
+            else bycatch_mortality(stock, by_fleet),
         )
         if not true.fishing.shares_of_catch:
             return as_one
-        now = Rates(*(self._now(each)[None].copy() for each in rates))
+        now = Rates(*(self._now(each)[None].copy() for each in self._fished_rates))
         return AllocatedForecast(as_one, now, true.fishing, true.reference)

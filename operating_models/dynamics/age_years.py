@@ -17,7 +17,7 @@ from mse.kernels.elementary import exp
 from mse.kernels.jit import inlined_kernel, kernel
 from mse.kernels.lanes import blocks, if_positive, summed
 from mse.kernels.pope import solve_pope
-from mse.kernels.stock_recruit import relative_recruitment
+from mse.kernels.recruitment_curves import recruits_from
 
 _TOLERANCE = 1e-13
 _MOST_SWEEPS = 2000
@@ -33,19 +33,32 @@ class Rates(NamedTuple):
     selectivity: Floats
     """[year, fleet, class], like `catch_weight`."""
     catch_weight: Floats
+    """What the catch counts for each fish that is killed."""
 
 
 class Breeding(NamedTuple):
     """The stock-recruit curve, and the luck of each year."""
 
-    curve: int
-    r0: float
-    b0: float
-    steepness: float
+    curves: Floats
+    """[year, 5], each a `Curve`. The last serves all later years."""
     depensation: float
     sexes: int
+    female_share: float
+    """Of the recruits, those of the first sex: all of them, if there is one."""
     recruit_age: int
+    spawning_time: float
     deviations: Floats
+    survival_noise: Floats
+    """[year, class], a factor on the fish that a year leaves. It has no rows if there is none."""
+
+
+NO_NOISE = np.empty((0, 0))
+
+
+def barren(sexes: int, years: int) -> Breeding:
+    """For years of which only the catch and the survivors are wanted."""
+    none = np.array([[0.0, 0.0, 1.0, 1.0, 0.0]])
+    return Breeding(none, 0.0, sexes, 1 / sexes, 0, 0.0, np.zeros(years + 1), NO_NOISE)
 
 
 class Fishing(NamedTuple):
@@ -115,33 +128,56 @@ def _pass_years(parts: Any, first: int, stop: int) -> tuple[float, float]:
     fishing, state = Fishing(*parts[2]), State(*parts[3])
     catch = f = 0.0
     for y in range(first, stop):
-        catch, f = _fish(y, rates, fishing, state)
-        grow_older(state.numbers[y], state.survival[y], breeding.sexes, state.numbers[y + 1])
-        spawn_and_recruit(y + 1, rates, breeding, state)
+        for _ in range(_MOST_SWEEPS):
+            catch, f = _fish(y, rates, fishing, state)
+            if not breeding.spawning_time:
+                break
+            # Those of age 0 are born of the fish that the catch leaves, and may be part of it.
+            recruits = state.numbers[y, 0]
+            spawn_and_recruit(y, rates, breeding, state, state.survival[y])
+            if not abs(state.numbers[y, 0] - recruits) > 10.0 * _TOLERANCE * recruits:
+                break
+        older = state.numbers[y + 1]
+        grow_older(state.numbers[y], state.survival[y], breeding.sexes, older)
+        if y < len(breeding.survival_noise):
+            for k in range(len(older)):
+                older[k] *= breeding.survival_noise[y, k]
+        spawn_and_recruit(y + 1, rates, breeding, state, state.survival[y])
     return catch, f
 
 
 @inlined_kernel
-def spawn_and_recruit(y: int, rates: Rates, breeding: Breeding, state: State) -> None:
+def spawn_and_recruit(
+    y: int, rates: Rates, breeding: Breeding, state: State, survival: Floats
+) -> None:
     """Recruits come from the spawning biomass of their year of birth, or the earliest known.
 
-    Below a depletion d* of `depensation`, the curve is multiplied by d/d*.
+    A share `survival` ** `spawning_time` of the fish live to spawn. Until a year has been fished,
+    that is the survival of the year before. Below a depletion d* of `depensation`, the curve is
+    multiplied by d/d*. The recruits of a history's first year are given.
     """
     numbers, fecundity = state.numbers[y], rates.fecundity[_row(rates.fecundity, y)]
+    if breeding.spawning_time:
+        for k in range(len(numbers)):
+            state.scratch[0, k] = fecundity[k] * survival[k] ** breeding.spawning_time
+        fecundity = state.scratch[0]
     now, ages = y + len(state.spawning_biomass) - len(state.numbers), len(numbers) // breeding.sexes
     spawning = 0.0
     for first in range(0, len(numbers), ages):
         for older in blocks(first + 1, first + ages):
             spawning += summed(numbers[older] * fecundity[older])
     state.spawning_biomass[now] = spawning
-    depletion = state.spawning_biomass[max(now - breeding.recruit_age, 0)] / breeding.b0
-    recruits = breeding.r0 * relative_recruitment(breeding.curve, breeding.steepness, depletion)
-    recruits *= math.exp(breeding.deviations[y]) / breeding.sexes
+    parents = state.spawning_biomass[max(now - breeding.recruit_age, 0)]
+    curve = breeding.curves[_row(breeding.curves, y)]
+    recruits = recruits_from((int(curve[0]), curve[1], curve[2], curve[3], curve[4]), parents)
+    recruits *= math.exp(breeding.deviations[y])
+    depletion = parents / curve[2]
     if depletion < breeding.depensation:
         recruits *= depletion / breeding.depensation
     for k in range(0, len(numbers), ages):
-        numbers[k] = recruits
-        state.spawning_biomass[now] += recruits * fecundity[k]
+        if now:
+            numbers[k] = recruits * (1.0 - breeding.female_share if k else breeding.female_share)
+        state.spawning_biomass[now] += numbers[k] * fecundity[k]
 
 
 @inlined_kernel

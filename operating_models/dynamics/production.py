@@ -17,6 +17,11 @@ from mse.population.production import BiomassForecast, reference_points
 from operating_models.dynamics.contract import BiomassKind
 from operating_models.model import OperatingModel
 
+_FOR_AGES = (
+    *("depensation", "changes", "weight_years", "resampled_years", "reference_years"),
+    *("tac_counts", "fishing_rate", "bycatch", "survival_sd"),
+)
+
 
 class TrueProductionStock:
     """One replicate's `TrueStock`. A year's deviation acts on the biomass that starts it."""
@@ -24,8 +29,9 @@ class TrueProductionStock:
     generation_time = None
 
     def __init__(self, stock: ProductionStock, model: OperatingModel, deviations: Floats) -> None:
-        for name in ("depensation", "changes", "weight_years", "reference_years"):
-            if getattr(model, name) != type(model).model_fields[name].default:
+        for name in _FOR_AGES:
+            field = type(model).model_fields[name]
+            if getattr(model, name) != field.get_default(call_default_factory=True):
                 raise InputError(f"{name}: this is only for a stock with ages, so leave it out")
         self.stock, self.max_f, self._real = stock, model.max_f, model.stock.observations
         history, allocation = stock.history, model.shares_of_catch()

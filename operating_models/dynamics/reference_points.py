@@ -15,13 +15,15 @@ from mse.errors import NoReferencePointError
 from mse.population.equilibrium import Equilibrium, selectivity_of
 from mse.population.forecast import AgeForecast
 from operating_models.dynamics.age_years import (
-    Breeding,
     Fishing,
     Rates,
     State,
+    barren,
     first_state,
     passage,
 )
+from operating_models.dynamics.fishing_rate import at_rate_of_one, fishing_rate
+from operating_models.dynamics.schedules import bycatch_mortality
 
 _MOST_SWEEPS = 500
 _DOUBLINGS = 10
@@ -38,17 +40,19 @@ class ReferencePoints(NamedTuple):
 
 
 def as_one_fleet(shares: Floats, selectivity: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    """The selectivity and catch weight, [class], of fleets with these shares of F."""
+    """The selectivity and catch weight, [class], of fleets that have these Fs at a rate of 1."""
     if len(shares) == 1:
-        return selectivity[0].copy(), weight[0].copy()
+        return shares[0] * selectivity[0], weight[0].copy()
     by_fleet = shares[:, None] * selectivity
     joint = by_fleet.sum(axis=0)
     return joint, (by_fleet * weight).sum(axis=0) / np.where(joint > 0, joint, 1)
 
 
-def survivors(survival: Floats) -> Floats:
+def survivors(survival: Floats, female_fraction: float = 0.5) -> Floats:
     """What is left of one recruit in each class, [sex, age], in a steady state."""
-    alive = np.ones_like(survival) / len(survival)
+    alive = np.ones_like(survival)
+    if len(alive) == 2:
+        alive[0], alive[1] = female_fraction, 1 - female_fraction
     alive[:, 1:] *= survival[:, :-1].cumprod(axis=1)
     alive[:, -1] /= 1 - survival[:, -1]
     return alive
@@ -95,24 +99,40 @@ class SteadyStock:
         return math.inf
 
     def equilibrium(self, f: float) -> Equilibrium:
-        """With the shares of F that the fleets have when their sum is f."""
-        rates, shape = self.rates, self.stock.natural_mortality.shape
-        shares = self.stock.f_share if self.allocation is None else self._shares(f, self.allocation)
-        selectivity, weight = as_one_fleet(shares, rates.selectivity[0], rates.catch_weight[0])
+        """With the shares of F that the fleets have at a fishing rate of f."""
+        stock, rates, shape = self.stock, self.rates, self.stock.natural_mortality.shape
+        selectivity, weight = as_one_fleet(
+            self.shares(f), rates.selectivity[0], rates.catch_weight[0]
+        )
+        bycatch = None
+        if stock.bycatch_f is not None:
+            bycatch = bycatch_mortality(stock, rates.selectivity[0]).reshape(shape)
         return Equilibrium(
             natural_mortality=rates.m.reshape(shape),
             selectivity=selectivity.reshape(shape),
             catch_weight=weight.reshape(shape),
             fecundity=rates.fecundity.reshape(shape),
-            stock_recruit=self.stock.stock_recruit,
-            catch_equation=self.stock.catch_equation,
+            stock_recruit=stock.stock_recruit,
+            catch_equation=stock.catch_equation,
+            spawning_time=stock.spawning_time,
+            female_fraction=stock.female_fraction,
+            bycatch_mortality=bycatch,
         )
+
+    def shares(self, f: float) -> Floats:
+        """Each fleet's F over the fishing rate, when that is f."""
+        if self.allocation is not None:
+            return self._allocated_shares(f, self.allocation)
+        return at_rate_of_one(self.stock, self.stock.f_share, self.rates.selectivity[0])
 
     @property
     def grid(self) -> Floats:
-        """Summed Fs to search among. Under Pope they end where one fleet could take every fish."""
-        pope = self.stock.catch_equation == "pope"
-        highest = (1 - 1e-12) / self.rates.selectivity.max() if pope else HIGHEST_F
+        """Rates to search among. Under Pope they end where one fleet could take every fish."""
+        highest, selectivity = HIGHEST_F, self.rates.selectivity[0]
+        if self.stock.catch_equation == "pope":
+            alone = fishing_rate(self.stock, np.eye(len(selectivity)), selectivity)
+            peaks = selectivity.max(axis=1)[alone > 0] / alone[alone > 0]
+            highest = (1 - 1e-12) / peaks.max()
         return np.append(0.0, highest * 2.0 ** np.arange(-_DOUBLINGS, 1))
 
     def _best_allocated_f(self) -> float:
@@ -148,19 +168,23 @@ class SteadyStock:
             return HIGHEST_F
         return (1 - 1e-9) * float(scipy.optimize.brentq(room, last, HIGHEST_F))
 
-    def _shares(self, f: float, allocation: Floats) -> Floats:
-        m, selectivity = self.rates.m[0], self.rates.selectivity[0]
-        landed, shares = selectivity * self.rates.catch_weight[0], allocation
+    def _allocated_shares(self, f: float, allocation: Floats) -> Floats:
+        stock, selectivity = self.stock, self.rates.selectivity[0]
+        m = self.rates.m[0] + bycatch_mortality(stock, selectivity)
+        landed = selectivity * self.rates.catch_weight[0]
+        shares = at_rate_of_one(stock, allocation, selectivity)
         for _ in range(_MOST_SWEEPS):
             rate = f * (shares[:, None] * selectivity).sum(axis=0)
-            if self.stock.catch_equation == "pope":
+            if stock.catch_equation == "pope":
                 survival, exposure = np.exp(-m) * np.maximum(1 - rate, 0), np.exp(-m / 2)
             else:
                 survival = np.exp(-m - rate)
                 exposure = (1 - survival) / (m + rate)
-            alive = survivors(survival.reshape(self.stock.biology.sexes, -1)).ravel()
+            alive = survivors(
+                survival.reshape(stock.biology.sexes, -1), stock.female_fraction
+            ).ravel()
             needed = allocation / np.maximum((landed * alive * exposure).sum(axis=1), 1e-200)
-            before, shares = shares, needed / needed.sum()
+            before, shares = shares, at_rate_of_one(stock, needed / needed.sum(), selectivity)
             if np.abs(shares - before).max() < 1e-13:
                 break
         return shares
@@ -168,7 +192,7 @@ class SteadyStock:
 
 @dataclass(frozen=True, slots=True)
 class AllocatedForecast:
-    """The `Forecast` where fleets have shares of the catch. A fishing rate is their summed F."""
+    """The `Forecast` where fleets have shares of the catch."""
 
     as_one: AgeForecast
     rates: Rates
@@ -218,8 +242,15 @@ class AllocatedForecast:
         raise ValueError("no fishing rate was found that equals M at this allocation")
 
     def _fished(self, f: float) -> tuple[float, State]:
-        state = first_state(self.numbers, 1, self.fishing.shares.shape[1], np.empty(0))
+        """The kernel takes a summed F. Any other rate's relation to it moves with the shares."""
+        stock, selectivity = self.steady.stock, self.rates.selectivity[0]
+        state = first_state(self.numbers, 1, len(selectivity), np.empty(0))
+        fish = passage(self.rates, barren(1, 1), self.fishing._replace(by_effort=True), state)
         state.amount[0] = f
-        unused = Breeding(0, 1.0, 1.0, 1.0, 0.0, 1, 0, np.zeros(2))
-        fish = passage(self.rates, unused, self.fishing._replace(by_effort=True), state)
-        return fish(0, 1)[0], state
+        catch = fish(0, 1)[0]
+        for _ in range(_MOST_SWEEPS if f and stock.fishing_rate != "summed" else 0):
+            if math.isclose(rate := fishing_rate(stock, state.f[0], selectivity), f, rel_tol=1e-13):
+                break
+            state.amount[0] *= f / rate
+            catch = fish(0, 1)[0]
+        return catch, state

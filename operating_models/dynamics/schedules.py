@@ -1,110 +1,143 @@
-"""An age-structured stock's rates: in its history, in its future, and for reference points."""
+"""An age-structured stock's schedules, and the form in which the kernel takes them."""
 
 import numpy as np
 
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import AgeStructuredStock
-from mse.population.stock_recruit import kernel_form
-from mse.streams import Streams
-from operating_models.changes import Changes
-from operating_models.dynamics.age_years import Breeding, Rates
-from operating_models.dynamics.shifted_selectivity import selectivity_at
+from mse.contracts.schedules import Schedules
+from mse.population.stock_recruit import StockRecruit, kernel_form
+from operating_models.dynamics.age_years import NO_NOISE, Breeding, Rates
 
 
-def breeding_of(stock: AgeStructuredStock, deviations: Floats, depensation: float = 0) -> Breeding:
-    """The stock's curve, in the kernel's form."""
-    biology, luck = stock.biology, np.array(deviations, dtype=float)
-    curve = kernel_form(stock.stock_recruit)[:4]
-    return Breeding(*curve, float(depensation), biology.sexes, int(biology.ages[0]), luck)
+def breeding_of(
+    stock: AgeStructuredStock,
+    deviations: Floats,
+    depensation: float = 0,
+    survival_noise: Floats = NO_NOISE,
+    *,
+    past: bool = False,
+) -> Breeding:
+    """The curve of the stock's future, or those of its past, in the kernel's form."""
+    curves, sexes = [future_curve(stock)], stock.biology.sexes
+    if past:
+        curves = [*(stock.past_stock_recruit or [stock.stock_recruit])]
+    return Breeding(
+        curves=np.array([kernel_form(each) for each in curves], dtype=float),
+        depensation=float(depensation),
+        sexes=sexes,
+        female_share=float(stock.female_fraction) if sexes == 2 else 1.0,
+        recruit_age=int(stock.biology.ages[0]),
+        spawning_time=float(stock.spawning_time),
+        deviations=np.array(deviations, dtype=float),
+        survival_noise=survival_noise,
+    )
 
 
-def past_rates(stock: AgeStructuredStock) -> Rates:
+def future_curve(stock: AgeStructuredStock) -> StockRecruit:
+    """That of its assessment's forecast, if it has one."""
+    return stock.future.stock_recruit if stock.future else stock.stock_recruit
+
+
+def past_schedules(stock: AgeStructuredStock) -> Schedules:
     """From the first year of the history."""
     biology, fleets = stock.biology, len(stock.selectivity)
     weight = biology.weight_in(stock.history.years)
 
-    def flat(stated: Floats | None, otherwise: Floats) -> Floats:
-        schedule = np.array(otherwise if stated is None else stated, dtype=float, order="C")
-        return schedule.reshape(*schedule.shape[:-2], -1)
+    def either(stated: Floats | None, otherwise: Floats) -> Floats:
+        return otherwise if stated is None else stated
 
-    fecundity = flat(stock.fecundity, biology.fecundity(weight))
-    if biology.ages[0] == 0:
-        fecundity[:, :: len(biology.ages)] = 0.0  # No fish is its own parent.
-    return Rates(
-        m=flat(stock.past_natural_mortality, stock.natural_mortality[None]),
-        weight=flat(None, weight),
-        fecundity=fecundity,
-        selectivity=flat(stock.past_selectivity, stock.selectivity[None]),
-        catch_weight=flat(stock.catch_weight, weight[:, None].repeat(fleets, axis=1)),
+    schedules = Schedules(
+        natural_mortality=either(stock.past_natural_mortality, stock.natural_mortality[None]),
+        weight=weight,
+        fecundity=either(stock.fecundity, biology.fecundity(weight)),
+        selectivity=either(stock.past_selectivity, stock.selectivity[None]),
+        catch_weight=either(stock.catch_weight, weight[:, None].repeat(fleets, axis=1)),
+        landed=stock.landed,
+        discard_weight=stock.discard_weight,
     )
+    return with_discards(stock, schedules)
 
 
-def mean_of(rates: Rates, rows: Ints) -> Rates:
-    """One row: the mean of some years."""
-    return Rates(
-        *(
-            each
-            if len(each) == 1
-            else each.take(rows, axis=0, mode="clip").sum(0)[None] / len(rows)
-            for each in rates
-        )
-    )
+def with_discards(stock: AgeStructuredStock, schedules: Schedules) -> Schedules:
+    """If the stock ever has discards, then each of its schedules says what they are."""
+    if not has_discards(stock):
+        return schedules._replace(discard_weight=None)
+    landed, weight = schedules.landed, schedules.discard_weight
+    if landed is None:
+        landed = np.ones_like(schedules.selectivity[:1])
+    weight = schedules.catch_weight if weight is None else weight
+    if stock.bycatch_f is not None:
+        share, of_landed, of_discards = aligned(landed, schedules.catch_weight, weight)
+        kept = directed(stock)[:, None, None]
+        weight = np.where(kept, of_discards, share * of_landed + (1 - share) * of_discards)
+        landed = landed * kept
+    return schedules._replace(landed=landed, discard_weight=weight)
 
 
-def rows_of(stock: AgeStructuredStock, span: tuple[int, int]) -> Ints:
-    """Calendar years, counted from the first of the history."""
-    return np.arange(span[0], span[1] + 1) - stock.history.years[0]
+def has_discards(stock: AgeStructuredStock) -> bool:
+    """In its past, its future or its reference points. All bycatch is discarded."""
+    outlooks = (each.schedules.landed for each in (stock.future, stock.benchmark) if each)
+    return any(each is not None for each in (stock.landed, stock.bycatch_f, *outlooks))
 
 
-def steady_rates(
-    stock: AgeStructuredStock, past: Rates, weight_years: tuple[int, int] | None
-) -> Rates:
-    """The last mortality and selectivity, with the last weights or the mean of some years'."""
-    last = int(stock.history.years[-1])
-    return mean_of(past, rows_of(stock, weight_years or (last, last)))._replace(
-        m=np.array(stock.natural_mortality, dtype=float).reshape(1, -1),
-        selectivity=np.array(stock.selectivity, dtype=float).reshape(1, len(stock.selectivity), -1),
-    )
+def directed(stock: AgeStructuredStock) -> Floats:
+    """[fleet], 1 for each that fishes to the TAC, and 0 for bycatch."""
+    if stock.bycatch_f is None:
+        return np.ones(len(stock.selectivity))
+    return np.isnan(stock.bycatch_f).astype(float)
 
 
-def changed(
-    stock: AgeStructuredStock, steady: Rates, changes: Changes, years: range, luck: Streams
-) -> Rates:
-    """The rates of each projected year."""
-    m, weight, fecundity, selectivity, catch_weight = steady
-    if changes.natural_mortality:
-        m = m * changes.natural_mortality.factors("natural mortality", years, luck)[:, None]
-    if changes.growth:
-        factor = changes.growth.factors("growth", years, luck)[:, None]
-        weight, fecundity = weight * factor, fecundity * factor
-        catch_weight = catch_weight * factor[:, None]
-    if changes.selectivity:
-        selectivity = _shifted(stock, changes.selectivity.factors("selectivity", years, luck))
-    return Rates(m, weight, fecundity, selectivity, catch_weight)
+def past_rates(stock: AgeStructuredStock) -> Rates:
+    """From the first year of the history."""
+    return rates_of(stock, past_schedules(stock))
 
 
-def _shifted(stock: AgeStructuredStock, factors: Floats) -> Floats:
-    """[year, fleet, class]. A fish is selected as one of its age over the factor used to be."""
-    ages = stock.biology.ages
-    like, formulas = ages / factors[:, None], stock.selectivity_formulas
-    fleets = [
-        formula(like)
-        if formulas and (formula := formulas[fleet])
-        else np.stack([selectivity_at(like, ages, table) for table in by_sex], axis=1)
-        for fleet, by_sex in enumerate(stock.selectivity)
-    ]
-    return np.stack(fleets, axis=1).reshape(len(factors), len(fleets), -1)
+def rates_of(stock: AgeStructuredStock, schedules: Schedules) -> Rates:
+    """Copies, with the sexes end to end."""
+
+    def flat(schedule: Floats) -> Floats:
+        return np.array(schedule, dtype=float, order="C").reshape(*schedule.shape[:-2], -1)
+
+    fecundity, counted = flat(schedules.fecundity), schedules.catch_weight
+    if stock.biology.ages[0] == 0:
+        fecundity[:, :: len(stock.biology.ages)] = 0.0  # No fish is its own parent.
+    if schedules.landed is not None and schedules.discard_weight is not None:
+        landed, counted, discarded = aligned(schedules.landed, counted, schedules.discard_weight)
+        counted = landed * counted
+        if stock.catch_counts == "dead_catch":
+            counted += (1 - landed) * discarded * directed(stock)[:, None, None]
+    m, weight, selectivity = schedules.natural_mortality, schedules.weight, schedules.selectivity
+    return Rates(flat(m), flat(weight), fecundity, flat(selectivity), flat(counted))
 
 
-def reference_rates(past: Rates, future: Rates, steady: Rates, rows: Ints, history: int) -> Rates:
-    """The mean over years of the history or the projection. Past years lend no selectivity."""
-    eras = [
-        (past._replace(selectivity=steady.selectivity), rows[rows < history]),
-        (future, rows[rows >= history] - history),
-    ]
-    parts = [
-        [each * (len(own) / len(rows)) for each in mean_of(rates, own)]
-        for rates, own in eras
-        if len(own)
-    ]
-    return Rates(*(np.sum(pieces, axis=0) for pieces in zip(*parts, strict=True)))
+def fixed_f(stock: AgeStructuredStock) -> Floats:
+    """[fleet], zero for all but bycatch."""
+    return np.zeros(1) if stock.bycatch_f is None else np.nan_to_num(stock.bycatch_f)
+
+
+def with_bycatch(stock: AgeStructuredStock, rates: Rates, f: Floats | None = None) -> Rates:
+    """To the fleets that fish to a TAC, bycatch is as natural mortality is.
+
+    It is at the stock's fixed F, or at another, [fleet] or [year, fleet].
+    """
+    if stock.bycatch_f is None:
+        return rates
+    by_year = np.atleast_2d(fixed_f(stock) if f is None else f)
+    m, by_year, selectivity = aligned(rates.m, by_year, rates.selectivity)
+    return rates._replace(m=m + (by_year[..., None] * selectivity).sum(axis=1))
+
+
+def bycatch_mortality(stock: AgeStructuredStock, selectivity: Floats) -> Floats:
+    """[class], from one year's selectivity."""
+    return (fixed_f(stock)[:, None] * selectivity).sum(axis=0)
+
+
+def aligned(*schedules: Floats) -> list[Floats]:
+    """So that they broadcast: each has one row, or as many as the longest."""
+    rows = np.arange(max(map(len, schedules)))
+    return [each if len(each) in (1, len(rows)) else in_rows(each, rows) for each in schedules]
+
+
+def in_rows(schedule: Floats, rows: Ints) -> Floats:
+    """The last row serves all later years."""
+    return schedule.take(rows, axis=0, mode="clip")

@@ -18,10 +18,11 @@ from mse.population.life_history import Biology
 from mse.population.stock_recruit import BevertonHolt, Ricker
 from mse.settings import LogSd, MaxF, NonNegative, Number, Positive, Settings, Span, Whole
 from mse.streams import Streams
-from operating_models.dynamics.age_years import Rates, State, first_state, spawn_and_recruit
+from operating_models.dynamics.age_years import Rates, State
+from operating_models.dynamics.outlook import Eras
 from operating_models.dynamics.reference_points import SteadyStock, survivors
-from operating_models.dynamics.replay import lived, replayer, unlived
-from operating_models.dynamics.schedules import breeding_of, past_rates, steady_rates
+from operating_models.dynamics.replay import continued, lived, replayer, unlived
+from operating_models.dynamics.schedules import breeding_of, past_rates, past_schedules, rates_of
 from operating_models.recruitment.contract import Recruitment
 from operating_models.selectivity import Selectivity, at_age, formula_of
 from operating_models.stated.contract import MOST_YEARS, Stated, Unreachable
@@ -230,7 +231,7 @@ def _depletion_of(
     """At the end of a history, as rules and metrics will see it: at the future's weights."""
     if (past.fecundity == past.fecundity[0]).all():
         return lambda state: state.spawning_biomass.item(-1) / stock.stock_recruit.b0
-    future = steady_rates(stock, past, weight_years)
+    future = rates_of(stock, Eras(stock, past_schedules(stock), weight_years).steady)
     if not (b0 := SteadyStock(stock, future, None).equilibrium(0.0).b0) > 0:
         raise Unreachable(
             "the stock cannot replace itself at the future's weights, so it has no B0 to be at a "
@@ -239,8 +240,8 @@ def _depletion_of(
     breeding = breeding_of(stock, np.zeros(1))
 
     def depletion(state: State) -> float:
-        start = first_state(state.numbers[-1], 0, 1, state.spawning_biomass[:-1])
-        spawn_and_recruit(0, future, breeding, start)
+        before = state.spawning_biomass[:-1]
+        start = continued(state.numbers[-1], before, state.survival[-1], future, breeding, 0)
         return start.spawning_biomass.item(-1) / b0
 
     return depletion

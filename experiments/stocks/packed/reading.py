@@ -90,8 +90,7 @@ class PackedStock:
         if not isinstance(stored, AgeStructuredStock):
             return stored
         f = self._archive.part("f", draw)
-        stock = lived(stored, f, by_effort=True)
-        return replace(stock, past_f=f) if "catch_sd" in stock.parameters else stock
+        return lived(stored, f, by_effort=True)
 
     def _put_back(self, real: Observations) -> None:
         known, calendars = self.observations, self.unpublished

@@ -21,9 +21,9 @@ from mse.contracts.fitted_stock import (
 from mse.contracts.observations import AgeSamples, Index, Observations
 from mse.errors import InputError
 from mse.population.ageing_error import ageing_error
-from operating_models.dynamics.age_structured import AgeYear
+from operating_models.dynamics.age_year import AgeYear
 from operating_models.dynamics.replay import replay
-from operating_models.dynamics.schedules import past_rates
+from operating_models.dynamics.schedules import past_rates, past_schedules
 
 
 def read_report(path: Path) -> "ReportStock":
@@ -69,6 +69,7 @@ class _Gears:
 
     def __init__(self, report: Report, population: Population, stock: AgeStructuredStock) -> None:
         self._report, self._population, self._rates = report, population, past_rates(stock)
+        self._schedules = past_schedules(stock)
         self._state = replay(stock, self._rates, population.catch)
 
     def indices(self) -> dict[str, tuple[Index, IndexProcess]]:
@@ -95,7 +96,9 @@ class _Gears:
             )
             # From our own biomass, so that whatever we see differently makes no jump.
             fleets, row = self._population.fleets.values(), max(by_year) - self._population.years[0]
-            seen = AgeYear(tuple(fleets), self._rates, self._state, row).surveyed_biomass(process)
+            seen = AgeYear(
+                tuple(fleets), self._schedules, self._rates, self._state, row
+            ).surveyed_biomass(process)
             cv = np.sqrt(np.expm1(np.minimum(sd, 10) ** 2))
             found[name] = (
                 Index(years=np.array(list(by_year)), values=observed, cv=cv),

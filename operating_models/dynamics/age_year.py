@@ -1,0 +1,84 @@
+"""What can be seen of one year of an age-structured stock, once it has been fished."""
+
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+from mse.arrays import Floats
+from mse.contracts.fitted_stock import AgeProcess, IndexProcess
+from mse.contracts.schedules import Schedules
+from operating_models.dynamics.age_years import Rates, State, surveyed
+
+
+class AgeYear:
+    """A `FishedYear` of the history or of the projection."""
+
+    def __init__(
+        self, fleets: tuple[str, ...], schedules: Schedules, rates: Rates, state: State, row: int
+    ) -> None:
+        self._fleets, self._schedules, self._rates = fleets, schedules, rates
+        self._state, self._row = state, row
+
+    def surveyed_biomass(self, process: IndexProcess, /) -> float:
+        """The biomass that an index sees this year."""
+        state, gear = self._state, self._gear(process)
+        weight = _ones(len(gear)) if process.in_numbers else self._now(self._rates.weight)
+        if process.as_caught:
+            return surveyed(state.numbers, state.exposure, gear, weight, 1.0, self._row)
+        timing = float(process.timing)
+        return surveyed(state.numbers, state.survival, gear, weight, timing, self._row)
+
+    def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
+        """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
+        state, row = self._state, self._row
+        if source not in self._fleets:
+            return state.numbers[row] * self._gear(process) * state.survival[row] ** process.timing
+        fleet = self._fleets.index(source)
+        return state.numbers[row] * (state.f[row, fleet] * self._seen(fleet)) * state.exposure[row]
+
+    def discarded_numbers(self, source: str, /) -> Floats:
+        """The fish, [class], that a fleet discards and that die."""
+        return self._killed()[1][self._fleets.index(source)]
+
+    def removals(self, measure: Literal["landings", "discards", "numbers"], /) -> Floats:
+        """[fleet]: tonnes landed, tonnes of dead discards, or thousands of fish landed."""
+        landed, discarded = self._killed()
+        if measure == "numbers":
+            return landed.sum(axis=1)
+        fish, weight = landed, self._schedules.catch_weight
+        if measure == "discards":
+            own = self._schedules.discard_weight
+            fish, weight = discarded, weight if own is None else own
+        return (fish * self._now(weight).reshape(fish.shape)).sum(axis=1)
+
+    def _killed(self) -> tuple[Floats, Floats]:
+        """[fleet, class], landed and discarded."""
+        state, row, share = self._state, self._row, self._schedules.landed
+        f = state.f[row, :, None] * self._now(self._rates.selectivity)
+        dead = f * state.numbers[row] * state.exposure[row]
+        landed = dead if share is None else dead * self._now(share).reshape(dead.shape)
+        return landed, dead - landed
+
+    def _seen(self, fleet: int) -> Floats:
+        """A fleet's CPUE and samples are of what it lands, unless it lands nothing."""
+        selectivity = self._now(self._rates.selectivity)[fleet]
+        if self._schedules.landed is None:
+            return selectivity
+        landed = selectivity * self._now(self._schedules.landed)[fleet].ravel()
+        return landed if landed.any() else selectivity
+
+    def _gear(self, process: IndexProcess | AgeProcess) -> Floats:
+        if process.fleet:
+            return self._seen(self._fleets.index(process.fleet))
+        if process.selectivity is None:
+            return _ones(self._state.numbers.shape[1])
+        return process.selectivity.ravel()
+
+    def _now(self, schedule: Floats) -> Floats:
+        return schedule[self._row] if self._row < len(schedule) else schedule[-1]
+
+
+@cache
+def _ones(classes: int) -> Floats:
+    return np.ones(classes)

@@ -1,0 +1,1 @@
+"""A stock whose history another program worked out."""

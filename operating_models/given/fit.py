@@ -1,0 +1,62 @@
+"""Another program's fit, in the place of one of our own."""
+
+import numpy as np
+
+from mse.contracts.fitted_stock import AgeStructuredStock, Unpublished
+from mse.contracts.given_history import GivenHistory
+from mse.contracts.observations import Observations
+from mse.errors import InputError
+from operating_models.given.guard import AGREEMENT, compare
+from operating_models.given.stock import stock_of
+
+
+class GuardError(InputError):
+    """Our dynamics do not give an assessment's own figures."""
+
+
+class GivenFit:
+    """A `FittedStock` of one estimate, so every draw is the same stock.
+
+    Unless `guard` is off, it is refused where our figures are too far from its assessment's.
+    """
+
+    def __init__(self, history: GivenHistory, *, guard: bool = True) -> None:
+        self.history, self._stock = history, stock_of(history)
+        self.comparisons = tuple(compare(self._stock, history.reported))
+        folded = bool(history.folded)
+        if guard and (misses := [str(c) for c in self.comparisons if c.is_refused(folded=folded)]):
+            raise GuardError(
+                f"by our dynamics, {'; '.join(misses)}. The model has some feature that was not "
+                "understood."
+            )
+        samples = {name: each for name, (each, _) in history.age_samples.items()}
+        simulated = {name for name, each in samples.items() if np.isnan(each.proportions).any()}
+        self.unpublished = Unpublished(ages={k: v for k, v in samples.items() if k in simulated})
+        self.observations = Observations(
+            years=history.years,
+            catch=np.array(self._stock.past_catch),
+            fleets=history.fleets,
+            indices={name: each.observed for name, each in history.indices.items()},
+            ages={name: each for name, each in samples.items() if name not in simulated},
+            biology=self._stock.biology,
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was folded, changed or left out."""
+        if not (folded := self.history.folded):
+            return self.history.notes
+        note = (
+            f"Folded into one area and year: {', '.join(folded)}. The past is the assessment's, "
+            "but the future has no movement, local depletion or seasons."
+        )
+        return note, *self.history.notes
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Each of our figures that does not agree with the assessment's."""
+        return tuple(str(each) for each in self.comparisons if abs(each.miss) > AGREEMENT)
+
+    def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:
+        """The fitted stock."""
+        return self._stock
