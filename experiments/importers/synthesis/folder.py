@@ -12,9 +12,10 @@ def find_starter(path: Path) -> Path | None:
 
 
 def find_report(path: Path) -> Path | None:
-    """The report that a path is, or that its folder holds."""
-    report = named(path, _REPORT) if path.is_dir() else path
-    return report if report.suffix.lower() == ".sso" and report.is_file() else None
+    """The report, plain or gzipped, that a path is or that its folder holds."""
+    files = [named(path, _REPORT), named(path, f"{_REPORT}.gz")] if path.is_dir() else [path]
+    reports = (each for each in files if each.name.lower().endswith((".sso", ".sso.gz")))
+    return next((each for each in reports if each.is_file()), None)
 
 
 def named(folder: Path, name: str) -> Path:

@@ -52,7 +52,7 @@ def refuse_what_is_not_modelled(report: Report) -> None:
 def _discards(report: Report) -> list[str]:
     for row in report.table("TIME_SERIES", "Area", "Yr"):
         for heading in row.cells if row.text("Era") == "TIME" else ():
-            fleet = heading.removeprefix("sel(B):_")
+            fleet = heading.removeprefix("sel(b):_")
             if fleet != heading and row.number(f"retain(B):_{fleet}") < 0.999 * row.number(heading):
                 return [f"retention and discards (fleet {fleet}, line {row.line})"]
     return []

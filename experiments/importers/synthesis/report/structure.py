@@ -1,0 +1,162 @@
+"""How a model is laid out: its fleets, sexes, ages, areas, seasons, morphs and years."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from experiments.importers.synthesis.conventions import FleetType
+from experiments.importers.synthesis.report.sections import Report, Row, key, number
+from mse.arrays import Floats, Ints
+from mse.errors import InputError
+
+
+class Gear(NamedTuple):
+    """A fleet, a survey or a predator."""
+
+    number: int
+    """As the report's tables give it, from 1."""
+    name: str
+    kind: FleetType
+    area: int
+    """From 0."""
+    catch_in_numbers: bool
+    index_units: int
+
+
+class Morph(NamedTuple):
+    """The fish of one sex, growth pattern, time of settlement and platoon. Each counts from 0."""
+
+    sex: int
+    pattern: int
+    platoon: int
+    birth_season: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Structure:
+    """The dimensions of a report's tables."""
+
+    gears: dict[int, Gear]
+    morphs: dict[int, Morph]
+    """Those in use, by the number that the report's tables give them."""
+    oldest: int
+    areas: int
+    durations: Floats
+    """[season], in years."""
+    years: Ints
+    """Of the history."""
+    forecast_years: Ints
+
+    @cached_property
+    def fleets(self) -> tuple[Gear, ...]:
+        """Those that take a catch, in the order of the operating model's fleets."""
+        fishing = (FleetType.FISHERY, FleetType.BYCATCH)
+        return tuple(each for each in self.gears.values() if each.kind in fishing)
+
+    @property
+    def sexes(self) -> int:
+        """1 or 2."""
+        return 1 + max(each.sex for each in self.morphs.values())
+
+    @property
+    def seasons(self) -> int:
+        """How many there are."""
+        return len(self.durations)
+
+
+def read_structure(report: Report) -> Structure:
+    """Mostly from the tables themselves, since the DEFINITIONS of 3.24 say little."""
+    series = report.table("TIME_SERIES", "Area", "Yr")
+    past, future = (
+        sorted({row.whole("Yr") for row in series if row.text("Era") == era})
+        for era in ("TIME", "FORE")
+    )
+    years = past + future
+    if not past or years != list(range(years[0], years[0] + len(years))):
+        raise InputError("TIME_SERIES must have a TIME row for every year")
+    morphs, oldest = _morphs(report)
+    areas = len({row.whole("Area") for row in series})
+    structure = Structure(
+        gears=_gears(report, series[0], areas),
+        morphs=morphs,
+        oldest=oldest,
+        areas=areas,
+        durations=_durations(report),
+        years=np.array(past, dtype=np.int64),
+        forecast_years=np.array(future, dtype=np.int64),
+    )
+    if not structure.fleets:
+        raise InputError("DEFINITIONS has no fleet that takes a catch")
+    return structure
+
+
+def _listed(report: Report, label: str) -> tuple[int, list[str]]:
+    """The words after a label in DEFINITIONS."""
+    for line, words in report.lines("DEFINITIONS"):
+        if words and words[0].lower().startswith(label.lower()):
+            return line, words[1:]
+    raise InputError(f"DEFINITIONS has no {label}")
+
+
+def _durations(report: Report) -> Floats:
+    line, words = _listed(report, "Season_Durations")
+    durations = np.array([number(each, line, "Season_Durations") for each in words])
+    if not (words and durations.min() > 0):
+        raise InputError(f"line {line}: Season_Durations must be above zero")
+    return durations
+
+
+def _gears(report: Report, series: Row, areas: int) -> dict[int, Gear]:
+    if report.has_table("DEFINITIONS", "Fleet", "fleet_type"):
+        rows = report.table("DEFINITIONS", "Fleet", "fleet_type")
+    else:
+        rows = _gears_by_column(report, series)
+    gears = {}
+    for row in rows:
+        kind, area = row.whole("fleet_type"), row.whole("area")
+        if kind not in tuple(FleetType) or not 1 <= area <= areas:
+            raise InputError(f"line {row.line}: there is no fleet type {kind} or no area {area}")
+        gears[row.whole("Fleet")] = Gear(
+            number=row.whole("Fleet"),
+            name=row.text("Fleet_name"),
+            kind=FleetType(kind),
+            area=area - 1,
+            catch_in_numbers=row.number("catch_units") == 2,
+            index_units=row.whole("survey_units"),
+        )
+    return gears
+
+
+def _gears_by_column(report: Report, series: Row) -> list[Row]:
+    """Older reports give a line to each property. In 3.24 the fleets come before the surveys."""
+    line, names = _listed(report, "fleet_names")
+    listed = {each: _listed(report, each)[1] for each in ("catch_units", "survey_units")}
+    listed |= {"area": _listed(report, "fleet_area")[1], "fleet_name": names}
+    rows = []
+    for index in range(len(names)):
+        kind = FleetType.FISHERY if series.has(f"dead(B):_{index + 1}") else FleetType.SURVEY
+        cells = {"fleet": str(index + 1), "fleet_type": str(kind.value), "catch_units": "1"}
+        cells |= {label: words[index] for label, words in listed.items() if index < len(words)}
+        rows.append(Row(line, cells))
+    return rows
+
+
+def _morphs(report: Report) -> tuple[dict[int, Morph], int]:
+    """With the oldest age. MORPH_INDEXING also lists morphs that get no recruits."""
+    first, text = report.text("NUMBERS_AT_AGE")
+    lines = text.split("\n")
+    headings = [key(each) for each in "".join(lines[1:2]).split()]
+    if "0" not in headings or headings[-1] != str(len(headings) - headings.index("0") - 1):
+        raise InputError(f"line {first + 1}: NUMBERS_AT_AGE must have a column for every age")
+    morphs = {}
+    for line, each in enumerate(lines[2:], first + 2):
+        if " B VIRG " in each:
+            row = Row(line, dict(zip(headings, each.split(), strict=False)))
+            platoon = "Platoon" if row.has("Platoon") else "SubMorph"
+            labels = ("Sex", "Bio_Pattern", platoon, "BirthSeas")
+            morphs[row.whole("Morph")] = Morph(*(row.whole(label) - 1 for label in labels))
+    if {each.sex for each in morphs.values()} not in ({0}, {0, 1}):
+        raise InputError("NUMBERS_AT_AGE must have VIRG rows of sex 1, or of sexes 1 and 2")
+    return dict(sorted(morphs.items())), int(headings[-1])
