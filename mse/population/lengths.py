@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+import scipy
+
 from mse.arrays import Floats
 
 
@@ -18,3 +21,33 @@ class Lengths:
     """[sex, bin] by fleet or survey: how likely a fish of each length is to be in its samples,
     relative to others of its age. For a fleet that is selectivity × retention. A gear that is not
     here takes all the lengths of an age alike."""
+
+    @property
+    def middles(self) -> Floats:
+        """[bin], the length that stands for each. The last is as wide as the one before."""
+        widths = np.diff(self.bins)
+        return self.bins + np.append(widths, widths[-1]) / 2
+
+    def mean(self, by_length: Floats, among: Floats | None = None) -> Floats:
+        """[sex, age], the mean of a quantity, [sex, bin], over all the fish of each age.
+
+        With `among`, [sex, bin], it is over those that a gear of that selectivity takes.
+        """
+        return (self.taken_by(among) * by_length[..., None, :]).sum(axis=-1)
+
+    def taken_by(self, gear: Floats | None) -> Floats:
+        """[sex, age, bin], as `at_age`, of the fish that a gear, [sex, bin], takes.
+
+        An age of which it takes none keeps its own lengths.
+        """
+        if gear is None:
+            return self.at_age
+        taken = self.at_age * gear[..., None, :]
+        total = taken.sum(axis=-1, keepdims=True)
+        return np.divide(taken, total, out=self.at_age.copy(), where=total > 0)
+
+
+def normal_lengths(bins: Floats, mean: Floats, sd: Floats) -> Floats:
+    """[..., bin], the share in each bin of normal lengths. The first and last hold the tails."""
+    z = (bins[1:] - mean[..., None]) / np.maximum(sd[..., None], 1e-9)
+    return np.diff(scipy.special.ndtr(z), prepend=0.0, append=1.0)
