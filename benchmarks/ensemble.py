@@ -22,7 +22,7 @@ EXPERIMENT = """
 replicates = 2
 years = 20
 operating_models.steady.stock = "grid.toml"
-operating_models.runs = {{ stock = "grid.toml", recruitment = {{ kind = "lognormal", autocorrelation = 0.7 }} }}
+operating_models.overshot = {{ stock = "grid.toml", implementation.bias = 1.1 }}
 procedures.slope.rule = {{ kind = "index_slope"{series} }}
 """
 

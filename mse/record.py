@@ -28,9 +28,7 @@ TRUE = {
     "recruitment": Variable("1000", "recruits of both sexes"),
     "recruitment_deviation": Variable("1", "log of the factor on the stock-recruit curve"),
     "catch": Variable("t", "catch taken"),
-    "fishing_mortality": Variable(
-        "year-1", "fishing rate, as the operating model defines it"
-    ),
+    "fishing_mortality": Variable("year-1", "fishing rate, as the operating model defines it"),
 }
 REFERENCE_POINTS = {
     "b0": Variable("t", "unfished spawning biomass"),

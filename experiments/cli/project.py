@@ -12,7 +12,10 @@ from experiments.files.messages import tell
 
 def project(
     stock: Annotated[
-        str, typer.Argument(help="A bundled stock's name, a stock file, or a fit: ours or another program's.")
+        str,
+        typer.Argument(
+            help="A bundled stock's name, a stock file, or a fit: ours or another program's."
+        ),
     ],
     catch: Annotated[
         str,

@@ -66,6 +66,12 @@ def _read_as(table: type[Settings]) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def _with_stock(table: Any, loaded: dict[str, Stock]) -> Any:
+    if isinstance(table, dict) and (stock := loaded.get(repr(table.get("stock")))):
+        return table | {"stock": stock}
+    return table
+
+
 def _forms(model: OperatingModel) -> Iterator[tuple[str, OperatingModel]]:
     """The model, or one for each set of series among its members, with words that say whose."""
     stock = model.stock
@@ -115,14 +121,16 @@ class Experiment(Questions):
         if not isinstance(given, dict):
             return given
         table = _ProcedureTable if info.field_name == "procedures" else _OperatingModelTable
-        read = partial(table.model_validate, context=info.context)
+        # Finding a grid takes several readings of its table, which need only one of its stock.
+        context = {"stocks": {}, **(info.context or {})}
+        read = partial(table.model_validate, context=context)
         expanded: dict[str, Any] = {}
         for name, part in given.items():
             members = expand(name, part, read) if isinstance(part, dict) else {name: part}
             if taken := members.keys() & {*expanded, REFERENCE_SET}:
                 raise InputError(f"the name {taken.pop()!r} is taken; give another")
             expanded |= members
-        return expanded
+        return {name: _with_stock(each, context["stocks"]) for name, each in expanded.items()}
 
     @field_validator("keep")
     @classmethod

@@ -68,7 +68,6 @@ def _build(outline: Any, arrays: memoryview) -> Any:
     return np.frombuffer(arrays, dtype, math.prod(shape), outline["start"]).reshape(shape).copy()
 
 
-@cache
 def _fields(kind: type) -> tuple[str, ...]:
     """Those that make a dataclass or a named tuple."""
     if dataclasses.is_dataclass(kind):

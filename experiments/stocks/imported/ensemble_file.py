@@ -98,7 +98,9 @@ def name_of(tables: Mapping[str, Any]) -> str:
     entries = tables.get("ensemble")
     if not isinstance(entries, list | tuple):
         return ""
-    return " + ".join([*map(str, entries[:2]), *[f"{len(entries) - 2:,} more"] * (len(entries) > 2)])
+    return " + ".join(
+        [*map(str, entries[:2]), *[f"{len(entries) - 2:,} more"] * (len(entries) > 2)]
+    )
 
 
 def _weights_by_path(file: EnsembleFile, folder: Path) -> tuple[dict[str, float], list[str]]:

@@ -13,7 +13,7 @@ from experiments.stocks.imported.encoding import decode, encode
 from mse.contracts.fitted_stock import AgeStructuredStock, FittedStock, Unpublished
 from mse.contracts.given_history import GivenHistory, Reported
 from mse.errors import InputError
-from operating_models.given.fit import GivenFit
+from operating_models.given.fit import GivenFit, GuardError
 
 _UNPACKED_AT_ONCE = 8
 
@@ -36,6 +36,7 @@ class Outline(NamedTuple):
     doubts: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     folded: tuple[str, ...] = ()
+    """The note on what was folded, if anything was."""
     comparisons: tuple[tuple[str, float, float], ...] = ()
     """Each is a quantity, our value and the assessment's."""
     refusal: str = ""
@@ -61,13 +62,12 @@ def given_member(name: str, history: GivenHistory) -> Member:
     """A history that is checked now, and never again."""
     try:
         fit, refusal = GivenFit(history), ""
-    except InputError as error:
-        # Arrays that disagree with each other are refused here too.
+    except GuardError as error:
         fit, refusal = GivenFit(history, guard=False), str(error)
     outline = _outline(fit)._replace(
-        doubts=tuple(fit.doubts),
-        notes=tuple(fit.notes),
-        folded=history.folded,
+        doubts=tuple(f"by our dynamics, {each}" for each in fit.doubts),
+        notes=fit.notes[bool(history.folded) :],
+        folded=fit.notes[: bool(history.folded)],
         comparisons=tuple((row[0], float(row[1]), float(row[2])) for row in fit.comparisons),
         refusal=refusal,
     )

@@ -47,13 +47,7 @@ class ImportedStock(GivenStock):
     def limits(self) -> list[str]:
         """Sentences on what no result from it can show, for whoever reads one."""
         members = self.ensemble.members
-        found = self.ensemble.gathered(
-            lambda outline: (
-                [f"It had {' and '.join(outline.folded)}, and was folded into one area and year."]
-                if outline.folded
-                else []
-            )
-        )
+        found = self.ensemble.gathered(lambda outline: outline.folded)
         if len(members) == 1 and isinstance(members[0].content, bytes):
             found.insert(
                 0,

@@ -82,7 +82,11 @@ def test_one_fits_entry_is_not_taken_for_anothers(program):
 def test_with_no_cache_to_write_operating_models_still_share_one_reading(program):
     Path("cache").write_text("A file is in the folder's way.")
     a, b = program.write("a.fit"), program.write("b.fit", r0=5)
-    stocks = {"one": a, "both": {"ensemble": [a, b]}, "more": {"ensemble": [b, a], "weights": [1, 2]}}
+    stocks = {
+        "one": a,
+        "both": {"ensemble": [a, b]},
+        "more": {"ensemble": [b, a], "weights": [1, 2]},
+    }
     Experiment(
         replicates=1,
         years=1,
@@ -93,7 +97,9 @@ def test_with_no_cache_to_write_operating_models_still_share_one_reading(program
 
 
 def test_a_worker_needs_neither_the_files_nor_the_cache(program):
-    stock = load_stock({"ensemble": [program.write("grid/a.fit"), program.write("grid/b.fit", r0=5)]})
+    stock = load_stock(
+        {"ensemble": [program.write("grid/a.fit"), program.write("grid/b.fit", r0=5)]}
+    )
     sent = pickle.dumps(OperatingModel(stock=stock))
     shutil.rmtree("grid"), shutil.rmtree("cache")
     replicates = (Replicate(pickle.loads(sent), Streams(1, each), 1) for each in range(12))

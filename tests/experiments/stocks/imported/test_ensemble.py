@@ -48,7 +48,11 @@ def refusal(stock):
 
 
 def test_replicates_follow_the_weights_of_files_and_of_the_draws_within_them(program):
-    draws = [{"r0": 2, "draw_weight": 30}, {"r0": 3, "draw_weight": 10}, {"r0": 4, "draw_weight": 0}]
+    draws = [
+        {"r0": 2, "draw_weight": 30},
+        {"r0": 3, "draw_weight": 10},
+        {"r0": 4, "draw_weight": 0},
+    ]
     files = [program.write("a.fit", r0=1), program.write("b.fit", *draws), "unread.fit"]
     found = r0_of(load_stock({"ensemble": files, "weights": [1, 4, 0]}), 2000)
     assert set(found) == {1, 2, 3}
@@ -75,7 +79,8 @@ def test_a_replicate_is_just_what_its_member_alone_would_give(program):
         world.advance(10.0)
         return describe([world.observe(), world.truth().spawning_biomass, world.truth().b0])
 
-    assert set(chosen := r0_of(stock, 8)) == {50, 1000}
+    chosen = r0_of(stock, 8)
+    assert set(chosen) == {50, 1000}
     for number, r0 in enumerate(chosen):
         assert seen(stock, number) == seen(load_stock(files[r0]), number)
     assert np.isnan(stock.observations.catch).all()
@@ -114,15 +119,15 @@ def test_every_bad_member_is_told_at_once(program):
         ('["a.fit"]\nweights = [-1]', "weights.0 = -1"),
         ('["a.fit"]\nweigths = [1]', "Did you mean 'weights'"),
         ("[]", "at least 1"),
-        ('["a.fit", "redfish"]', "no ages"),
+        ('["a.fit", "lumped.toml"]', "no ages"),
     ],
 )
 def test_a_bad_table_is_refused(program, table, said):
     program.write("a.fit"), program.write("b.fit", r0=5)
-    Path("redfish").write_text(
-        '[stated]\nkind = "production"\nyears = [2001, 2020]\nr = 0.3\nk = 100\ndepletion = 0.5'
+    Path("lumped.toml").write_text(
+        '[stated]\nkind = "production"\nyears = [2001, 2020]\nr = 0.3\nK = 100\ndepletion = 0.5'
     )
-    Path("stock.toml").write_text(f"ensemble = {table}".replace('"redfish"', '"./redfish"'))
+    Path("stock.toml").write_text(f"ensemble = {table}")
     assert said in refusal("stock.toml")
 
 
@@ -147,7 +152,7 @@ def test_a_rule_must_suit_every_member(program):
     with pytest.raises(ValueError, match=r"in the member b\.fit.*north"):
         Experiment(**experiment(stock, "north"))
     with pytest.raises(ValueError, match=r"in the member b\.fit.*no earlier than 2021"):
-        Experiment(**experiment(stock, indices={"south": {"start": 2010, "sd": 0.1}}))
+        Experiment(**experiment(stock, "north", indices={"south": {"start": 2010, "sd": 0.1}}))
 
 
 def test_there_is_no_advice_from_members_whose_data_differ(program):

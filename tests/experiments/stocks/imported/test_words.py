@@ -26,7 +26,9 @@ def said(line, code=0):
 
 def test_check_says_what_a_fit_means_and_which_series_carry_on(program):
     series = {"survey": 2020, "old cpue": 2008}
-    program.write("a.fit", series=series, folded=["4 seasons"], notes=["No tags."], fishing_rate=[2, 5])
+    program.write(
+        "a.fit", series=series, folded=["4 seasons"], notes=["No tags."], fishing_rate=[2, 5]
+    )
     text = said("check a.fit")
     for part in (
         UNCERTAINTY,
