@@ -126,7 +126,7 @@ def test_a_bad_table_is_refused(program, table, said):
     program.write("a.fit"), program.write("b.fit", r0=5)
     Path("lumped.toml").write_text(
         '[stated]\nkind = "production"\nyears = [2001, 2020]\nr = 0.3\nK = 100\ndepletion = 0.5'
-        '\nprocess_sd = 0'
+        "\nprocess_sd = 0"
     )
     Path("stock.toml").write_text(f"ensemble = {table}")
     assert said in refusal("stock.toml")
