@@ -9,7 +9,15 @@ from mse.errors import InputError
 from mse.metrics.trajectories import Trajectories
 from mse.population.equilibrium import Equilibrium
 from mse.population.life_history import Biology, logistic, von_bertalanffy
-from mse.population.stock_recruit import BevertonHolt, Ricker
+from mse.population.stock_recruit import (
+    BevertonHolt,
+    ConstantRecruitment,
+    FlatToppedBevertonHolt,
+    HockeyStick,
+    Ricker,
+    Shepherd,
+    SurvivalCurve,
+)
 from mse.procedure import Decision, FitStatus, Procedure
 from mse.streams import Streams
 
@@ -18,21 +26,26 @@ __all__ = [
     "AgeSamples",
     "BevertonHolt",
     "Biology",
+    "ConstantRecruitment",
     "Context",
     "Decision",
     "Equilibrium",
     "Estimate",
     "Estimator",
     "FitStatus",
+    "FlatToppedBevertonHolt",
     "Forecast",
     "History",
+    "HockeyStick",
     "Index",
     "InputError",
     "Observations",
     "Procedure",
     "Ricker",
     "Rule",
+    "Shepherd",
     "Streams",
+    "SurvivalCurve",
     "Trajectories",
     "TruthEstimator",
     "logistic",

@@ -42,7 +42,8 @@ class ReferencePoints(NamedTuple):
 def as_one_fleet(shares: Floats, selectivity: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """The selectivity and catch weight, [class], of fleets that have these Fs at a rate of 1."""
     if len(shares) == 1:
-        return shares[0] * selectivity[0], weight[0].copy()
+        share = shares.item(0)
+        return selectivity[0].copy() if share == 1 else share * selectivity[0], weight[0].copy()
     by_fleet = shares[:, None] * selectivity
     joint = by_fleet.sum(axis=0)
     return joint, (by_fleet * weight).sum(axis=0) / np.where(joint > 0, joint, 1)
