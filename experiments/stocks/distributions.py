@@ -8,8 +8,8 @@ from estimators.inference.priors import PRIORS, Prior
 from experiments.files.toml_file import problems_of
 
 
-def find_distributions(table: Mapping[str, Any], within: str) -> dict[str, Distribution]:
-    """By their dotted names."""
+def find_distributions(table: Mapping[Any, Any], within: str) -> dict[str, Distribution]:
+    """By their dotted names, in which an item of a list has its place."""
     found = {}
     for key, value in table.items():
         name = f"{within}.{key}"
@@ -19,6 +19,8 @@ def find_distributions(table: Mapping[str, Any], within: str) -> dict[str, Distr
                 found[name] = Distribution(PRIORS[kind].model_validate(value))
         elif isinstance(value, Mapping):
             found |= find_distributions(value, name)
+        elif isinstance(value, list | tuple):
+            found |= find_distributions(dict(enumerate(value)), name)
     return found
 
 
@@ -34,6 +36,8 @@ def with_values(table: Mapping[str, Any], within: str, values: Mapping[str, floa
     def filled(name: str, value: Any) -> Any:
         if name in values:
             return values[name]
+        if isinstance(value, list | tuple) and any(key.startswith(f"{name}.") for key in values):
+            return [filled(f"{name}.{place}", each) for place, each in enumerate(value)]
         return with_values(value, name, values) if isinstance(value, Mapping) else value
 
     return {key: filled(f"{within}.{key}", value) for key, value in table.items()}

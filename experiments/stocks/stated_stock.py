@@ -9,13 +9,12 @@ import numpy as np
 from pydantic import BeforeValidator, ValidationError, create_model
 
 from experiments.files.parts import build_part
-from experiments.files.tables.catch import CatchSource
 from experiments.files.tables.weight import WeightSource
 from experiments.files.toml_file import problems_of
 from experiments.stocks.distributions import find_distributions, with_values
 from experiments.stocks.given_stock import GivenStock
-from experiments.stocks.stock_biology import BiologySettings, WeightBySex, read_biology
-from experiments.stocks.stock_data import DataSettings, read_observations
+from experiments.stocks.stock_biology import BiologySettings, Growth, Weight, WeightBySex, read_biology
+from experiments.stocks.stated_data import StatedData, read_past
 from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError, choices
@@ -27,13 +26,6 @@ from operating_models.stated.contract import Unreachable
 _MOST_TRIES = 300
 # A distribution must give acceptable values this far into its tails.
 _TAIL = 1e-9
-
-
-class StatedData(Settings):
-    """A stated stock is fitted to nothing. An operating model states its surveys and samples."""
-
-    catch: CatchSource
-    """The catch of every year, in all or by fleet."""
 
 
 class StatedFile(Settings):
@@ -96,12 +88,8 @@ class StatedStock:
                 "biology: with a distribution in it, give weight as a list or by growth "
                 "parameters, and not as a table"
             )
-        if file.data is None:
-            known = typical.stated.no_catch()
-        elif typical.stated.years:
-            raise InputError("stated.years: data.catch gives the years, so leave this out")
-        else:
-            known = read_observations(DataSettings(catch=file.data.catch), None, folder)
+        known, self.tables["stated"] = read_past(file.data, typical.stated, stated, folder)
+        self._settings(medians)
         self.observations: Observations = _with_biology(known, typical.biology, folder)
 
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
@@ -112,20 +100,25 @@ class StatedStock:
         self, generator: np.random.Generator, weight_years: tuple[int, int] | None
     ) -> DrawnStock:
         """The same, at its depletion in a future with the mean weights of these years."""
-        seed, problem = int(generator.integers(2**63)), None
+        seed, problem = int(generator.integers(2**63)), ""
         for attempt in range(_MOST_TRIES):
             luck, known = Streams(seed, attempt), self.observations
             values = {
                 name: each.quantile(luck.generator(name).uniform(_TAIL, 1 - _TAIL))
                 for name, each in self._distributions.items()
             }
-            settings = self._settings(values)
+            try:
+                settings = self._settings(values)
+            except ValidationError as error:
+                # Each value is possible, but not these together.
+                problem = _why(error)
+                continue
             if self._biology_varies:
                 known = _with_biology(known, settings.biology, Path())
             try:
-                return settings.stated.stock(known, luck, weight_years)
+                return _with_growth(settings.stated, settings.biology).stock(known, luck, weight_years)
             except Unreachable as error:
-                problem = error
+                problem = str(error)
         raise InputError(f"stated: none of {_MOST_TRIES} draws would do. In the last, {problem}.")
 
     def _settings(self, values: Mapping[str, float]) -> Any:
@@ -141,9 +134,8 @@ class StatedStock:
                 try:
                     self._settings({**medians, name: value})
                 except ValidationError as error:
-                    why = error.errors()[0]["msg"].removeprefix("Value error, ")
                     raise InputError(
-                        f"{name}: its distribution reaches {value:.3g} ({why.lower()}). "
+                        f"{name}: its distribution reaches {value:.3g} ({_why(error)}). "
                         "Bound it with lower and upper."
                     ) from None
 
@@ -161,10 +153,25 @@ _FORMS = {
 }
 
 
-def _has_a_table(biology: BiologySettings) -> bool:
+def _why(error: ValidationError) -> str:
+    return error.errors()[0]["msg"].removeprefix("Value error, ").lower()
+
+
+def _weights_of(biology: BiologySettings) -> tuple[Weight, ...]:
     weight = biology.weight
-    parts = (weight.female, weight.male) if isinstance(weight, WeightBySex) else (weight,)
-    return any(isinstance(each, WeightSource) for each in parts)
+    return (weight.female, weight.male) if isinstance(weight, WeightBySex) else (weight,)
+
+
+def _has_a_table(biology: BiologySettings) -> bool:
+    return any(isinstance(each, WeightSource) for each in _weights_of(biology))
+
+
+def _with_growth(stated: Any, biology: BiologySettings | None) -> Any:
+    """Lengths follow the growth that gives the weights, in the same draw."""
+    if biology is None or getattr(stated, "lengths", None) is None:
+        return stated
+    growth = [dict(each) if isinstance(each, Growth) else {} for each in _weights_of(biology)]
+    return stated.model_copy(update={"lengths": stated.lengths.with_growth(growth)})
 
 
 def _with_biology(
