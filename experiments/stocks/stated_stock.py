@@ -13,8 +13,14 @@ from experiments.files.tables.weight import WeightSource
 from experiments.files.toml_file import problems_of
 from experiments.stocks.distributions import find_distributions, with_values
 from experiments.stocks.given_stock import GivenStock
-from experiments.stocks.stock_biology import BiologySettings, Growth, Weight, WeightBySex, read_biology
 from experiments.stocks.stated_data import StatedData, read_past
+from experiments.stocks.stock_biology import (
+    BiologySettings,
+    Growth,
+    Weight,
+    WeightBySex,
+    read_biology,
+)
 from mse.contracts.fitted_stock import DrawnStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError, choices
@@ -116,7 +122,9 @@ class StatedStock:
             if self._biology_varies:
                 known = _with_biology(known, settings.biology, Path())
             try:
-                return _with_growth(settings.stated, settings.biology).stock(known, luck, weight_years)
+                return _with_growth(settings.stated, settings.biology).stock(
+                    known, luck, weight_years
+                )
             except Unreachable as error:
                 problem = str(error)
         raise InputError(f"stated: none of {_MOST_TRIES} draws would do. In the last, {problem}.")

@@ -1,11 +1,10 @@
 """An age-structured stock from its life history, and a past of catch, F or depletion."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, InstanceOf, model_validator
+from pydantic import Field, InstanceOf, model_validator
 
 from mse.arrays import Floats
 from mse.ceilings import PLAUSIBLE_F
@@ -21,7 +20,6 @@ from mse.settings import (
     NonNegative,
     Number,
     Positive,
-    Settings,
     Span,
     StatedFishingRate,
     Whole,
@@ -183,6 +181,7 @@ class StatedAgeStructured(Stated):
         future, past = curves.in_regimes(curve, b0, self.regimes, self.future_regime, known.years)
         shares = np.array([each.effort_share * (not each.is_bycatch) for each in fleets.values()])
         years = np.arange(first, known.advice_year)
+        sizes = self.lengths.sizes(biology) if self.lengths else None
         stock = AgeStructuredStock(
             biology=biology if fecundity is None else as_assessed(biology, fecundity, weight),
             natural_mortality=m,
@@ -201,7 +200,7 @@ class StatedAgeStructured(Stated):
             spawning_time=self.spawning_time,
             female_fraction=self.female_fraction,
             survival_sd=self.survival_sd,
-            **fleet_fields(fleets, biology, weight, self.lengths and self.lengths.sizes(biology)),
+            **fleet_fields(fleets, biology, weight, sizes),
         )
         check_ages(stock)
         return after_unfished_years(stock, self.unfished_years, luck)

@@ -124,7 +124,7 @@ def check_curves(
 def _check_regimes(regimes: Mapping[str, CurveRegime], future: str | None) -> None:
     if NO_REGIME in regimes:
         raise ValueError(f"regimes: {NO_REGIME!r} stands for the years in none; give another name")
-    if future not in (None, NO_REGIME, *regimes):
+    if future is not None and future not in (NO_REGIME, *regimes):
         raise ValueError(f"future_regime is {future!r}. {choices(future, [*regimes, NO_REGIME])}")
     spans = {name: each.years for name, each in regimes.items() if each.years}
     if unused := regimes.keys() - spans.keys() - {future}:
@@ -139,7 +139,9 @@ def one_of(curves: Sequence[StatedCurve], luck: Streams) -> StatedCurve:
     if len(curves) == 1:
         return curves[0]
     weights = np.array([each.weight for each in curves])
-    return curves[luck.generator("stock-recruit curve").choice(len(curves), p=weights / sum(weights))]
+    return curves[
+        luck.generator("stock-recruit curve").choice(len(curves), p=weights / sum(weights))
+    ]
 
 
 def in_regimes(

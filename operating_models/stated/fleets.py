@@ -70,7 +70,9 @@ class Fleet(Settings):
         of_discards = {"discard_mortality", "discard_weight"}
         if self.is_bycatch and (idle := given - of_discards - {"selectivity", "bycatch_f"}):
             raise ValueError(f"a bycatch fleet keeps nothing at a fixed F: leave out {min(idle)}")
-        if not given & {"retention", "max_retention", "bycatch_f"} and (idle := given & of_discards):
+        if not given & {"retention", "max_retention", "bycatch_f"} and (
+            idle := given & of_discards
+        ):
             raise ValueError(f"{min(idle)} needs discards: give retention or max_retention")
         if self.f is not None and (idle := given & {"catch_in_numbers", "effort_share"}):
             raise ValueError(f"give f or {min(idle)}, not both")

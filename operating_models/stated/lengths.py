@@ -117,7 +117,7 @@ class StatedLengths(LengthAtAge):
 
     def with_growth(self, by_sex: Sequence[Mapping[str, float]]) -> Self:
         """With the growth parameters that `biology.weight` has for each sex, if any."""
-        tables = {"": self, ".male": self.male or LengthAtAge()}
+        tables: dict[str, LengthAtAge] = {"": self, ".male": self.male or LengthAtAge()}
         for (name, own), growth in zip(tables.items(), by_sex, strict=False):
             if twice := [key for key in growth if getattr(own, key) is not None]:
                 raise InputError(
