@@ -3,7 +3,7 @@
 from mse.contracts.advice import Advice
 from mse.contracts.estimate import Estimate, Forecast
 from mse.contracts.fitted_stock import History
-from mse.contracts.observations import AgeSamples, Index, Observations
+from mse.contracts.observations import AgeSamples, Index, LengthSamples, Observations
 from mse.contracts.parts import Context, Estimator, Rule, TruthEstimator
 from mse.errors import InputError
 from mse.metrics.trajectories import Trajectories
@@ -28,6 +28,7 @@ __all__ = [
     "History",
     "Index",
     "InputError",
+    "LengthSamples",
     "Observations",
     "Procedure",
     "Ricker",

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from mse.arrays import Floats, Ints
-from mse.contracts.observations import AgeSamples, Index, Observations
+from mse.contracts.observations import AgeSamples, Index, LengthSamples, Observations
 from mse.contracts.schedules import Counted, FishingRate, Outlook
 from mse.population.equilibrium import CatchEquation
 from mse.population.lengths import Lengths
@@ -53,6 +53,13 @@ class IndexProcess:
     """Whether it counts fish and does not weigh them."""
     fleet: str | None = None
     """For CPUE, the fleet whose selectivity it follows when that changes."""
+    scaling: Floats | None = None
+    """[sex, age], a factor on what it sees of each, such as the share of a fleet's catch that is
+    landed, or 1 for the one age that it counts."""
+    spawning: bool = False
+    """Whether it goes by the fecundity of each fish, and not by its weight."""
+    power: float = 1.0
+    """What it sees is raised to this power."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -76,6 +83,14 @@ class AgeProcess:
     timing: float = 0.0
     fleet: str | None = None
     """For a survey with a fleet's gear, the fleet whose selectivity it follows."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LengthProcess(AgeProcess):
+    """How length samples arise: fish are taken by age, and then given the stock's `Lengths`."""
+
+    discards_of: str | None = None
+    """The fleet, if its dead discards are sampled."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -145,6 +160,7 @@ class AgeStructuredStock:
     survival_sd: float = 0.0
     """Of the log noise in the future's survival."""
     lengths: Lengths | None = None
+    length_samples: Mapping[str, LengthProcess] = field(default_factory=dict)
     future: Outlook | None = None
     """If the last year's rates, `f_share` and `stock_recruit` do not simply go on."""
     benchmark: Outlook | None = None
@@ -177,6 +193,7 @@ class Unpublished:
 
     indices: Mapping[str, Index] = field(default_factory=dict)
     ages: Mapping[str, AgeSamples] = field(default_factory=dict)
+    lengths: Mapping[str, LengthSamples] = field(default_factory=dict)
 
 
 @runtime_checkable

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from mse.arrays import Floats, Ints
-from mse.contracts.fitted_stock import AgeProcess, IndexProcess
-from mse.contracts.observations import AgeSamples, Index
+from mse.contracts.fitted_stock import AgeProcess, IndexProcess, LengthProcess
+from mse.contracts.observations import AgeSamples, Index, LengthSamples
 from mse.contracts.schedules import Counted, FishingRate, Outlook, Schedules
 from mse.population.equilibrium import CatchEquation
 from mse.population.lengths import Lengths
@@ -105,6 +105,8 @@ class GivenHistory:
     age_samples: Mapping[str, tuple[AgeSamples, AgeProcess]] = field(default_factory=dict)
     """By fleet or index. Proportions that are NaN are simulated for each replicate."""
     lengths: Lengths | None = None
+    length_samples: Mapping[str, tuple[LengthSamples, LengthProcess]] = field(default_factory=dict)
+    """As `age_samples`. They need `lengths`."""
     reported: Reported = Reported()
     folded: tuple[str, ...] = ()
     """What was folded into one area and year, such as "4 seasons"."""

@@ -48,18 +48,39 @@ def _cells(model: tuple[int, int], sample: tuple[int, int], sexes: int, sexed: i
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class LengthSamples:
+    """The length compositions of one fleet or survey. Years with no sample are left out."""
+
+    years: Ints
+    bins: Floats
+    """The lower edge of each, in cm. The first and the last hold all shorter and longer fish."""
+    proportions: Floats
+    """[sample, sex, bin]. Each sample sums to one. The sex axis has length 1 if not sexed."""
+    sample_sizes: Floats
+    """NaN where none is stated."""
+    discards_of: str | None = None
+    """The fleet, if these are its dead discards. Otherwise a fleet's samples are of landings."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Observations:
     """All the data on a stock up to some year. Advice is for the year after the last catch."""
 
     years: Ints
     """Consecutive years, from the first catch to the last."""
     catch: Floats
-    """[year, fleet], in tonnes."""
+    """[year, fleet], in tonnes of what the TAC counts."""
     fleets: tuple[str, ...] = ("fishery",)
     indices: Mapping[str, Index] = field(default_factory=dict)
     ages: Mapping[str, AgeSamples] = field(default_factory=dict)
     """By the name of the fleet or the survey that was sampled."""
     biology: Biology | None = None
+    lengths: Mapping[str, LengthSamples] = field(default_factory=dict)
+    """As `ages`, but samples of discards have names of their own."""
+    discards: Floats | None = None
+    """[year, fleet], in tonnes of those that die; None for a stock that has none."""
+    catch_numbers: Floats | None = None
+    """[year, fleet], in thousands landed, if any fleet reports so; NaN for the other fleets."""
 
     @property
     def total_catch(self) -> Floats:
@@ -80,10 +101,13 @@ class Observations:
             catch=self.catch[kept],
             indices=_through(self.indices, year),
             ages=_through(self.ages, year),
+            lengths=_through(self.lengths, year),
+            discards=None if self.discards is None else self.discards[kept],
+            catch_numbers=None if self.catch_numbers is None else self.catch_numbers[kept],
         )
 
 
-Source = TypeVar("Source", Index, AgeSamples)
+Source = TypeVar("Source", Index, AgeSamples, LengthSamples)
 
 
 def _through(sources: Mapping[str, Source], year: int) -> dict[str, Source]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mse.arrays import Floats
 from mse.contracts.observations import Observations
 from mse.contracts.parts import Context
 from mse.population.life_history import Biology
@@ -25,7 +26,21 @@ def lagged(observations: Observations, lag: int, context: Context) -> Observatio
         shares = fished[-1] if len(fished) else np.ones(catch.shape[1])
         catch[-assumed:] = np.outer(tacs[-assumed:], shares / shares.sum())
     cut, biology = observations.through(known), _weighed_through(observations.biology, known)
-    return replace(cut, years=observations.years, catch=catch, biology=biology)
+    return replace(
+        cut,
+        years=observations.years,
+        catch=catch,
+        biology=biology,
+        discards=_unknown_after(cut.discards, len(catch)),
+        catch_numbers=_unknown_after(cut.catch_numbers, len(catch)),
+    )
+
+
+def _unknown_after(known: Floats | None, years: int) -> Floats | None:
+    """With NaN for the missing years, so that its rows stay those of the catch."""
+    if known is None:
+        return None
+    return np.pad(known, ((0, years - len(known)), (0, 0)), constant_values=np.nan)
 
 
 def as_they_stood(observations: Observations, advice_year: int) -> Observations:

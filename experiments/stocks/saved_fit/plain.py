@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from mse.contracts.observations import AgeSamples, Index, Observations
+from mse.contracts.observations import AgeSamples, Index, LengthSamples, Observations
 from mse.population.life_history import Biology
 
 _TYPES: dict[str, Any] = {
-    each.__name__: each for each in (Observations, Index, AgeSamples, Biology)
+    each.__name__: each for each in (Observations, Index, AgeSamples, LengthSamples, Biology)
 }
 
 
