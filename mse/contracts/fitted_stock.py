@@ -91,6 +91,8 @@ class LengthProcess(AgeProcess):
 
     discards_of: str | None = None
     """The fleet, if its dead discards are sampled."""
+    at_age: Floats | None = None
+    """[sex, age, bin], the lengths of the fish that it takes, if those of mid-year will not do."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -21,6 +21,8 @@ class Lengths:
     """[sex, bin] by fleet or survey: how likely a fish of each length is to be in its samples,
     relative to others of its age. For a fleet that is selectivity × retention. A gear that is not
     here takes all the lengths of an age alike."""
+    discards: Mapping[str, Floats] = field(default_factory=dict)
+    """The same by fleet, for the discards that die: selectivity × (1 − retention) × mortality."""
 
     @property
     def middles(self) -> Floats:

@@ -82,9 +82,21 @@ class Procedure(Settings):
     @property
     def reads_ages(self) -> bool:
         """A part with `reads_ages = False` spares the operating model drawing age samples."""
+        return any(getattr(part, "reads_ages", True) for part in self._readers())
+
+    @property
+    def reads_lengths(self) -> bool:
+        """The same for `reads_lengths`, which by default is a part's `reads_ages`."""
+        return any(
+            getattr(part, "reads_lengths", getattr(part, "reads_ages", True))
+            for part in self._readers()
+        )
+
+    def _readers(self) -> list[Any]:
+        """The parts that are given the data."""
         of_data = None if hasattr(self.estimator, "estimate_from_truth") else self.estimator
         parts = of_data, self.rule, getattr(self.rule, "rule", None), self.interim
-        return any(getattr(part, "reads_ages", True) for part in parts if part is not None)
+        return [part for part in parts if part is not None]
 
     def decide(
         self, observations: Observations, context: Context | None = None, truth: Truth = _no_truth

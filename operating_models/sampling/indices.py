@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class IndexSampler:
     """I = q B* (B/B*)^power exp(ε), with q and B* those of the last year of the history.
 
     It serves every procedure of a replicate. The years of `real` are simulated unless `kept`.
+    For one age of a survey, `by_age` names its series, from the youngest up to this one.
     """
 
     def __init__(
@@ -34,10 +36,13 @@ class IndexSampler:
         stock: TrueStock,
         future: range,
         luck: Streams,
+        by_age: Sequence[str] = (),
     ) -> None:
         self._process, self._power = process, plan.power
         observed, last = real.years.tolist(), future.start - 1
         years = [*([] if kept else observed), *plan.calendar(observed, future)]
+        self.has_ended = plan.lets_lapse(observed, future.start)
+        """Whether it has no future only because its last observation was long ago."""
 
         def seen(process: IndexProcess, year: int) -> float:
             return max(stock.past(year).surveyed_biomass(process), sys.float_info.min)
@@ -52,7 +57,7 @@ class IndexSampler:
             then = fitted.catchability * (1 + fitted.creep) ** (observed[-1] - last)
             residual = observed[-1], math.log(real.values[-1] / then / seen(fitted, observed[-1]))
         sd = process.sd if plan.sd is None else plan.sd
-        factors = q * np.exp(_errors(f"index {name}", years, sd, plan, residual, luck))
+        factors = q * np.exp(_errors(by_age or [name], years, sd, plan, residual, luck))
         if creep := fitted.creep if plan.creep is None else plan.creep:
             factors *= (1 + creep) ** (np.array(years) - last)
         if plan.change:
@@ -84,17 +89,20 @@ class IndexSampler:
 
 
 def _errors(
-    process: str,
+    series: Sequence[str],
     years: list[int],
     sd: float,
     plan: IndexPlan,
     residual: tuple[int, float] | None,
     luck: Streams,
 ) -> Floats:
-    """Over a gap of n years, ε′ = ρⁿ ε + σ √(1 − ρ²ⁿ) z."""
+    """Over a gap of n years, ε′ = ρⁿ ε + σ √(1 − ρ²ⁿ) z. The z of ages are linked in that way."""
     if not years:
         return np.empty(0)
-    normal = luck.normal(process, range(years[0], years[-1] + 1))
+    span, linked = range(years[0], years[-1] + 1), plan.age_correlation
+    normal = luck.normal(f"index {series[0 if linked else -1]}", span)
+    for name in series[1:] if linked else ():
+        normal = linked * normal + math.sqrt(1 - linked**2) * luck.normal(f"index {name}", span)
     errors = sd * normal[np.array(years) - years[0]]
     if plan.autocorrelation:
         for row, year in enumerate(years):
