@@ -107,6 +107,8 @@ class GivenHistory:
     lengths: Lengths | None = None
     length_samples: Mapping[str, tuple[LengthSamples, LengthProcess]] = field(default_factory=dict)
     """As `age_samples`. They need `lengths`."""
+    draw_weight: float = 1.0
+    """How likely a replicate is to be this draw, relative to the others of its file."""
     reported: Reported = Reported()
     folded: tuple[str, ...] = ()
     """What was folded into one area and year, such as "4 seasons"."""
