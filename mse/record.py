@@ -86,7 +86,17 @@ INTERVALS = {
 
 AT_AGE = {"numbers_at_age": Variable("1000", "fish of both sexes at the start of the year")}
 
-ON_REQUEST = {"zones": ZONES, "intervals": INTERVALS, "numbers_at_age": AT_AGE}
+REMOVALS = {
+    "landings": Variable("t", "fish landed"),
+    "discards": Variable("t", "discards that died, with all bycatch"),
+}
+
+ON_REQUEST = {
+    "zones": ZONES,
+    "intervals": INTERVALS,
+    "numbers_at_age": AT_AGE,
+    "discards": REMOVALS,
+}
 """By the names that an experiment's `keep` takes."""
 
 
@@ -101,6 +111,7 @@ class Record:
         self._procedure = procedure
         self._zones = hasattr(procedure.rule, "control_points") and "limit" in wanted
         self._intervals = "depletion_low" in wanted
+        self._removals = "discards" in wanted
         self._first_truth = world.truth() if procedure.estimator else None
         self._rows: list[tuple[float, ...]] = []
         self._sparse: dict[str, dict[int, float | None]] = defaultdict(dict)
@@ -134,6 +145,9 @@ class Record:
 
     def add_outcome(self, outcome: Outcome) -> None:
         """End the year."""
+        if self._removals:
+            removals = self._world.removals() or (outcome.catch, 0.0)
+            self._note(dict(zip(REMOVALS, removals, strict=True)))
         self._rows.append((*outcome, *self._decided))
 
     def columns(self) -> dict[str, Floats]:

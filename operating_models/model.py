@@ -9,7 +9,7 @@ from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_v
 from mse.arrays import Floats
 from mse.ceilings import HIGHEST_F, PLAUSIBLE_F
 from mse.contracts.fitted_stock import FittedStock, Unpublished
-from mse.contracts.observations import AgeSamples, Index
+from mse.contracts.observations import AgeSamples, Index, LengthSamples
 from mse.contracts.schedules import Counted
 from mse.errors import choices
 from mse.settings import (
@@ -27,7 +27,8 @@ from operating_models.implementation import Implementation
 from operating_models.recruitment.contract import Recruitment, for_stock
 from operating_models.recruitment.lognormal import Lognormal
 from operating_models.resampled_years import ResampledYears
-from operating_models.sampling_plans import AgePlan, IndexPlan, Plan
+from operating_models.sampling_checks import check_ages, check_indices, check_lengths
+from operating_models.sampling_plans import AgePlan, IndexPlan, LengthPlan, Plan
 
 _FURTHEST_REFERENCE = 5_000
 
@@ -51,6 +52,8 @@ class OperatingModel(Settings):
     """By the name of the series. A new name adds an index."""
     ages: dict[str, AgePlan] = Field(default_factory=dict)
     """By the name of the fleet or survey, whether or not it has been sampled before."""
+    lengths: dict[str, LengthPlan] = Field(default_factory=dict)
+    """The same, for length samples. Those of discards have a name of their own."""
     catch_bias: Positive = 1.0
     """The reported catch over the true one: at 0.8 a fifth goes unreported."""
     catch_sd: LogSd = 0.0
@@ -90,6 +93,24 @@ class OperatingModel(Settings):
         unpublished = getattr(self.stock, "unpublished", None) or Unpublished()
         return {**real.indices, **unpublished.indices}, {**real.ages, **unpublished.ages}
 
+    def own_lengths(self) -> Mapping[str, LengthSamples]:
+        """The same for its length samples."""
+        unpublished = getattr(self.stock, "unpublished", None) or Unpublished()
+        return {**self.stock.observations.lengths, **unpublished.lengths}
+
+    def outdates_lengths(self, *, selected: bool) -> str | None:
+        """A setting that the lengths of each age would not follow, if there is one.
+
+        `selected` is for the samples of a fleet's gear that selects by length.
+        """
+        settings = {
+            "changes.growth": self.changes.growth,
+            "resampled_years.weight": self.resampled_years.weight,
+            "changes.selectivity": selected and self.changes.selectivity,
+            "resampled_years.selectivity": selected and self.resampled_years.selectivity,
+        }
+        return next((name for name, stated in settings.items() if stated), None)
+
     def shares_of_catch(self) -> Floats | None:
         """`allocation` as [fleet]; None where there is nothing to allocate."""
         fleets = self.stock.observations.fleets
@@ -99,9 +120,9 @@ class OperatingModel(Settings):
         return shares / shares.sum()
 
     def plans(self) -> dict[str, Plan]:
-        """Those of indices and of ages, by the path of their setting."""
-        of_indices = {f"indices.{name}": plan for name, plan in self.indices.items()}
-        return {**of_indices, **{f"ages.{name}": plan for name, plan in self.ages.items()}}
+        """Those of indices, ages and lengths, by the path of their setting."""
+        kinds = ("indices", "ages", "lengths")
+        return {f"{kind}.{k}": plan for kind in kinds for k, plan in getattr(self, kind).items()}
 
     def starts_of_changes(self) -> dict[str, int]:
         """The year of each change that states one, by the path of its setting."""
@@ -146,41 +167,9 @@ class OperatingModel(Settings):
 
     @model_validator(mode="after")
     def _can_sample(self) -> Self:
-        indices, ages = self.own_sources()
-        for name, plan in self.indices.items():
-            if name not in indices and (plan.first is None or plan.sd is None):
-                raise ValueError(
-                    f"indices: the stock has no {name!r}. {choices(name, indices)} "
-                    "To add an index, give its sd, and start or in_years."
-                )
-            if name in indices and plan.catchability is not None:
-                raise ValueError(
-                    f"indices.{name}.catchability: the stock's own carries on. "
-                    "For a step in it, give change = { factor = ... }."
-                )
-            self._check_start(f"indices.{name}", plan, indices.get(name))
-        sampled = [*self.stock.observations.fleets, *indices, *self.indices]
-        for name, samples in self.ages.items():
-            if name not in sampled:
-                raise ValueError(
-                    f"ages: there is no fleet or index {name!r}. {choices(name, set(sampled))}"
-                )
-            noise = samples.sd if samples.sample_size is None else samples.sample_size
-            if name not in ages and (samples.first is None or noise is None):
-                raise ValueError(
-                    f"ages: the stock has no samples of {name!r}. "
-                    "To add them, give sample_size or sd, and start or in_years."
-                )
-            if name in ages and samples.ages:
-                raise ValueError(f"ages.{name}.ages: the stock's own samples keep their ages")
-            self._check_start(f"ages.{name}", samples, ages.get(name))
+        (indices, ages), real = self.own_sources(), self.stock.observations
+        check_indices(self.indices, indices, real)
+        gears = {*real.fleets, *indices, *self.indices}
+        check_ages(self.ages, ages, gears, real)
+        check_lengths(self.lengths, self.own_lengths(), gears, real)
         return self
-
-    def _check_start(self, field: str, plan: Plan, real: Index | AgeSamples | None) -> None:
-        earliest = self.stock.observations.years[0] if real is None else real.years[-1] + 1
-        if plan.first is not None and plan.first < earliest:
-            why = "the history begins then" if real is None else "they follow the stock's own"
-            raise ValueError(
-                f"{field}: new observations begin in {plan.first}, but can begin no earlier than "
-                f"{earliest}, since {why}"
-            )

@@ -1,7 +1,7 @@
 """One draw of an operating model: a stock with its past and its luck."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import deepcopy
 from functools import cached_property
 from typing import NamedTuple
@@ -15,12 +15,13 @@ from mse.contracts.observations import Observations
 from mse.streams import Streams
 from operating_models.dynamics.age_structured import TrueAgeStock
 from operating_models.dynamics.as_asked import as_asked
-from operating_models.dynamics.contract import BiomassKind, TrueStock
+from operating_models.dynamics.contract import BiomassKind, Removal, TrueStock
 from operating_models.dynamics.production import TrueProductionStock
 from operating_models.implementation import lognormal_factors
 from operating_models.model import OperatingModel
 from operating_models.recruitment.contract import draw
 from operating_models.recruitment.lognormal import Lognormal
+from operating_models.sampling.removals import Removals
 from operating_models.sampling.sources import Sources
 from operating_models.simulation import Simulation
 
@@ -49,23 +50,31 @@ class Replicate:
         self._implementation = model.implementation.factors(self.years, streams).tolist()
         self._reporting = self._reported_over_true(self.years).tolist()
         self._past_catch = self._stock.catch if recounted else real.catch
+        error = None
         if model.history == "simulated" or np.isnan(real.catch).any():
-            past = range(int(real.years[0]), real.advice_year)
-            self._past_catch = self._stock.catch * self._reported_over_true(past)[:, None]
+            error = self._reported_over_true(range(int(real.years[0]), real.advice_year))
+            self._past_catch = self._stock.catch * error[:, None]
+        self._removals = Removals(drawn, self._stock, error)
 
-    def start(self, *, ages: bool = True) -> Simulation:
+    def start(
+        self, *, ages: bool = True, lengths: bool | None = None, following: Collection[str] = ()
+    ) -> Simulation:
         """The truth at the end of the history, untouched by any procedure.
 
-        For a procedure that reads no age samples, `ages=False` saves drawing them.
+        For a procedure that reads no age samples, `ages=False` saves drawing them, and by
+        default those of lengths too. `following` names the series that its rules follow.
         """
+        resumed = {name: each for name in following if (each := self._sources.resumed(name))}
         return Simulation(
             self._model,
             self._stock,
             past_catch=self._past_catch,
             implementation=self._implementation,
             reporting=self._reporting,
-            indices=self._sources.indices,
+            indices=self._sources.indices | resumed,
             ages=self._sources.ages if ages else {},
+            lengths=self._sources.lengths if (ages if lengths is None else lengths) else {},
+            removals=self._removals,
         )
 
     @cached_property
@@ -112,13 +121,29 @@ class Facts(NamedTuple):
     """The highest fishing rate that `max_f` allows, in the terms of FMSY."""
     index_errors: Mapping[str, tuple[float, float]]
     """Of each index that is simulated: the SD of its log error, and the CV that is stated."""
+    lengths_cut_short: Mapping[str, str]
+    """The stock's length samples that end with its history, and the setting that ends them."""
 
 
 def facts_of(replicate: Replicate) -> Facts:
     """For those who check or describe an experiment."""
     stock, indices = replicate._stock, replicate._sources.indices
     errors = {name: each.error for name, each in indices.items() if each.error}
-    return Facts(stock.first_b0, stock.highest_f, errors)
+    return Facts(stock.first_b0, stock.highest_f, errors, replicate._sources.cut_short)
+
+
+def ended_indices(replicate: Replicate) -> dict[str, int | None]:
+    """Those with no future, and the interval at which a rule that followed one would resume it."""
+    return replicate._sources.ended
+
+
+def past_removals(replicate: Replicate) -> dict[str, Floats]:
+    """The true landings and dead discards of each year of the history."""
+    removals, catch = replicate._removals, replicate.history.catch
+    if "discards" not in removals.reporters:
+        return {"landings": catch, "discards": np.zeros(len(catch))}
+    measures: tuple[Removal, ...] = ("landings", "discards")
+    return {each: removals.in_history(each).sum(axis=1) for each in measures}
 
 
 def without_luck(model: OperatingModel) -> OperatingModel:
@@ -131,6 +156,8 @@ def first_observations(model: OperatingModel) -> Observations:
     real = model.stock.observations
     indices, ages = model.own_sources()
     simulated = {*indices, *model.indices} - {*real.indices} | {*ages, *model.ages} - {*real.ages}
+    simulated |= {*model.own_lengths(), *model.lengths} - {*real.lengths}
+    simulated |= {name for name, plan in model.indices.items() if plan.by_age}
     recast = bool(model.tac_counts or model.bycatch) or any(
         (plan.lag and model.history == "simulated") or (plan.first or math.inf) < real.advice_year
         for plan in model.plans().values()

@@ -152,7 +152,9 @@ class AgePlan(SamplePlan):
 class LengthPlan(SamplePlan):
     """Samples of a fleet's landings or discards, or of a survey. Their noise is as for ages."""
 
-    bins: Annotated[tuple[NonNegative, ...], Field(min_length=2, max_length=_MOST_BINS)] | None = None
+    bins: Annotated[tuple[NonNegative, ...], Field(min_length=2, max_length=_MOST_BINS)] | None = (
+        None
+    )
     """The lower edge of each, in cm; by default the stock's. The first and last hold the tails."""
     by_sex: bool | None = None
     """Whether females and males are counted apart. In new samples they are not, by default."""

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
-from mse.contracts.observations import Index, Observations
+from mse.contracts.observations import Observations
 from mse.contracts.world import Outcome
 from mse.errors import InputError, choices
 from operating_models.dynamics.contract import BiomassKind, TrueStock
 from operating_models.model import OperatingModel
 from operating_models.sampling.ages import AgeSampler
 from operating_models.sampling.indices import IndexSampler
+from operating_models.sampling.lengths import LengthSampler
+from operating_models.sampling.removals import Removals
 
 
 class Simulation:
@@ -30,39 +32,52 @@ class Simulation:
         reporting: Sequence[float],
         indices: Mapping[str, IndexSampler],
         ages: Mapping[str, AgeSampler],
+        lengths: Mapping[str, LengthSampler],
+        removals: Removals,
     ) -> None:
         real = model.stock.observations
         self._stock, self._dynamics, self._fleets = stock, stock.future(), real.fleets
         self._implementation, self._reporting = implementation, reporting
         self._least = model.implementation.unavoidable
         self._most = model.implementation.capacity or math.inf
-        self._indices = [(name, each, each.history.copy()) for name, each in indices.items()]
-        self._ages = [(name, each, each.history.copy()) for name, each in ages.items()]
-        self._catch = np.concatenate([past_catch, np.zeros((len(reporting), len(real.fleets)))])
+        kinds: dict[str, Mapping[str, Any]] = {"indices": indices, "ages": ages, "lengths": lengths}
+        self._sources = [
+            (kind, name, sampler, sampler.history.copy())
+            for kind, samplers in kinds.items()
+            for name, sampler in samplers.items()
+        ]
+        room = np.zeros((len(reporting), len(real.fleets)))
+        self._catch = np.concatenate([past_catch, room])
+        self._removals = removals
+        self._removed = {k: np.concatenate([past, room]) for k, past in removals.history.items()}
+        self._totals: tuple[float, float] | None = None
         self._first, self._start = int(real.years[0]), real.advice_year
         self._year = self._start
 
     def observe(self) -> Observations:
         """A copy of the data that have been reported by now. A series begins with its first."""
-        year, indices, ages = self._year, {}, {}
-        for name, _, series in self._indices:
-            if rows := series.reported(year):
-                indices[name] = Index(years=rows[0], values=rows[1], cv=rows[2])
-        for name, sampler, series in self._ages:
-            if samples := sampler.reported(series, year):
-                ages[name] = samples
+        year, rows = self._year, self._year - self._first
+        found: dict[str, Any] = {"indices": {}, "ages": {}, "lengths": {}}
+        for kind, name, sampler, series in self._sources:
+            if source := sampler.reported(series, year):
+                found[kind][name] = source
+        for measure, removed in self._removed.items():
+            found["catch_numbers" if measure == "numbers" else measure] = removed[:rows].copy()
         return Observations(
             years=np.arange(self._first, year),
-            catch=self._catch[: year - self._first].copy(),
+            catch=self._catch[:rows].copy(),
             fleets=self._fleets,
-            indices=indices,
-            ages=ages,
             biology=self._stock.biology(year),
+            **found,
         )
 
     def truth(self) -> Estimate:
         """The true state and reference points."""
         return self._dynamics.truth()
+
+    def removals(self) -> tuple[float, float] | None:
+        """The true landings and dead discards of the year just fished, if it can have discards."""
+        return self._totals
 
     def biomass(self, kind: BiomassKind) -> Floats:
         """True "spawning", "total" or "vulnerable" biomass at the start of each year until now.
@@ -82,10 +97,13 @@ class Simulation:
         outcome, by_fleet = dynamics.fish(sought)
         reporting = self._reporting[year - self._start]
         self._catch[year - self._first] = by_fleet if reporting == 1 else by_fleet * reporting
-        for _, index, series in self._indices:
-            index.sample(year, dynamics, series)
-        for _, ages, series in self._ages:
-            ages.sample(year, dynamics, series)
+        if self._removed:
+            for measure, fleets in self._removals.reporters.items():
+                true = dynamics.removals(measure)
+                self._removed[measure][year - self._first] = true * fleets * reporting
+            self._totals = self._removals.totals(dynamics)
+        for _, _, sampler, series in self._sources:
+            sampler.sample(year, dynamics, series)
         dynamics.advance()
         self._year += 1
         return outcome

@@ -144,7 +144,7 @@ class IndexSeries:
             sd = _WEAK_SD if sd is None and self._weak_priors else sd
             found = spread_parameter(f"index_{{}}.{name}", sd, start=0.3, lower=0.01)
             return *found, np.zeros(len(stated))
-        variance = np.log1p(index.cv**2)
+        variance = index.cv**2 if index.cv_is_log_sd else np.log1p(index.cv**2)
         if not stated.all():
             variance[~stated] = variance[stated].mean()
         added_sd = _WEAK_ADDED_SD if added_sd is None and self._weak_priors else added_sd

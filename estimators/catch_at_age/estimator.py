@@ -1,6 +1,7 @@
 """The catch-at-age estimator."""
 
 from dataclasses import replace
+from typing import ClassVar
 
 from estimators.catch_at_age.hard_fishing import first_fit
 from estimators.catch_at_age.integration import integrate
@@ -21,6 +22,8 @@ class CatchAtAge(CatchAtAgeSettings, LikelihoodEstimator):
 
     A number fixes a parameter and a prior estimates it. Each says what leaving it out does.
     """
+
+    reads_lengths: ClassVar[bool] = False
 
     def _model(self, observations: Observations) -> CatchAtAgeModel:
         return CatchAtAgeModel(self, observations)

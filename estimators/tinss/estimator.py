@@ -1,5 +1,7 @@
 """The TINSS estimator."""
 
+from typing import ClassVar
+
 from estimators.inference.estimator import LikelihoodEstimator
 from estimators.inference.model import Model
 from estimators.tinss.model import TinssModel
@@ -12,6 +14,8 @@ class Tinss(TinssSettings, LikelihoodEstimator):
 
     It pools all fleets into one, starts unfished, and fits the indices and all the ages given.
     """
+
+    reads_lengths: ClassVar[bool] = False
 
     def _model(self, observations: Observations) -> Model:
         return TinssModel(self, observations)

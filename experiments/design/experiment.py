@@ -79,7 +79,7 @@ class Experiment(Questions):
     """The versions of the truth, by name."""
     procedures: dict[Name, Annotated[Procedure, _read_as(_ProcedureTable)]] = Field(min_length=1)
     """The ways to set the catch, by name."""
-    keep: tuple[Literal["zones", "intervals", "numbers_at_age"], ...] = Field(
+    keep: tuple[Literal["zones", "intervals", "numbers_at_age", "discards"], ...] = Field(
         (), validate_default=True
     )
     """Bulky results to store as well."""

@@ -52,7 +52,8 @@ def stock_lines(stock: FittedStock) -> Iterator[str]:
         size = "no sample sizes" if np.isnan(sizes).all() else f"sample sizes {_range(sizes)}"
         yield f"  Ages, {name}: {_span(samples.years)}; {ages}; {size}"
     if lacking := getattr(stock, "unpublished", None):
-        for kind, sources in ("Index", lacking.indices), ("Ages", lacking.ages):
+        kinds = {"Index": lacking.indices, "Ages": lacking.ages, "Lengths": lacking.lengths}
+        for kind, sources in kinds.items():
             for name, source in sources.items():
                 yield f"  {kind}, {name}: {_span(source.years)}; simulated for each replicate"
     if biology := real.biology:

@@ -13,7 +13,7 @@ from mse.contracts.world import World
 from mse.procedure import Procedure
 from mse.record import REFERENCE_POINTS, TRUE, Record
 from mse.streams import Streams
-from operating_models.replicate import Replicate, facts_of
+from operating_models.replicate import Replicate, facts_of, past_removals
 
 
 class Block:
@@ -44,6 +44,9 @@ class Block:
         future = slice(replicate.years.start - first_year, replicate.years.stop - first_year)
         for name in TRUE.keys() & sheet.keys():
             sheet[name][row, past] = getattr(replicate.history, name)
+        if "discards" in sheet:
+            for name, values in past_removals(replicate).items():
+                sheet[name][row, past] = values
         for name, values in record.columns().items():
             if name in sheet:
                 sheet[name][row, future] = values

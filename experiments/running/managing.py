@@ -1,6 +1,7 @@
 """One replicate under one procedure: what runs, trials and replays all do."""
 
 from collections.abc import Callable, Collection
+from copy import deepcopy
 from typing import Any, NoReturn
 
 from experiments.design.overriding import with_setting
@@ -11,7 +12,7 @@ from mse.loop import run_loop
 from mse.procedure import Procedure
 from mse.record import Record
 from mse.streams import Streams
-from operating_models.replicate import Replicate
+from operating_models.replicate import Replicate, ended_indices
 
 
 def manage(
@@ -27,7 +28,12 @@ def manage(
             accepted = choices(name, replicate.true_values)
             raise InputError(f"true_values: the true stock has no {name!r}. {accepted}")
     procedure = _told_true_values(procedure, replicate)
-    world: Any = replicate.start(ages=procedure.reads_ages)
+    following: Collection[str] = ()
+    if any(ended_indices(replicate).values()):
+        following = deepcopy(procedure).followed(replicate.start(ages=False).observe())
+    world: Any = replicate.start(
+        ages=procedure.reads_ages, lengths=procedure.reads_lengths, following=following
+    )
     if look is not None:
         world = _Watched(world, look)
     return run_loop(world, procedure, replicate.years, streams, wanted)

@@ -1,6 +1,7 @@
 """What a user should know of the operating models before any work, and what is refused then."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 
 from experiments.design.experiment import Experiment
 from experiments.stocks.assessed_stock import cautions_of
@@ -9,7 +10,7 @@ from mse.errors import InputError
 from mse.metrics.reach import WHAT_FOLLOWS, out_of_reach
 from mse.streams import Streams
 from operating_models import OperatingModel
-from operating_models.replicate import Replicate, facts_of, without_luck
+from operating_models.replicate import Replicate, ended_indices, facts_of, without_luck
 
 _SAMPLED, _MOST_TRIED = 20, 5_000
 # Where a sample keeps more of its first B0 than this, a replicate with none is too rare to seek.
@@ -40,6 +41,7 @@ def notices(experiment: Experiment, name: str) -> Iterator[str]:
             f"{now / facts.first_b0:.3f} of the stated stock's {facts.first_b0:,.0f} t, which is "
             "at the rates of its first year."
         )
+    yield from _series_that_end(experiment, name, first)
     stop = first.years.start + experiment.years
     for field, plan in model.plans().items():
         if late := [year for year in plan.in_years or () if year >= stop]:
@@ -47,6 +49,31 @@ def notices(experiment: Experiment, name: str) -> Iterator[str]:
                 f"operating_models.{name}.{field}.in_years: nothing is observed from {late[0]} "
                 f"on, since the projection ends in {stop - 1}."
             )
+
+
+def _series_that_end(experiment: Experiment, name: str, first: Replicate) -> Iterator[str]:
+    if cut_short := facts_of(first).lengths_cut_short:
+        causes = " or ".join(sorted({*cut_short.values()}))
+        yield (
+            f"in {name}, the length samples of {', '.join(cut_short)} end with the history, since "
+            f"the lengths of each age would not follow {causes}."
+        )
+    if not (ended := ended_indices(first)):
+        return
+    data = first.start(ages=False).observe()
+    followed = {s for each in experiment.procedures.values() for s in deepcopy(each).followed(data)}
+    for series in sorted(followed & ended.keys() & data.indices.keys()):
+        setting = f"operating_models.{name}.indices.{series}.interval"
+        told = (
+            f"a rule follows {series}, which in {name} ended in {data.indices[series].years[-1]}."
+        )
+        if interval := ended[series]:
+            yield (
+                f"{told} It is taken up again for the procedures that follow it, with an interval "
+                f"of {interval}. To choose another, or 0 for none, give {setting}."
+            )
+        else:
+            yield f"{told} The rule will see nothing new. To take it up again, give {setting} = 1."
 
 
 def _require_reference_points(experiment: Experiment, model: OperatingModel) -> None:

@@ -19,6 +19,8 @@ class Index:
     values: Floats
     cv: Floats
     """The stated error of each value; NaN where none is stated."""
+    cv_is_log_sd: bool = False
+    """Whether `cv` is known to be the SD of the log, so that no estimator converts it to one."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

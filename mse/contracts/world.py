@@ -25,5 +25,8 @@ class World(Protocol):
     def truth(self) -> Estimate:
         """The true state and reference points."""
 
+    def removals(self) -> tuple[float, float] | None:
+        """The true landings and dead discards of the year just fished, if it can have discards."""
+
     def advance(self, tac: float, /) -> Outcome:
         """Fish for a year under a TAC, sample it, and move to the start of the next."""

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Literal, Self, cast
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import Field, InstanceOf, model_validator
 
@@ -91,6 +92,17 @@ class Procedure(Settings):
             getattr(part, "reads_lengths", getattr(part, "reads_ages", True))
             for part in self._readers()
         )
+
+    def followed(self, observations: Observations) -> set[str]:
+        """The series that its rules say that they will follow, given the first data."""
+        context, names = Context.at_first(observations), set()
+        data = lagged(observations, self.lag, context) if self.lag else observations
+        for rule in self.rule, getattr(self.rule, "rule", None), self.interim:
+            if follows := getattr(rule, "follows", None):
+                # What makes this fail makes the rule fail too, and is counted there.
+                with suppress(Exception):
+                    names.add(follows(data, context))
+        return names
 
     def _readers(self) -> list[Any]:
         """The parts that are given the data."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate, Forecast
-from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.contracts.fitted_stock import AgeStructuredStock, IndexProcess
 from mse.contracts.world import Outcome
 from mse.errors import NoReferencePointError
 from mse.population.equilibrium import f_of_equal_spr, selectivity_of
@@ -84,6 +84,18 @@ class TrueAgeStock:
         """A year of the history."""
         row = year - int(self.stock.history.years[0])
         return AgeYear(self.fleets, self._eras.past, self.past_rates, self.replayed, row)
+
+    def regearing(self, process: IndexProcess, /) -> float:
+        """What a CPUE would have seen in the last year with the future's gear, over what it saw."""
+        resampled = self._model.resampled_years
+        if not (process.fleet and (self.stock.future or resampled.selectivity)):
+            return 1.0
+        usual, row = self._eras.usual(resampled), len(self.catch) - 1
+        gear = usual._replace(landed=None if usual.landed is None else usual.landed[:1])
+        rates = self.past_rates._replace(selectivity=rates_of(self.stock, usual).selectivity[:1])
+        then = self.past(self._years.start - 1).surveyed_biomass(process)
+        now = AgeYear(self.fleets, gear, rates, self.replayed, row).surveyed_biomass(process)
+        return now / then if now and then else 1.0
 
     def biology(self, advice_year: int, /) -> Biology:
         """The real weights, and then the future's, which are measured without error."""

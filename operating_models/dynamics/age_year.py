@@ -1,14 +1,14 @@
 """What can be seen of one year of an age-structured stock, once it has been fished."""
 
 from functools import cache
-from typing import Literal
 
 import numpy as np
 
 from mse.arrays import Floats
-from mse.contracts.fitted_stock import AgeProcess, IndexProcess
+from mse.contracts.fitted_stock import AgeProcess, IndexProcess, LengthProcess
 from mse.contracts.schedules import Schedules
 from operating_models.dynamics.age_years import Rates, State, surveyed
+from operating_models.dynamics.contract import Removal
 
 
 class AgeYear:
@@ -23,15 +23,21 @@ class AgeYear:
     def surveyed_biomass(self, process: IndexProcess, /) -> float:
         """The biomass that an index sees this year."""
         state, gear = self._state, self._gear(process)
-        weight = _ones(len(gear)) if process.in_numbers else self._now(self._rates.weight)
-        if process.as_caught:
-            return surveyed(state.numbers, state.exposure, gear, weight, 1.0, self._row)
-        timing = float(process.timing)
-        return surveyed(state.numbers, state.survival, gear, weight, timing, self._row)
+        if process.scaling is not None:
+            gear = gear * process.scaling.ravel()
+        weights = self._rates.fecundity if process.spawning else self._rates.weight
+        weight = _ones(len(gear)) if process.in_numbers else self._now(weights)
+        left, timing = (
+            (state.exposure, 1) if process.as_caught else (state.survival, process.timing)
+        )
+        seen = surveyed(state.numbers, left, gear, weight, float(timing), self._row)
+        return seen if process.power == 1 else seen**process.power
 
     def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
         """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
         state, row = self._state, self._row
+        if isinstance(process, LengthProcess) and process.discards_of:
+            return self.discarded_numbers(process.discards_of)
         if source not in self._fleets:
             return state.numbers[row] * self._gear(process) * state.survival[row] ** process.timing
         fleet = self._fleets.index(source)
@@ -41,7 +47,7 @@ class AgeYear:
         """The fish, [class], that a fleet discards and that die."""
         return self._killed()[1][self._fleets.index(source)]
 
-    def removals(self, measure: Literal["landings", "discards", "numbers"], /) -> Floats:
+    def removals(self, measure: Removal, /) -> Floats:
         """[fleet]: tonnes landed, tonnes of dead discards, or thousands of fish landed."""
         landed, discarded = self._killed()
         if measure == "numbers":

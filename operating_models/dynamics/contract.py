@@ -10,6 +10,7 @@ from mse.contracts.world import Outcome
 from mse.population.life_history import Biology
 
 BiomassKind = Literal["spawning", "total", "vulnerable"]
+Removal = Literal["landings", "discards", "numbers"]
 
 
 class FishedYear(Protocol):
@@ -20,6 +21,9 @@ class FishedYear(Protocol):
 
     def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
         """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
+
+    def removals(self, measure: Removal, /) -> Floats:
+        """[fleet]: tonnes landed, tonnes of dead discards, or thousands of fish landed."""
 
 
 class Dynamics(FishedYear, Protocol):
@@ -66,6 +70,9 @@ class TrueStock(Protocol):
 
     def past(self, year: int, /) -> FishedYear:
         """A year of the history."""
+
+    def regearing(self, process: IndexProcess, /) -> float:
+        """What a CPUE would have seen in the last year with the future's gear, over what it saw."""
 
     def future(self) -> Dynamics:
         """The stock at the end of the history, untouched by any procedure."""

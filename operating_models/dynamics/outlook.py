@@ -62,6 +62,10 @@ class Eras:
             future = future._replace(selectivity=self._shifted(future.selectivity, factors))
         return future
 
+    def usual(self, resampled: ResampledYears) -> Schedules:
+        """The future before any changes, at the mean of whatever is resampled."""
+        return self._borrowing(self.steady, resampled, self._mean)
+
     def reference(self, resampled: ResampledYears) -> tuple[AgeStructuredStock, Schedules]:
         """One row, and the stock with the shares of F and the curve that go with it.
 

@@ -14,7 +14,7 @@ from mse.contracts.world import Outcome
 from mse.errors import InputError
 from mse.population.life_history import Biology
 from mse.population.production import BiomassForecast, reference_points
-from operating_models.dynamics.contract import BiomassKind
+from operating_models.dynamics.contract import BiomassKind, Removal
 from operating_models.model import OperatingModel
 
 _FOR_AGES = (
@@ -83,6 +83,10 @@ class TrueProductionStock:
         row = year - int(self._real.years[0])
         return BiomassYear(*self.biomass[row : row + 2])
 
+    def regearing(self, process: IndexProcess, /) -> float:
+        """Its fleets have no gear to change."""
+        return 1.0
+
     def future(self) -> "ProductionDynamics":
         """The stock at the end of the history, untouched by any procedure."""
         return ProductionDynamics(self)
@@ -100,6 +104,10 @@ class BiomassYear:
 
     def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
         """There are no fish of known age to sample."""
+        return np.zeros(0)
+
+    def removals(self, measure: Removal, /) -> Floats:
+        """A catch without ages has no parts."""
         return np.zeros(0)
 
 

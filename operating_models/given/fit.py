@@ -1,5 +1,8 @@
 """Another program's fit, in the place of one of our own."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from mse.contracts.fitted_stock import AgeStructuredStock, Unpublished
@@ -29,15 +32,17 @@ class GivenFit:
                 f"by our dynamics, {'; '.join(misses)}. The model has some feature that was not "
                 "understood."
             )
-        samples = {name: each for name, (each, _) in history.age_samples.items()}
-        simulated = {name for name, each in samples.items() if np.isnan(each.proportions).any()}
-        self.unpublished = Unpublished(ages={k: v for k, v in samples.items() if k in simulated})
+        self.unpublished = Unpublished(
+            ages=_samples(history.age_samples, real=False),
+            lengths=_samples(history.length_samples, real=False),
+        )
         self.observations = Observations(
             years=history.years,
             catch=np.array(self._stock.past_catch),
             fleets=history.fleets,
             indices={name: each.observed for name, each in history.indices.items()},
-            ages={name: each for name, each in samples.items() if name not in simulated},
+            ages=_samples(history.age_samples, real=True),
+            lengths=_samples(history.length_samples, real=True),
             biology=self._stock.biology,
         )
 
@@ -60,3 +65,8 @@ class GivenFit:
     def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:
         """The fitted stock."""
         return self._stock
+
+
+def _samples(given: Mapping[str, tuple[Any, object]], *, real: bool) -> dict[str, Any]:
+    """Those that have their proportions, or those that have only a calendar."""
+    return {k: each for k, (each, _) in given.items() if np.isnan(each.proportions).any() != real}

@@ -62,5 +62,10 @@ def history_of(stock: AgeStructuredStock, observations: Observations) -> GivenHi
             k: (v, stock.ages[k]) for k, v in observations.ages.items() if k in stock.ages
         },
         lengths=stock.lengths,
+        length_samples={
+            name: (samples, stock.length_samples[name])
+            for name, samples in observations.lengths.items()
+            if name in stock.length_samples
+        },
         reported=Reported(spawning_biomass=history.spawning_biomass),
     )

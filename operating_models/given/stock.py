@@ -81,6 +81,7 @@ def _unlived(given: GivenHistory) -> AgeStructuredStock:
         female_fraction=given.female_fraction,
         survival_sd=given.survival_sd,
         lengths=given.lengths,
+        length_samples={name: process for name, (_, process) in given.length_samples.items()},
         future=given.future,
         benchmark=given.benchmark,
     )

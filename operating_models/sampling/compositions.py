@@ -41,8 +41,10 @@ class CompositionSampler(ABC, Generic[Samples]):
         luck: Streams,
     ) -> None:
         self._real: Samples = real
-        self._name, self._luck = name, luck
-        observed, years = real.years.tolist(), []
+        self._name: str = name
+        self._luck: Streams = luck
+        observed: list[int] = real.years.tolist()
+        years = []
         if process is not None:
             years = [*([] if kept else observed), *plan.calendar(observed, future)]
             self._process = process

@@ -6,6 +6,7 @@ from typing import Any
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, DrawnStock, IndexProcess
 from mse.errors import InputError, choices
+from operating_models.dynamics.schedules import directed
 from operating_models.model import OperatingModel
 from operating_models.sampling_plans import IndexPlan
 from operating_models.selectivity import at_age, at_length
@@ -52,12 +53,23 @@ class Gears:
         if name in self._fleets or name not in self.planned:
             return lengths.gears.get(name)
         if fleet := self.planned[name].fleet:
-            # It takes what the fleet kills, and that is landed or discarded.
-            kept, discarded = lengths.gears.get(fleet), lengths.discards.get(fleet)
-            return kept if kept is None or discarded is None else kept + discarded
+            return lengths.gears.get(fleet)
         if (stated := self._plans.get(name, USUAL_INDEX).selectivity) is None:
             return lengths.gears.get(name)
         return at_length(stated, lengths, f"indices.{name}.selectivity")
+
+    def of_discards(self, fleet: str, field: str) -> Floats | None:
+        """As `by_length`, for a fleet's dead discards. Those of bycatch are all that it kills."""
+        stock, place = aged(self._drawn, field), self._fleets.index(fleet)
+        is_bycatch = not directed(stock)[place]
+        shares = stock.landed, stock.future.schedules.landed if stock.future else None
+        if not is_bycatch and all(each is None or each[:, place].min() >= 1 for each in shares):
+            raise InputError(f"{field}.discards_of = {fleet!r}: no discards of that fleet die")
+        kept = self.by_length(fleet)
+        if stock.lengths is None or (discarded := stock.lengths.discards.get(fleet)) is None:
+            return kept
+        sorted_before = stock.landed is not None and stock.landed[-1, place].any()
+        return kept + discarded if is_bycatch and sorted_before and kept is not None else discarded
 
     def _altered(self, name: str, fitted: IndexProcess) -> IndexProcess:
         plan = self._plans.get(name, USUAL_INDEX)

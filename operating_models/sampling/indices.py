@@ -38,7 +38,7 @@ class IndexSampler:
         luck: Streams,
         by_age: Sequence[str] = (),
     ) -> None:
-        self._process, self._power = process, plan.power
+        self._process, self._power, self._of_log = process, plan.power, real.cv_is_log_sd
         observed, last = real.years.tolist(), future.start - 1
         years = [*([] if kept else observed), *plan.calendar(observed, future)]
         self.has_ended = plan.lets_lapse(observed, future.start)
@@ -58,6 +58,8 @@ class IndexSampler:
             residual = observed[-1], math.log(real.values[-1] / then / seen(fitted, observed[-1]))
         sd = process.sd if plan.sd is None else plan.sd
         factors = q * np.exp(_errors(by_age or [name], years, sd, plan, residual, luck))
+        if process.fleet and years:
+            factors[np.array(years) > last] /= stock.regearing(process) ** plan.power
         if creep := fitted.creep if plan.creep is None else plan.creep:
             factors *= (1 + creep) ** (np.array(years) - last)
         if plan.change:
@@ -86,6 +88,12 @@ class IndexSampler:
             value = factor * stock.surveyed_biomass(self._process) ** self._power
             # Estimators take its log, even when the stock is gone.
             series.append(year, max(value, sys.float_info.min), cv)
+
+    def reported(self, series: Series, advice_year: int) -> Index | None:
+        """What an assessment for this year has."""
+        if not (rows := series.reported(advice_year)):
+            return None
+        return Index(years=rows[0], values=rows[1], cv=rows[2], cv_is_log_sd=self._of_log)
 
 
 def _errors(

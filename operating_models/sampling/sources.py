@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -61,14 +63,21 @@ class Sources:
             name: self._lengths(name, own.get(name)) for name in {**own, **model.lengths}
         }
 
+    @cached_property
+    def ended(self) -> dict[str, int | None]:
+        """The indices that lapsed long ago. Those of a given history have their usual interval."""
+        given = getattr(self._drawn, "past_numbers", None) is not None
+        return {
+            name: median_low(np.diff(index.years).tolist() or [1]) if given else None
+            for name, index in self._own_indices.items()
+            if self.indices[name].has_ended
+        }
+
     def resumed(self, name: str) -> IndexSampler | None:
         """An index of a given history that has ended, as it would be if it were taken up again."""
-        plan = self._model.indices.get(name, USUAL_INDEX)
-        given = getattr(self._drawn, "past_numbers", None) is not None
-        if not (given and name in self._own_indices and self.indices[name].has_ended):
+        if not (interval := self.ended.get(name)):
             return None
-        gaps = np.diff(self._own_indices[name].years)
-        interval = int(np.sort(gaps)[(len(gaps) - 1) // 2]) if len(gaps) else 1
+        plan = self._model.indices.get(name, USUAL_INDEX)
         return self._index(name, plan.model_copy(update={"interval": interval}))
 
     def _index(self, name: str, plan: IndexPlan) -> IndexSampler:
@@ -174,9 +183,8 @@ class Sources:
         if "selectivity" in altered:
             altered["at_age"] = None
         process = replace(own or LengthProcess(discards_of=form.discards_of), **altered)
-        if fleet := process.discards_of:
-            self._require_discards(field, fleet)
-        gear = lengths.discards.get(fleet) if fleet else self._gears.by_length(name)
+        fleet = process.discards_of
+        gear = self._gears.of_discards(fleet, field) if fleet else self._gears.by_length(name)
         of_a_fleet = bool(fleet or process.fleet or name in self._real.fleets)
         if cause := self._model.outdates_lengths(selected=of_a_fleet and gear is not None):
             plan = self._ended_by(cause, name, plan)
@@ -195,10 +203,6 @@ class Sources:
             f"lengths.{name} and {cause} cannot go together, since the lengths of each age would "
             "not follow that change. Leave one of them out."
         )
-
-    def _require_discards(self, field: str, fleet: str) -> None:
-        if not self._truth["stock"].discarding[self._real.fleets.index(fleet)]:
-            raise InputError(f"{field}.discards_of = {fleet!r}: that fleet discards nothing")
 
 
 def _require_no_plan(field: str, plan: AgePlan | LengthPlan) -> None:

@@ -72,13 +72,17 @@ def indices_of(
             "of their season."
         )
     if errors and not mean_one:
-        notes.append(f"The errors of the index {name} are lognormal in the future, unlike its fit's.")
+        notes.append(
+            f"The errors of the index {name} are lognormal in the future, unlike its fit's."
+        )
     return found
 
 
 def _setup(view: View, gear: Gear) -> Row:
     """Its line of INDEX_1, or an empty one."""
-    rows = view.report.table("INDEX_1", "Fleet") if view.report.has_table("INDEX_1", "Fleet") else []
+    rows = (
+        view.report.table("INDEX_1", "Fleet") if view.report.has_table("INDEX_1", "Fleet") else []
+    )
     return next((row for row in rows if row.text("Fleet") == str(gear.number)), Row(0, {}))
 
 
@@ -182,7 +186,9 @@ def _selects(view: View, gear: Gear, year: int) -> bool:
 
 def _lasts_the_season(view: View, gear: Gear, when: Occasion) -> bool:
     """Such an index is reported at mid-season, and its fleet has a timing below zero."""
-    if abs(when.elapsed - 0.5) > 1e-3 or not view.report.has_table("DEFINITIONS", "Fleet", "fleet_type"):
+    if abs(when.elapsed - 0.5) > 1e-3 or not view.report.has_table(
+        "DEFINITIONS", "Fleet", "fleet_type"
+    ):
         return False
     rows = view.report.table("DEFINITIONS", "Fleet", "fleet_type")
     return any(row.whole("Fleet") == gear.number and row.number("timing") < 0 for row in rows)

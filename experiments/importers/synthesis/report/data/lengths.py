@@ -17,8 +17,11 @@ def stock_lengths(view: View) -> Lengths:
     season = int(np.searchsorted(ends, 0.5 + 1e-6))
     elapsed = 1 - (ends[season] - 0.5) * durations.sum() / durations[season]
     areas, alike = [*range(view.structure.areas)], np.ones((view.structure.sexes, 1))
-    kept = {name: view.kept_at_length(gear, view.last_year) for gear, name in view.names.items()
-            if view.tables.by_length("Lsel", gear, view.last_year) is not None}
+    kept = {
+        name: view.kept_at_length(gear, view.last_year)
+        for gear, name in view.names.items()
+        if view.tables.by_length("Lsel", gear, view.last_year) is not None
+    }
     discarded = {view.names[g]: discarded_at_length(view, g) for g in view.structure.fleets}
     return Lengths(
         bins=view.tables.bins,

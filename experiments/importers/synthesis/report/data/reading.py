@@ -40,7 +40,9 @@ def with_data(history: GivenHistory, report: Report, structure: Structure) -> Gi
     with reader.or_left_out("the lengths"):
         if sampled and not reader.view.tables.has_lengths:
             raise InputError("the report has no AGE_LENGTH_KEY or no LEN_SELEX")
-        if reader.view.tables.has_lengths and (sampled or not reader.view.tables.has_empirical_weights):
+        if reader.view.tables.has_lengths and (
+            sampled or not reader.view.tables.has_empirical_weights
+        ):
             lengths = stock_lengths(reader.view)
             length_samples = reader.lengths(sampled)
     reader.note_the_rest()
@@ -115,7 +117,10 @@ class _Reader:
             kind
             for section, kind in _NOT_SIMULATED.items()
             if section in report
-            and any(words and words[0].isdecimal() and len(words) > 8 for _, words in report.lines(section))
+            and any(
+                words and words[0].isdecimal() and len(words) > 8
+                for _, words in report.lines(section)
+            )
         ]:
             self._leave_out(f"its {' and '.join(kinds)}", "such data are not simulated")
 

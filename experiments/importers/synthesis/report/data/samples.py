@@ -36,7 +36,9 @@ def by_part(view: View, gear: Gear, rows: list[Occasion]) -> dict[int, Years]:
 def ages_of(view: View, gear: Gear, years: Years) -> tuple[AgeSamples, AgeProcess]:
     """Samples of one year, such as ages at each length, count as one random sample."""
     first, last, error = _ageing(view, years[max(years)][-1].row.text("Ageerr"))
-    samples = AgeSamples(ages=np.arange(first, last + 1), **_calendar(view, years, last - first + 1))
+    samples = AgeSamples(
+        ages=np.arange(first, last + 1), **_calendar(view, years, last - first + 1)
+    )
     return samples, AgeProcess(ageing_error=error, **_process(view, gear, years))
 
 
@@ -48,6 +50,13 @@ def lengths_of(
     at_length = (
         discarded_at_length(view, gear) if discards else view.kept_at_length(gear, view.last_year)
     )
+    landed = view.history.schedules.landed
+    if discards and (
+        gear not in view.structure.fleets
+        or landed is None
+        or landed[:, view.structure.fleets.index(gear)].min() >= 1
+    ):
+        at_length = None
     if at_length is None:
         raise InputError("none of its discards die")
     times = [(each.season, each.elapsed) for each in years[max(years)]]

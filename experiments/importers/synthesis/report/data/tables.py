@@ -45,7 +45,10 @@ class Tables:
 
     def by_age(self, factor: str, gear: Gear, year: int) -> Floats | None:
         """[morph, age] of Asel or Aret."""
-        rows = {(y, sex): row for (y, _, sex), row in self._by_age.get((factor, gear.number), {}).items()}
+        rows = {
+            (y, sex): row
+            for (y, _, sex), row in self._by_age.get((factor, gear.number), {}).items()
+        }
         found = self._in_force(rows, year, self._ages, factor)
         return None if found is None else found[self._sexes]
 
