@@ -15,6 +15,7 @@ from mse.population.life_history import Biology
 from mse.settings import NonNegative, Positive, Proportion, Settings
 from operating_models.dynamics.shifted_selectivity import selectivity_at
 from operating_models.selectivity import (
+    LengthCurve,
     Selectivity,
     StatedSelectivity,
     at_age,
@@ -99,6 +100,8 @@ class _Gear(NamedTuple):
     discard_weight: Floats | None
     sampled: Floats | None
     """[sex, bin], if it takes some lengths of an age more than others."""
+    sampled_discards: Floats | None
+    """The same for its dead discards, if it sorts by length."""
 
 
 def fleet_fields(
@@ -114,7 +117,9 @@ def fleet_fields(
         full = [weight if each is None else np.broadcast_to(each, weight.shape) for each in weights]
         return np.stack(full, axis=1)
 
-    selectivity, formulas, landed, kept, discarded, _ = map(list, zip(*gears.values(), strict=True))
+    selectivity, formulas, landed, kept, discarded, *_ = map(
+        list, zip(*gears.values(), strict=True)
+    )
     fields: dict[str, Any] = {
         "selectivity": np.array(selectivity),
         "selectivity_formulas": tuple(formulas),
@@ -129,7 +134,8 @@ def fleet_fields(
         fields["bycatch_f"] = np.array([each.bycatch_f for each in fleets.values()], dtype=float)
     if sizes:
         sampled = {name: each.sampled for name, each in gears.items() if each.sampled is not None}
-        fields["lengths"] = replace(sizes.lengths, gears=sampled)
+        thrown = {k: v.sampled_discards for k, v in gears.items() if v.sampled_discards is not None}
+        fields["lengths"] = replace(sizes.lengths, gears=sampled, discards=thrown)
     return fields
 
 
@@ -169,13 +175,18 @@ def _gear(fleet: Fleet, biology: Biology, weight: Floats, sizes: Sizes | None, f
     if fleet.discards:
         moved = formula or partial(_moved, biology.ages, met)
         formula = partial(_dying, moved, _ratio(dead, met))
+    sampled, sampled_discards = np.prod(by_length, axis=0) if by_length else None, None
+    if isinstance(fleet.retention, LengthCurve):
+        sampled = np.prod(by_length, axis=0) * fleet.max_retention
+        sampled_discards = (np.prod(by_length[:-1], axis=0) - sampled) * fleet.discard_mortality
     return _Gear(
         selectivity=dead,
         formula=formula,
         landed=_ratio(kept.sum(axis=-1), dead),
         weight=weight_of(kept, "weight"),
         discard_weight=weight_of(thrown, "discard_weight"),
-        sampled=np.prod(by_length, axis=0) if by_length else None,
+        sampled=sampled,
+        sampled_discards=sampled_discards,
     )
 
 

@@ -85,7 +85,7 @@ def test_impossible_settings_are_refused_with_what_would_do(hake, settings, mess
     [
         ({"selectivity": "fishry"}, {}, "no fleet 'fishry'. Did you mean 'fishery'"),
         ({"selectivity": [0.5, 1]}, {}, "has 2 values, but ages 1 to 15 need 15"),
-        ({"selectivity": {"age_50": 45, "scale": 2}}, {}, "not by length"),
+        ({"selectivity": {"age_50": 45, "scale": 2}}, {}, "a length in cm as length_50"),
         ({}, {"ageing_sd": [1, 2]}, "ageing_sd has 2 values"),
         ({}, {"ages": [0, 20]}, "from 1 to 15"),
     ],
