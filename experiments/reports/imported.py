@@ -118,7 +118,8 @@ def _series(stock: ImportedStock) -> Iterator[str]:
     yield "  Indices that a rule can follow, as its `series`:"
     first, forms = stock.observations.advice_year, stock.ensemble.one_of_each_form()
     for name in names:
-        fates = dict.fromkeys(_fate(name, each.outline.indices[name], first) for each in forms)
+        calendars = (each.outline.calendars["indices"][name] for each in forms)
+        fates = dict.fromkeys(_fate(name, years, first) for years in calendars)
         yield f"    {name}: {'; in other members it '.join(fates)}"
 
 

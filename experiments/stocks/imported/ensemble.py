@@ -2,19 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
-from experiments.stocks.imported.member import Member, Outline
+from experiments.stocks.imported.member import SERIES, Member, Outline
 from mse.contracts.fitted_stock import DrawnStock, FittedStock, Unpublished, draw_for
+from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.streams import Streams
 from operating_models.members import choose, member_of
-
-Source = TypeVar("Source")
 
 _MUST_MATCH: dict[str, Callable[[Outline], str]] = {
     "years": lambda outline: "{} to {}".format(*outline.years),
@@ -36,19 +35,10 @@ class Ensemble:
         first, outlines = members[0].stock, [each.outline for each in members]
         self.has_one_set_of_data = len({each.data_sha256 for each in outlines}) == 1
         real, simulated = first.observations, getattr(first, "unpublished", None) or Unpublished()
-        indices, samples = [o.indices for o in outlines], [o.samples for o in outlines]
-        one_catch = len({each.catch_sha256 for each in outlines}) == 1
-        self.observations = replace(
-            real,
-            catch=real.catch if one_catch else np.full_like(real.catch, np.nan),
-            indices=_in_all(real.indices, indices),
-            ages=_in_all(real.ages, samples),
-        )
-        self.unpublished = replace(
-            simulated,
-            indices=_in_all(simulated.indices, indices),
-            ages=_in_all(simulated.ages, samples),
-        )
+        self.observations = replace(real, **_in_all(real, outlines))
+        self.unpublished = replace(simulated, **_in_all(simulated, outlines))
+        if len({each.catch_sha256 for each in outlines}) > 1:
+            self.observations = replace(self.observations, catch=np.full_like(real.catch, np.nan))
 
     def member(self, streams: Streams) -> FittedStock:
         """A replicate's."""
@@ -69,7 +59,7 @@ class Ensemble:
         """The first member with each set of series and of years in which they were observed."""
         found: dict[str, Member] = {}
         for each in self.members:
-            found.setdefault(repr((each.outline.indices, each.outline.samples)), each)
+            found.setdefault(repr(each.outline.calendars), each)
         return list(found.values())
 
     def gathered(self, of: Callable[[Outline], Iterable[str]]) -> list[str]:
@@ -101,5 +91,13 @@ def mismatches(members: Sequence[Member]) -> Iterator[str]:
                 yield f"{each.name}: its {what} are {own}, but those of {like} are {usual}"
 
 
-def _in_all(sources: Mapping[str, Source], had: Sequence[Iterable[str]]) -> dict[str, Source]:
-    return {name: each for name, each in sources.items() if all(name in names for names in had)}
+def _in_all(data: Observations | Unpublished, outlines: Sequence[Outline]) -> dict[str, Any]:
+    """By their kind, those of one member's series that every member has."""
+    return {
+        kind: {
+            name: series
+            for name, series in getattr(data, kind).items()
+            if all(name in each.calendars[kind] for each in outlines)
+        }
+        for kind in SERIES
+    }

@@ -15,6 +15,7 @@ from mse.contracts.given_history import GivenHistory, Reported
 from mse.errors import InputError
 from operating_models.given.fit import GivenFit, GuardError
 
+SERIES = ("indices", "ages", "lengths")
 _UNPACKED_AT_ONCE = 8
 
 
@@ -25,10 +26,8 @@ class Outline(NamedTuple):
     ages: tuple[int, int]
     sexes: int
     fleets: tuple[str, ...]
-    indices: Mapping[str, tuple[int, ...]]
-    """The years of each, by its name."""
-    samples: Mapping[str, tuple[int, ...]]
-    """Likewise, of ages."""
+    calendars: Mapping[str, Mapping[str, tuple[int, ...]]]
+    """The years of each series, by its kind among `SERIES` and by its name."""
     catch_sha256: str
     data_sha256: str
     terms: Mapping[str, Any]
@@ -91,15 +90,17 @@ def _outline(stock: FittedStock) -> Outline:
     if not isinstance(drawn, AgeStructuredStock):
         raise InputError("it has no ages, and every member of an ensemble needs them")
     simulated = getattr(stock, "unpublished", None) or Unpublished()
-    indices, samples = {**real.indices, **simulated.indices}, {**real.ages, **simulated.ages}
+    series = {kind: {**getattr(real, kind), **getattr(simulated, kind)} for kind in SERIES}
     data = [getattr(real, each.name) for each in fields(real) if each.name != "biology"]
     return Outline(
         years=(int(real.years[0]), int(real.years[-1])),
         ages=(int(drawn.biology.ages[0]), int(drawn.biology.ages[-1])),
         sexes=drawn.biology.sexes,
         fleets=tuple(real.fleets),
-        indices={name: tuple(each.years.tolist()) for name, each in indices.items()},
-        samples={name: tuple(each.years.tolist()) for name, each in samples.items()},
+        calendars={
+            kind: {name: tuple(each.years.tolist()) for name, each in named.items()}
+            for kind, named in series.items()
+        },
         catch_sha256=hashlib.sha256(encode([real.fleets, real.catch])).hexdigest(),
         data_sha256=hashlib.sha256(encode(data)).hexdigest(),
         terms={

@@ -81,7 +81,8 @@ class ImportedStock(GivenStock):
         outlines = [each.outline for each in self.ensemble.members]
         if not self.ensemble.has_one_set_of_data:
             yield "The members' data differ. Each replicate has those of its own member."
-        for name, count in Counter(name for each in outlines for name in each.indices).items():
+        indices = Counter(name for each in outlines for name in each.calendars["indices"])
+        for name, count in indices.items():
             if count < len(outlines):
                 yield (
                     f"Only {count:,} of the {len(outlines):,} members have the index {name}, so "
