@@ -1,58 +1,52 @@
-"""What Stock Synthesis can model and an operating model cannot."""
+"""What Stock Synthesis can model, and an operating model can neither model nor fold."""
 
 import re
 
-from experiments.importers.synthesis.conventions import FleetType
+from experiments.importers.synthesis.report.recruitment import curve_code, varying
 from experiments.importers.synthesis.report.sections import Report
+from experiments.importers.synthesis.report.tables import Tables
 from mse.errors import InputError
 
-_ONLY_ONE = {
-    "N_areas": "areas",
-    "N_seasons": "seasons",
-    "N_bio_patterns": "growth patterns",
-    "N_platoons": "platoons",
-}
-_PARAMETERS = {
-    r"Herm_": "hermaphroditism",
-    r"SR_(?!LN\(R0\)|BH_steep(?!_derived)|Ricker_beta|sigmaR|regime|autocorr)": (
-        "a stock-recruit curve other than Beverton-Holt by steepness or Ricker"
-    ),
-    r"SR_(LN\(R0\)|BH_steep|Ricker_beta)_(?!derived)": "a stock-recruit curve that varies in time",
-}
+_NEEDED = (
+    "DEFINITIONS",
+    "PARAMETERS",
+    "TIME_SERIES",
+    "SPAWN_RECRUIT",
+    "AGE_SELEX",
+    "NUMBERS_AT_AGE",
+)
+# The program writes these whenever its table of contents says so.
+_PROMISED = ("CATCH_AT_AGE", "Natural_Mortality", "MEAN_BODY_WT(Begin)")
+_CURVES = (1, 2, 3, 4, 5, 6, 7, 8, 10)
+_STEEPNESS_MAY_VARY = (1, 2, 3, 6)
 
 
-def refuse_what_is_not_modelled(report: Report) -> None:
+def refuse_what_is_incomplete(report: Report) -> None:
+    """Raise an InputError that names every section that is missed."""
+    if report.version and report.version < (3, 24):
+        version = ".".join(map(str, report.version))
+        raise InputError(f"this is a report of Stock Synthesis {version}; 3.24 or later is needed")
+    promised = (each for each in _PROMISED if report.promises(each))
+    if absent := [each for each in (*_NEEDED, *promised) if each not in report]:
+        raise InputError(
+            f"there is no section {', '.join(absent)}. Give the whole report of a run of Stock "
+            "Synthesis 3.24 or later, with detailed output set to 1 in starter.ss."
+        )
+    if report.cut_short:
+        raise InputError("the file ends in the middle of a line, so it was cut short")
+
+
+def refuse_what_is_not_modelled(tables: Tables) -> None:
     """Raise an InputError that names every such feature."""
-    found = [
-        f"{count:g} {name} ({label})"
-        for label, name in _ONLY_ONE.items()
-        if (count := report.definition(label)) != 1
-    ]
-    if report.definition("Spawn_timing_in_season", "spawntiming as frac. of year") != 0:
-        found.append("spawning after the start of the year (Spawn_month)")
-    for row in report.table("DEFINITIONS", "Fleet", "fleet_type"):
-        if row.number("fleet_type") == FleetType.PREDATOR:
-            found.append(f"a predator fleet, {row.text('Fleet_name')} (line {row.line})")
-    parameters = report.table("PARAMETERS", "Num", "Label")
-    for pattern, name in _PARAMETERS.items():
-        matches = [row for row in parameters if re.match(pattern, row.text("Label"))]
-        found += [f"{name} ({row.text('Label')}, line {row.line})" for row in matches[:1]]
-    for row in parameters:
-        uneven = row.text("Label").startswith("FracFemale") and row.number("Value") != 0.5
-        if uneven and report.definition("N_sexes") == 2:
-            found.append(f"recruits that are not half female (line {row.line})")
-    for row in report.table("RECRUITMENT_DIST", "Settle#"):
-        if row.number("Settle_Month") != 1 or row.number("Age") != 0:
-            found.append(f"recruits that settle after the start of the year (line {row.line})")
-    found += _discards(report)
+    found, code, changing = [], curve_code(tables), varying(tables)
+    if code not in _CURVES:
+        name = "the Ricker-power stock-recruit curve" if code == 9 else "a stock-recruit curve"
+        found.append(f"{name} (option {code})")
+    if len(changing) > 1:
+        found.append("R0 and the shape of the stock-recruit curve that both vary in time")
+    elif "steepness" in changing and code not in _STEEPNESS_MAY_VARY:
+        found.append(f"a shape that varies in time, in stock-recruit option {code}")
+    cycles = [row for label, row in tables.parameters.items() if re.match("RecrDev_Cycle", label)]
+    found += [f"a cycle in recruitment (line {row.line})" for row in cycles[:1]]
     if found:
         raise InputError(f"an operating model cannot have what this model has: {'; '.join(found)}")
-
-
-def _discards(report: Report) -> list[str]:
-    for row in report.table("TIME_SERIES", "Area", "Yr"):
-        for heading in row.cells if row.text("Era") == "TIME" else ():
-            fleet = heading.removeprefix("sel(b):_")
-            if fleet != heading and row.number(f"retain(B):_{fleet}") < 0.999 * row.number(heading):
-                return [f"retention and discards (fleet {fleet}, line {row.line})"]
-    return []

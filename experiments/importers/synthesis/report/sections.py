@@ -93,6 +93,7 @@ class Report:
         found = _VERSION.match(text.lstrip()[:100])
         self.version = tuple(int(each) for each in found.groups() if each) if found else ()
         """Such as (3, 24) or (3, 30, 22). A build of one's own may give only (3, 30)."""
+        self.cut_short = not text.rstrip(" \t").endswith("\n")
         self._text = text
         self._sections: dict[str, tuple[int, int, int]] = {}
         headings = list(_HEADING.finditer(text))
@@ -107,6 +108,10 @@ class Report:
 
     def __contains__(self, section: str) -> bool:
         return section.lower() in self._sections
+
+    def promises(self, section: str) -> bool:
+        """Whether the table of contents, which newer reports have, lists a section as written."""
+        return f"\nY {section} report:" in self._text or f"\nY  {section} report:" in self._text
 
     def text(self, section: str) -> tuple[int, str]:
         """The number of a section's first line, which is its heading, and all its text."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from experiments.importers.synthesis.conventions import FleetType
 from experiments.importers.synthesis.report.sections import Report, Row, key, number
-from mse.arrays import Floats, Ints
+from mse.arrays import Bools, Floats, Ints
 from mse.errors import InputError
 
 
@@ -31,7 +31,7 @@ class Morph(NamedTuple):
     sex: int
     pattern: int
     platoon: int
-    birth_season: int
+    settlement: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +48,13 @@ class Structure:
     years: Ints
     """Of the history."""
     forecast_years: Ints
+    pope: bool
+    """Whether the catch is taken at mid-season, by Pope's approximation."""
+    hermaphrodite: bool
+    spawning_season: int
+    """From 0."""
+    spawning_delay: float
+    """From the start of that season, in years."""
 
     @cached_property
     def fleets(self) -> tuple[Gear, ...]:
@@ -57,8 +64,39 @@ class Structure:
 
     @property
     def sexes(self) -> int:
-        """1 or 2."""
-        return 1 + max(each.sex for each in self.morphs.values())
+        """Of the folded stock. Fish that change sex are folded into one."""
+        return 1 + max(self.morph_sexes)
+
+    @cached_property
+    def morph_sexes(self) -> list[int]:
+        """The sex that each morph is folded into."""
+        return [0 if self.hermaphrodite else each.sex for each in self.morphs.values()]
+
+    @cached_property
+    def kin(self) -> Floats:
+        """[morph, morph], one where a fish of the one could become a fish of the other."""
+        kinds = [m._replace(sex=0) if self.hermaphrodite else m for m in self.morphs.values()]
+        return np.array([[one == other for one in kinds] for other in kinds], dtype=float)
+
+    @cached_property
+    def fleet_areas(self) -> list[int]:
+        """Where each of `fleets` fishes."""
+        return [each.area for each in self.fleets]
+
+    @cached_property
+    def bycatch(self) -> Bools:
+        """Which of `fleets` are of bycatch."""
+        return np.array([each.kind == FleetType.BYCATCH for each in self.fleets])
+
+    @property
+    def season_weights(self) -> Floats:
+        """What each season's F counts for in the year's."""
+        return np.ones(self.seasons) if self.pope else self.durations
+
+    @property
+    def spawning_time(self) -> float:
+        """As a fraction of the year."""
+        return min(float(self.durations[: self.spawning_season].sum()) + self.spawning_delay, 1.0)
 
     @property
     def seasons(self) -> int:
@@ -69,8 +107,10 @@ class Structure:
 def read_structure(report: Report) -> Structure:
     """Mostly from the tables themselves, since the DEFINITIONS of 3.24 say little."""
     series = report.table("TIME_SERIES", "Area", "Yr")
+    # A run with no forecast may still print its years, with no fish in them.
+    alive = [row for row in series if row.text("Bio_all") != "0"]
     past, future = (
-        sorted({row.whole("Yr") for row in series if row.text("Era") == era})
+        sorted({row.whole("Yr") for row in alive if row.text("Era") == era})
         for era in ("TIME", "FORE")
     )
     years = past + future
@@ -78,12 +118,21 @@ def read_structure(report: Report) -> Structure:
         raise InputError("TIME_SERIES must have a TIME row for every year")
     morphs, oldest = _morphs(report)
     areas = len({row.whole("Area") for row in series})
+    durations = _durations(report)
+    spawning = next((row.whole("Seas") for row in series if row.text("SpawnBio") != "_"), 0)
+    delay = report.stated("DEFINITIONS", r"Spawn_timing_in_season:|as frac\. of year:") or 0.0
+    if not (1 <= spawning <= len(durations) and 0 <= delay <= 1):
+        raise InputError(f"spawning is {delay:g} years into season {spawning}, which cannot be")
     structure = Structure(
         gears=_gears(report, series[0], areas),
         morphs=morphs,
         oldest=oldest,
         areas=areas,
-        durations=_durations(report),
+        durations=durations,
+        pope=any(heading.startswith("hrate:") for heading in series[0].cells),
+        hermaphrodite="Herm_" in report.text("PARAMETERS")[1],
+        spawning_season=spawning - 1,
+        spawning_delay=delay,
         years=np.array(past, dtype=np.int64),
         forecast_years=np.array(future, dtype=np.int64),
     )
@@ -155,7 +204,8 @@ def _morphs(report: Report) -> tuple[dict[int, Morph], int]:
         if " B VIRG " in each:
             row = Row(line, dict(zip(headings, each.split(), strict=False)))
             platoon = "Platoon" if row.has("Platoon") else "SubMorph"
-            labels = ("Sex", "Bio_Pattern", platoon, "BirthSeas")
+            settlement = "Settlement" if row.has("Settlement") else "BirthSeas"
+            labels = ("Sex", "Bio_Pattern", platoon, settlement)
             morphs[row.whole("Morph")] = Morph(*(row.whole(label) - 1 for label in labels))
     if {each.sex for each in morphs.values()} not in ({0}, {0, 1}):
         raise InputError("NUMBERS_AT_AGE must have VIRG rows of sex 1, or of sexes 1 and 2")

@@ -1,0 +1,97 @@
+"""Where a stock's fish are in equilibrium, by season, area and morph, for folding its benchmarks."""
+
+import numpy as np
+
+from experiments.importers.synthesis.report.detail import ratio
+from experiments.importers.synthesis.report.population import Population
+from mse.arrays import Floats
+
+_DISTRIBUTION = "RECRUITMENT_DIST_Bmark"
+
+
+class Equilibrium:
+    """A cell is one morph in one area."""
+
+    def __init__(self, population: Population, natural_mortality: Floats) -> None:
+        self._population, self._tables = population, population.tables
+        self._model = model = population.model
+        self._shape = (model.seasons, model.areas, len(model.morphs), model.oldest + 1)
+        self._recruits = self._distribution(natural_mortality[0]).ravel()
+        stated = "MOVEMENT" in self._tables.report and model.areas > 1 and not model.hermaphrodite
+        self._mixing = self._movement() if stated else self._net_flows()
+        """[season, age, to cell, from cell], at the end of the season."""
+
+    def numbers(self, survival: Floats) -> Floats:
+        """[1, season, area, morph, age] from the virgin number of recruits, given each survival."""
+        seasons, *_, ages = self._shape
+        cells = len(self._recruits)
+        steps = self._mixing * survival.reshape(seasons, cells, ages).transpose(0, 2, 1)[:, :, None]
+        since_new_year = [np.broadcast_to(np.eye(cells), (ages, cells, cells))]
+        for step in steps:
+            since_new_year.append(step @ since_new_year[-1])
+        year, start = since_new_year.pop(), [self._recruits]
+        for age in range(ages - 1):
+            start.append(year[age] @ start[-1])
+        start[-1] = np.linalg.solve(np.eye(cells) - year[-1] * (1 - 1e-12), start[-1])
+        numbers = np.einsum("saij,aj->sia", np.array(since_new_year), np.array(start))
+        return np.maximum(numbers, 0).reshape(1, *self._shape)
+
+    def _distribution(self, natural_mortality: Floats) -> Floats:
+        """[area, morph]. The benchmarks may share recruits out otherwise than the virgin stock."""
+        biology, report = self._population.biology, self._tables.report
+        virgin = biology.virgin[0, :, :, 0]
+        if not report.has_table(_DISTRIBUTION, "Settle#", "settle_timing#"):
+            return virgin
+        morphs = list(self._model.morphs.values())
+        at_settling = np.s_[biology.settling_season, :, range(len(morphs)), biology.settling_age]
+        first_m = self._population.detail.natural_mortality[0][at_settling].T
+        shares, before, after = np.zeros((3, *virgin.shape))
+        for row in report.table(_DISTRIBUTION, "Settle#", "settle_timing#"):
+            group = (row.whole("G_pattern") - 1, row.whole("settle_timing#") - 1)
+            alike = np.array([(each.pattern, each.settlement) == group for each in morphs])
+            cells = np.outer(np.arange(len(virgin)) == row.whole("Area") - 1, alike)
+            share = row.amount("Frac/sex" if row.has("Frac/sex") else "recr_dist_F")
+            # The program counts recruits back to the start of the season that they settle in.
+            delay = min(row.amount("Time_w/in_seas"), 1)
+            before += cells * np.exp(first_m * delay)
+            after += cells * np.exp(natural_mortality[at_settling].T * delay)
+            shares += cells * ratio(virgin * share, np.array((virgin * cells).sum()), 0)
+        if not shares.any():
+            return virgin
+        return shares / shares.sum() * ratio(virgin, before, 0).sum() * after
+
+    def _movement(self) -> Floats:
+        model, tables = self._model, self._tables
+        patterns = np.array([each.pattern for each in model.morphs.values()])
+        axes = {"Seas": tables.seasons, "GP": range(1, patterns.max() + 2)}
+        axes |= {"Dest_area": tables.areas, "Source_area": tables.areas}
+        moving = np.nan_to_num(tables.at_age("MOVEMENT").array(axes))[:, patterns]
+        staying = np.eye(model.areas)[:, :, None]
+        settled = self._population.biology.settled[:, 0, :, None, None]
+        moving = ratio(moving, moving.sum(axis=2, keepdims=True) * settled, staying)
+        mixing = np.einsum("smtfa,mn->satmfn", moving, np.eye(len(patterns)))
+        return mixing.reshape(model.seasons, model.oldest + 1, *[len(self._recruits)] * 2)
+
+    def _net_flows(self) -> Floats:
+        """What the virgin numbers show of changes of sex, and of movement if it is not printed.
+
+        Cells with fewer fish than survived have passed them to those of their kin with more.
+        """
+        model, virgin = self._model, self._population.biology.virgin
+        m = self._population.detail.natural_mortality[0]
+        survivors = virgin * np.exp(-m * model.durations[:, None, None, None])
+        found = np.concatenate([virgin[1:], np.roll(virgin[:1], -1, axis=-1)])
+        survivors, found = (
+            each.reshape(model.seasons, -1, model.oldest + 1).transpose(0, 2, 1)
+            for each in (survivors, found)
+        )
+        kin = np.tile(model.kin, (model.areas, model.areas))
+        found = found * ratio(survivors @ kin, found @ kin, 0)
+        change = np.where(np.abs(found - survivors) > 1e-4 * survivors, found - survivors, 0)
+        gain = np.maximum(change, 0)
+        arriving = ratio(gain, gain @ kin, 0)
+        leaving = ratio(np.maximum(-change, 0), survivors, 0) * (arriving @ kin)
+        mixing = (kin * arriving[..., None] - np.eye(len(kin))) * leaving[..., None, :]
+        # The plus group hides the flows of the two oldest ages.
+        mixing[-1, -2:] = mixing[-1, max(model.oldest - 2, 0)]
+        return mixing + np.eye(len(kin))

@@ -1,0 +1,101 @@
+"""The equilibria that a report states: its targets, and the rows of its yield profile."""
+
+import re
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from experiments.importers.synthesis.report.sections import Row, key
+from experiments.importers.synthesis.report.tables import Tables
+from mse.arrays import Floats
+
+_SECTION = "SPR/YPR_Profile"
+type Kind = Literal["spr", "depletion", "msy"]
+_LABELS: dict[Kind, str] = {"depletion": "Btgt", "spr": "SPR(?:tgt)?", "msy": "MSY"}
+
+
+class Target(NamedTuple):
+    """As DERIVED_QUANTITIES has it."""
+
+    kind: Kind
+    spawning_biomass: float
+    dead_catch: float
+
+
+class Point(NamedTuple):
+    """A row of the profile."""
+
+    f: float
+    """Summed over fleets and seasons, but for bycatch at a fixed F."""
+    spawning_biomass: float
+    recruits: float
+    dead_catch: Floats
+    """[fleet]"""
+
+
+def stated_targets(tables: Tables, b0: float) -> list[Target]:
+    """Those at which the stock lives and is fished. A failed search may leave it extinct."""
+    found = (
+        Target(
+            kind,
+            tables.derived(f"SSB_{label}"),
+            tables.derived(f"Dead_Catch_{label}", f"TotYield_{label}"),
+        )
+        for kind, label in _LABELS.items()
+    )
+    return [each for each in found if each.spawning_biomass > 1e-3 * b0 and each.dead_catch > 0]
+
+
+def is_true_msy(tables: Tables, targets: list[Target]) -> bool:
+    """Whether its "MSY" is the greatest dead catch, and not another target or another yield."""
+    report, msy = tables.report, next((each for each in targets if each.kind == "msy"), None)
+    if msy is None:
+        return False
+    if "Kobe_Plot" in report and (basis := re.search("MSY_basis:(.*)", report.text("Kobe_Plot")[1])):
+        return bool(re.search("maximize_dead_catch|calculate_FMSY", basis[1]))
+    others = [each for each in targets if each is not msy]
+    proxy = tables.derived("Dead_Catch_F01") or None
+    return all(each.dead_catch < msy.dead_catch for each in others) and (
+        proxy != msy.dead_catch
+        and all(_directed(each, tables) < 1.002 * msy.dead_catch for each in points(tables))
+    )
+
+
+def points(tables: Tables, *, with_bycatch: bool = True) -> list[Point]:
+    """Those with fishing and fish, at the benchmarks' shares of F."""
+    rows, headings = [], []
+    for line, words in tables.report.lines(_SECTION) if _SECTION in tables.report else ():
+        if "Fmult" in words[:4]:
+            headings = [key(each) for each in words]
+        elif headings and len(words) >= len(headings) - 1 and words[0].isdigit():
+            rows.append(Row(line, dict(zip(headings, words, strict=False))))
+    # The third loop is at the last year's shares. The program ends a few rows in 0/0.
+    rows = [row for row in rows if row.cells.get("sprloop") != "3" and _is_sound(row)]
+    wanted = max((row.cells.get("bycatch", "0") for row in rows), default="0")
+    wanted = wanted if with_bycatch else "0"
+    columns = [_catch_column(headings, each) for each in tables.fleets]
+    return [
+        Point(
+            row.amount("Fmult"),
+            row.amount("SSB"),
+            row.amount("Recruits"),
+            np.array([max(row.number(each), 0) for each in columns]),
+        )
+        for row in rows
+        if row.cells.get("bycatch", "0") == wanted and all(columns)
+    ]
+
+
+def _catch_column(headings: list[str], fleet: int) -> str:
+    return next((each for each in headings if each.endswith((f"({fleet})dead", f"catch:_{fleet}"))), "")
+
+
+def _is_sound(row: Row) -> bool:
+    try:
+        return all(1e-9 < float(row.cells[each]) < 1e100 for each in ("fmult", "ssb", "recruits"))
+    except (KeyError, ValueError):
+        return False
+
+
+def _directed(point: Point, tables: Tables) -> float:
+    return float(point.dead_catch[~tables.model.bycatch].sum())
