@@ -35,7 +35,7 @@ class OutputFormat(NamedTuple):
 
 
 INPUTS = (InputFormat(find_starter, read_inputs), InputFormat(awatea.find_input, awatea.read_input))
-OUTPUTS = (OutputFormat(find_report, read_report, "the report of a Stock Synthesis fit"),)  # type: ignore[arg-type]
+OUTPUTS = (OutputFormat(find_report, read_report, "the report of a Stock Synthesis fit"),)
 
 
 def find_output(path: Path) -> tuple[OutputFormat, Path] | None:

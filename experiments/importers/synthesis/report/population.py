@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from experiments.importers.synthesis.report.age_table import carried_on
 from experiments.importers.synthesis.report.biology import Biology
 from experiments.importers.synthesis.report.detail import Detail, exposed, passage, ratio
 from experiments.importers.synthesis.report.fishing import Fishing
-from experiments.importers.synthesis.report.fold import by_sex, fold
+from experiments.importers.synthesis.report.fold import fold
 from experiments.importers.synthesis.report.tables import Tables
 from mse.arrays import Floats
 from mse.errors import InputError
@@ -37,38 +36,6 @@ class Population:
         fecundity = biology.fecundity(tables.years)
         self.detail = Detail(biology.numbers, m, weight, fecundity, fishing.f, gears)
         self.folded = fold(self.model, self.detail)
-        self._survival = seasons.survival
-
-    def seen_by(self, gear: int, timing: float = 0.5) -> tuple[Floats, Floats]:
-        """The selectivity of a fleet or survey, live discards included, and the weight of the fish
-        that it selects. Each is [year of the history, sex, age from that at recruitment].
-
-        Times the folded numbers at `timing`, a fraction of the year, they give what the gear sees
-        in its own area and season.
-        """
-        model, years = self.model, self.tables.years
-        selected, weight = (
-            carried_on(found[:, :, 0], years, f"AGE_SELEX, for fleet {gear},", zeros=True)
-            for found in self._selection(gear)
-        )
-        starts = np.cumsum(model.durations) - model.durations
-        season = max(int(np.searchsorted(starts, timing + 1e-9)) - 1, 0)
-        elapsed, area = (timing - starts[season]) / model.durations[season], model.gears[gear].area
-        present = self.detail.numbers[:, season] + 1e-60
-        present = (present * self._survival[:, season] ** elapsed)[:, area]
-        seen = present * (selected[:, season] * self.biology.settled[season, 0] + 1e-60)
-        folded = (self.folded.numbers + 1e-60) * self.folded.survival**timing
-        selectivity = by_sex(model, seen) / folded
-        mean_weight = ratio(by_sex(model, seen * weight[:, season]), by_sex(model, seen), 0)
-        wanted = np.s_[: len(model.years), :, self.biology.youngest :]
-        return np.where(selectivity > 1e-30, selectivity, 0)[wanted], mean_weight[wanted]
-
-    def _selection(self, gear: int) -> tuple[Floats, Floats]:
-        tables = self.tables
-        selected, weight = (
-            tables.by_fleet("AGE_SELEX", each, tables.years, [gear]) for each in ("Asel2", "bodywt")
-        )
-        return selected, weight
 
     def _mortality(self) -> Floats:
         """M, and with it the share of each fleet's fish that die. Each depends on the other where

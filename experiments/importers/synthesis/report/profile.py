@@ -10,7 +10,7 @@ from experiments.importers.synthesis.report.tables import Tables
 from mse.arrays import Floats
 
 _SECTION = "SPR/YPR_Profile"
-type Kind = Literal["spr", "depletion", "msy"]
+Kind = Literal["spr", "depletion", "msy"]
 _LABELS: dict[Kind, str] = {"depletion": "Btgt", "spr": "SPR(?:tgt)?", "msy": "MSY"}
 
 

@@ -1,182 +1,181 @@
-"""A report's population, with its real indices and the calendar of its age samples."""
+"""A Report.sso as a given history, with the report's own future, benchmarks and figures."""
 
-import warnings
-from dataclasses import replace
+import re
 from pathlib import Path
 
 import numpy as np
 
 from experiments.files.toml_file import problems_of
-from experiments.importers.synthesis.conventions import IndexUnits, Sexes
+from experiments.importers.synthesis.conventions import FleetType
+from experiments.importers.synthesis.report import profile, refusals
+from experiments.importers.synthesis.report.benchmarks import Benchmarks, has_benchmarks, shares
+from experiments.importers.synthesis.report.detail import ratio
+from experiments.importers.synthesis.report.fold import by_sex, part
 from experiments.importers.synthesis.report.population import Population
-from experiments.importers.synthesis.report.refusals import refuse_what_is_not_modelled
-from experiments.importers.synthesis.report.sections import Report, Row
-from mse.arrays import Floats
-from mse.contracts.fitted_stock import (
-    AgeProcess,
-    AgeStructuredStock,
-    IndexProcess,
-    Unpublished,
-)
-from mse.contracts.observations import AgeSamples, Index, Observations
-from mse.errors import InputError
-from mse.population.ageing_error import ageing_error
-from operating_models.dynamics.age_year import AgeYear
-from operating_models.dynamics.replay import replay
-from operating_models.dynamics.schedules import past_rates, past_schedules
+from experiments.importers.synthesis.report.recruitment import Recruitment, scaled
+from experiments.importers.synthesis.report.sections import Report
+from experiments.importers.synthesis.report.tables import Tables
+from mse.arrays import Bools, Floats
+from mse.contracts.given_history import GivenHistory, Reported, ReportedForecast
+from mse.contracts.schedules import FishingRate, Outlook
+from mse.population.stock_recruit import StockRecruit
 
 
-def read_report(path: Path) -> "ReportStock":
-    """The stock of a Report.sso."""
+def read_report(path: Path) -> list[GivenHistory]:
+    """A report holds one estimate, so there is one history."""
     report = Report(path)
     with problems_of(path):
-        refuse_what_is_not_modelled(report)
-        return ReportStock(report)
+        refusals.refuse_what_is_incomplete(report)
+        tables = Tables(report)
+        refusals.refuse_what_is_not_modelled(tables)
+        return [_Reading(Population(tables)).history()]
 
 
-class ReportStock:
-    """A report holds one estimate, so every draw is the same stock."""
+class _Reading:
+    def __init__(self, population: Population) -> None:
+        self._population, self._tables = population, population.tables
+        self._model, self._folded = population.model, population.folded
+        self._recruitment = Recruitment(self._tables)
+        self._past, self._youngest = len(self._model.years), population.biology.youngest
+        self._virgin = self._at_new_year(population.biology.virgin)
+        self._notes = list(population.notes)
+        self._fixed = self._fixed_fleets()
 
-    def __init__(self, report: Report) -> None:
-        population = Population(report)
-        stock = population.stock()
-        gears = _Gears(report, population, stock)
-        indices, ages = gears.indices(), gears.ages()
-        for name in [name for name in ages if name not in (*population.fleets.values(), *indices)]:
-            _leave_out(f"the ages of {name}, a survey with no index")
-            del ages[name]
-        self._stock = replace(
-            stock,
-            indices={name: process for name, (_, process) in indices.items()},
-            ages={name: process for name, (_, process) in ages.items()},
+    def history(self) -> GivenHistory:
+        model, folded, past = self._model, self._folded, self._past
+        recruitment, youngest = self._recruitment, self._youngest
+        benchmarks = None
+        if has_benchmarks(self._population):
+            benchmarks = Benchmarks(self._population, recruitment, self._fixed)
+        else:
+            self._notes.append(
+                "The report has no benchmarks, so reference points are at the future's rates."
+            )
+        benchmark = benchmarks.outlook() if benchmarks else None
+        curve = self._counted(recruitment.future())
+        by_year = [self._counted(recruitment.past(max(row - youngest, 0))) for row in range(past)]
+        recruits = folded.numbers[past - 1, :, youngest]
+        return GivenHistory(
+            years=model.years,
+            ages=np.arange(youngest, model.oldest + 1),
+            fleets=tuple(each.name for each in model.fleets),
+            numbers=folded.numbers[: past + 1, :, youngest:].copy(),
+            f=folded.f[:past].copy(),
+            schedules=part(folded.schedules, slice(past), youngest),
+            stock_recruit=by_year[-1],
+            past_stock_recruit=tuple(by_year) if len(set(by_year)) > 1 else None,
+            recruitment_sd=recruitment.parameter("SR_sigmaR"),
+            recruitment_autocorrelation=recruitment.parameter("SR_autocorr"),
+            spawning_time=model.spawning_time,
+            female_fraction=round(recruits[0] / recruits.sum(), 5) if model.sexes == 2 else 0.5,
+            catch_equation="pope" if model.pope else "baranov",
+            fishing_rate=self._fishing_rate(),
+            bycatch_f=np.where(self._fixed, folded.f[-1], np.nan) if self._fixed.any() else None,
+            in_numbers=tuple(each.name for each in model.fleets if each.catch_in_numbers),
+            unfished_numbers=self._unfished_numbers(),
+            future=self._future(curve, benchmark),
+            benchmark=benchmark,
+            reported=Reported(
+                spawning_biomass=recruitment.spawning_biomass[:past].copy(),
+                b0=benchmarks.b0 if benchmarks else self._unchanged_b0(),
+                targets=benchmarks.targets() if benchmarks else (),
+                forecast=self._forecast(curve),
+            ),
+            folded=self._what_was_folded(),
+            notes=(*self._notes, *recruitment.notes, *(benchmarks.notes if benchmarks else ())),
         )
-        self.unpublished = Unpublished(ages={name: each for name, (each, _) in ages.items()})
-        self.observations = Observations(
-            years=population.years,
-            catch=population.catch,
-            fleets=tuple(population.fleets.values()),
-            indices={name: index for name, (index, _) in indices.items()},
-            biology=stock.biology,
+
+    def _at_new_year(self, numbers: Floats) -> Floats:
+        return by_sex(self._model, numbers[0].sum(axis=0))[:, self._youngest :]
+
+    def _counted(self, curve: StockRecruit) -> StockRecruit:
+        """Of recruits as the first age counts them, which is at the start of a season."""
+        return scaled(curve, float(self._virgin[:, 0].sum() / self._recruitment.virgin.r0))
+
+    def _fixed_fleets(self) -> Bools:
+        """The bycatch fleets, but for any whose F the report scales with the others'."""
+        model, fixed = self._model, self._model.bycatch.copy()
+        for point in profile.points(self._tables, with_bycatch=False) if fixed.any() else ():
+            fixed &= point.dead_catch == 0
+        if fixed.all():
+            fixed[:] = False
+        for fleet, scales in zip(model.fleets, model.bycatch & ~fixed, strict=True):
+            if scales:
+                self._notes.append(
+                    f"The bycatch fleet {fleet.name} has a share of F like any other, as in the "
+                    "report's benchmarks."
+                )
+        for gear in model.gears.values():
+            if gear.kind == FleetType.PREDATOR:
+                self._notes.append(f"What the predator {gear.name} eats is part of M.")
+        return fixed
+
+    def _future(self, curve: StockRecruit, benchmark: Outlook | None) -> Outlook:
+        folded, past = self._folded, self._past
+        rows = slice(past if len(self._model.forecast_years) else past - 1, None)
+        if rows.start < past:
+            self._notes.append("The report has no forecast, so the last year's rates go on.")
+        # A year in which the forecast takes nothing says nothing of the shares.
+        usual = benchmark.f_share[0] if benchmark else shares(folded.f.sum(axis=0), self._fixed)
+        return Outlook(
+            schedules=part(folded.schedules, rows, self._youngest),
+            f_share=shares(folded.f[rows], self._fixed, usual),
+            stock_recruit=curve,
         )
 
-    def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:
-        """The fitted stock."""
-        return self._stock
+    def _forecast(self, curve: StockRecruit) -> ReportedForecast | None:
+        spawning, rows = self._recruitment.spawning_biomass, range(self._past, len(self._folded.f))
+        if not rows:
+            return None
+        mean = [curve.recruitment(spawning[max(row - self._youngest, 0)]) for row in rows]
+        recruits = self._folded.numbers[self._past :, :, self._youngest].sum(axis=1)
+        return ReportedForecast(
+            dead_catch=self._tables.catch("dead(B)")[self._past :].sum(axis=1),
+            recruitment_deviation=np.log(np.maximum(ratio(recruits, np.array(mean), 1), 1e-100)),
+            spawning_biomass=spawning[self._past :].copy(),
+        )
 
+    def _unchanged_b0(self) -> float | None:
+        """The virgin spawning biomass, if it is that of the future too."""
+        schedules, recruitment = self._folded.schedules, self._recruitment
+        rates = (schedules.natural_mortality, schedules.fecundity)
+        same = all(np.allclose(each[0], each[-1], rtol=1e-3) for each in rates)
+        return recruitment.virgin.b0 if same and recruitment.past(-1) == recruitment.virgin else None
 
-class _Gears:
-    """What each fleet and survey observed. Future data are as noisy as its residuals were."""
+    def _unfished_numbers(self) -> Floats:
+        """The virgin numbers, with the luck of each cohort that the first year holds."""
+        first = self._folded.numbers[0, :, self._youngest :]
+        unfished = self._virgin * ratio(first, self._at_new_year(self._population.biology.initial), 1)
+        if self._youngest == 0:
+            curve = self._recruitment.plain[0]
+            spawning = self._recruitment.spawning_biomass[0]
+            unfished[:, 0] = first[:, 0] * curve.r0 / curve.recruitment(spawning)
+        return unfished
 
-    def __init__(self, report: Report, population: Population, stock: AgeStructuredStock) -> None:
-        self._report, self._population, self._rates = report, population, past_rates(stock)
-        self._schedules = past_schedules(stock)
-        self._state = replay(stock, self._rates, population.catch)
-
-    def indices(self) -> dict[str, tuple[Index, IndexProcess]]:
-        found = {}
-        for gear, by_year in self._used("INDEX_2", "Fleet_name", "1").items():
-            name = self._gear(gear).text("Fleet_name")
-            units = self._gear(gear).number("survey_units")
-            rows = [each[-1] for each in by_year.values()]
-            observed, expected, sd = (
-                np.array([row.number(key) for row in rows]) for key in ("Obs", "Exp", "SE")
+    def _fishing_rate(self) -> FishingRate:
+        report = self._tables.report
+        text = report.text("DERIVED_QUANTITIES")[1] if "DERIVED_QUANTITIES" in report else ""
+        found = re.search(r"F=Z-M;_for_ages_(unweighted_)?(\d{1,4})_(\d{1,4})", text)
+        if found is None:
+            return "summed"
+        low, high = sorted(
+            min(max(int(each), self._youngest), self._model.oldest) for each in found.groups()[1:]
+        )
+        if not found[1] and low < high:
+            self._notes.append(
+                f"F is the plain mean over ages {low} to {high}. The report weights those ages by "
+                "their numbers, so its F differs a little."
             )
-            if units not in tuple(IndexUnits) or min(observed.min(), expected.min()) <= 0:
-                _leave_out(f"the index {name}, which is not a positive biomass or number")
-                continue
-            if any(len(each) > 1 for each in by_year.values()):
-                _leave_out(f"all but the last value of each year in the index {name}")
-            process = IndexProcess(
-                catchability=1.0,
-                sd=float(np.sqrt(np.mean(np.log(observed / expected) ** 2))),
-                selectivity=self._selectivity(gear, weighed=units == IndexUnits.BIOMASS),
-                timing=rows[-1].number("Time") % 1,
-                in_numbers=units == IndexUnits.NUMBERS,
-                fleet=self._population.fleets.get(gear),
-            )
-            # From our own biomass, so that whatever we see differently makes no jump.
-            fleets, row = self._population.fleets.values(), max(by_year) - self._population.years[0]
-            seen = AgeYear(
-                tuple(fleets), self._schedules, self._rates, self._state, row
-            ).surveyed_biomass(process)
-            cv = np.sqrt(np.expm1(np.minimum(sd, 10) ** 2))
-            found[name] = (
-                Index(years=np.array(list(by_year)), values=observed, cv=cv),
-                replace(process, catchability=float(expected[-1]) / max(seen, 1e-300)),
-            )
-        return found
+        return low, high
 
-    def ages(self) -> dict[str, tuple[AgeSamples, AgeProcess]]:
-        """Samples of one year, such as ages at each length, count as one random sample."""
-        found = {}
-        for gear, by_year in self._used("FIT_AGE_COMPS", "Fleet_Name", "_").items():
-            sizes, effective = (
-                np.array([sum(row.amount(key) for row in rows) for rows in by_year.values()])
-                for key in ("Nsamp_adj", "effN")
-            )
-            last = by_year[max(by_year)][-1]
-            bins, error = self._ageing(last.text("Ageerr"))
-            sexes = self._population.sexes if last.number("Sexes") == Sexes.BOTH_APART else 1
-            samples = AgeSamples(
-                years=np.array(list(by_year)),
-                ages=np.arange(min(bins), max(bins) + 1),
-                proportions=np.full((len(sizes), sexes, max(bins) - min(bins) + 1), np.nan),
-                sample_sizes=sizes,
-            )
-            fleet = gear in self._population.fleets
-            process = AgeProcess(
-                sample_size=float(1 / np.mean(1 / np.clip(effective, 1, 1e6))),
-                ageing_error=error,
-                selectivity=None if fleet else self._selectivity(gear, weighed=False),
-                timing=last.number("Time") % 1,
-            )
-            found[self._gear(gear).text("Fleet_name")] = samples, process
-        return found
-
-    def _used(self, section: str, heading: str, mark: str) -> dict[str, dict[int, list[Row]]]:
-        """The rows that were fitted, by gear and year."""
-        used: dict[str, dict[int, list[Row]]] = {}
-        if section not in self._report or not any(
-            words[:2] == ["Fleet", heading] for _, words in self._report.lines(section)
-        ):
-            return used
-        rows = self._report.table(section, "Fleet", heading)
-        for row in sorted(rows, key=lambda row: row.number("Time")):
-            if row.text("Use") == mark and (year := row.number("Yr")) in self._population.years:
-                used.setdefault(row.text("Fleet"), {}).setdefault(int(year), []).append(row)
-        return dict(sorted(used.items(), key=lambda item: item[0].zfill(9)))
-
-    def _gear(self, number: str) -> Row:
-        if number not in self._population.gears:
-            raise InputError(f"there are data of fleet {number}, which DEFINITIONS does not have")
-        return self._population.gears[number]
-
-    def _selectivity(self, gear: str, *, weighed: bool) -> Floats:
-        """If it is weighed, times the weight of the fish that the gear sees over the stock's."""
-        population = self._population
-        selectivity, weight = population.factor("Asel2", gear)[-1], population.weight[-1]
-        if not weighed:
-            return selectivity
-        seen = selectivity * population.factor("bodywt", gear)[-1]
-        return np.divide(seen, weight, out=np.zeros_like(seen), where=weight > 0)
-
-    def _ageing(self, key: str) -> tuple[list[int], Floats]:
-        """The ages of the bins, and the error."""
-        oldest, inside = self._population.oldest, False
-        stated: dict[str, Floats] = {}
-        bins = []
-        for line, words in self._report.lines("AGE_AGE_KEY"):
-            if words[:1] == ["KEY:"]:
-                inside = words[1:] == [key]
-            elif inside and words[:1] in (["mean"], ["SD"]):
-                cells = {str(age): word for age, word in enumerate(words[1:])}
-                stated[words[0]] = Row(line, cells).at_age(oldest)
-            elif inside and words and words[0].isdigit():
-                bins.append(min(int(words[0]), oldest))
-        if len(stated) < 2 or len(set(bins)) < 2:
-            raise InputError(f"AGE_AGE_KEY has no whole key {key}")
-        return bins, ageing_error(np.arange(oldest + 1), stated["SD"], stated["mean"])
-
-
-def _leave_out(what: str) -> None:
-    warnings.warn(f"Report.sso: the operating model leaves out {what}.", stacklevel=3)
+    def _what_was_folded(self) -> tuple[str, ...]:
+        model, morphs = self._model, self._model.morphs.values()
+        counts = {
+            "areas": model.areas,
+            "seasons": model.seasons,
+            "growth patterns": len({each.pattern for each in morphs}),
+            "platoons": len({each.platoon for each in morphs}),
+            "times of settlement": len({each.settlement for each in morphs}),
+        }
+        found = [f"{count} {name}" for name, count in counts.items() if count > 1]
+        return (*found, *(["the sexes of a hermaphrodite"] if model.hermaphrodite else []))

@@ -35,12 +35,10 @@ class Tables:
         axes = {"Yr": years, "Seas": self.seasons, "Area": self.areas, "Morph": self.model.morphs}
         return complete(self.at_age(section).array(axes, {"Beg/Mid": "B"}), years, section)
 
-    def by_fleet(
-        self, section: str, kind: str, years: list[int], fleets: list[int] | None = None
-    ) -> Floats:
+    def by_fleet(self, section: str, kind: str, years: list[int]) -> Floats:
         """[year, season, fleet, morph, age] of one kind of row, and NaN where there is none."""
-        table, fleets = self.at_age(section), fleets or self.fleets
-        axes = {"Yr": years, "Seas": self.seasons, "Fleet": fleets, "Morph": self.model.morphs}
+        table, morphs = self.at_age(section), self.model.morphs
+        axes = {"Yr": years, "Seas": self.seasons, "Fleet": self.fleets, "Morph": morphs}
         where = {heading: kind for heading in ("Factor", "Type") if table.has(heading)}
         return table.array(axes, where, undefined=kind == "bodywt")
 
