@@ -119,3 +119,15 @@ def complete(values: Floats, years: Sequence[int], what: str) -> Floats:
     if absent.any():
         raise InputError(f"{what} lacks a row for {years[int(absent.argmax())]}")
     return values
+
+
+def span_like(yearly: Floats, mean: Floats) -> slice:
+    """The latest and shortest run of years whose mean is nearest to a given one."""
+    gaps = (yearly - mean).reshape(len(yearly), -1)
+    sums = np.cumsum(np.vstack([np.zeros_like(gaps[:1]), gaps[::-1]]), axis=0)
+    products = sums @ sums.T
+    first, last = np.triu_indices(len(sums), 1)
+    squares = products[first, first] + products[last, last] - 2 * products[first, last]
+    misses = np.sqrt(np.maximum(squares, 0)) / (last - first)
+    best = int(np.argmax(misses <= misses.min() + 1e-4))
+    return slice(len(yearly) - int(last[best]), len(yearly) - int(first[best]))

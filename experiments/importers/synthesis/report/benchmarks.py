@@ -1,13 +1,15 @@
 """The rates of a report's benchmarks, and the reference points that it works out from them."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from experiments.importers.synthesis.conventions import FleetType
 from experiments.importers.synthesis.report import profile
-from experiments.importers.synthesis.report.detail import Detail, Gears, exposed, passage, ratio
-from experiments.importers.synthesis.report.equilibrium import Equilibrium
+from experiments.importers.synthesis.report.age_table import span_like
+from experiments.importers.synthesis.report.detail import Detail, Gears, exposed, passage, ratio, spawners
+from experiments.importers.synthesis.report.equilibrium import Equilibrium, merged
 from experiments.importers.synthesis.report.fold import fold, part
 from experiments.importers.synthesis.report.population import Population
 from experiments.importers.synthesis.report.recruitment import Recruitment, curve_code, scaled
@@ -15,9 +17,10 @@ from experiments.importers.synthesis.report.sections import number
 from mse.arrays import Bools, Floats
 from mse.contracts.given_history import ReportedTarget
 from mse.contracts.schedules import Outlook
-from mse.population.stock_recruit import StockRecruit
+from mse.population.stock_recruit import StockRecruit, SurvivalCurve
 
 _MOST_STEPS = 50
+_DISTRIBUTIONS = ("RECRUITMENT_DIST_Bmark", "RECRUITMENT_DIST")
 # Where each pair stands in the report's "Benchmark_years".
 _BIOLOGY, _SELECTIVITY, _RELATIVE_F = 0, 2, 4
 
@@ -40,7 +43,9 @@ class Benchmarks:
         self._b0, self._r0 = tables.derived("SSB_unfished"), tables.derived("Recr_unfished")
         self._stated = profile.stated_targets(tables, self._b0)
         self._points = profile.points(tables)
-        self._point = self._nearest(self._stated[0].spawning_biomass if self._stated else self._b0)
+        # A folded fishery is exact at one level of the stock alone: the middle of the targets.
+        levels = [each.spawning_biomass for each in self._stated] or [0.4 * self._b0]
+        self._point = self._nearest(float(np.median(np.unique(levels))))
         self._curve = self._stock_recruit()
 
     def outlook(self) -> Outlook:
@@ -50,23 +55,11 @@ class Benchmarks:
         m, weight, gears = self._natural_mortality(), biology.weight(year), self._gears()
         if weight is None:
             weight = self._population.detail.weight[self._rows(_BIOLOGY)].mean(axis=0)[None]
-        equilibrium, fecundity = Equilibrium(self._population, m), biology.fecundity(year)
-
-        def at(f: Floats) -> Detail:
-            numbers = equilibrium.numbers(passage(model, m, f, gears.killed).survival)
-            return Detail(numbers, m, weight, fecundity, f, gears)
-
-        f = self._first_f()
-        for _ in range(_MOST_STEPS if self._point else 0):
-            f, before = self._nearer(at(f)), f
-            if np.allclose(f, before, rtol=1e-5, atol=0):
-                break
-        unfished, fished = fold(model, at(0 * f)), fold(model, at(f))
-        schedules = fished.schedules._replace(
-            natural_mortality=unfished.schedules.natural_mortality,
-            weight=unfished.schedules.weight,
-            fecundity=unfished.schedules.fecundity,
-        )
+        fecundity = biology.fecundity(year)
+        rates = Detail(np.empty(0), m, weight, fecundity, np.empty(0), gears)
+        equilibrium, f = self._fishery(rates)
+        unfished, fished = (fold(model, equilibrium.at(rates, each)) for each in (0 * f, f))
+        schedules = merged(model, unfished, fished)
         counted = unfished.numbers[0, :, biology.youngest].sum() / self._recruitment.virgin.r0
         return Outlook(
             schedules=part(schedules, slice(None), biology.youngest),
@@ -75,10 +68,24 @@ class Benchmarks:
             bycatch_f=np.where(self._fixed, fished.f[0], np.nan) if self._fixed.any() else None,
         )
 
+    def _fishery(self, rates: Detail) -> tuple[Equilibrium, Floats]:
+        """How recruits are shared out, and F by [1, season, fleet]. The report need not say which
+        years these are from, so each reading is tried until one gives the profile's spawners."""
+        tried = []
+        for section, f in product(_DISTRIBUTIONS, self._first_fs()):
+            equilibrium = Equilibrium(self._population, rates.natural_mortality, section)
+            if self._point is None:
+                return equilibrium, f
+            solved, miss = self._solved(equilibrium, rates._replace(f=f), self._point)
+            tried.append((miss, equilibrium, solved))
+            if miss < 1e-4 or not self._model.folded:
+                break
+        return min(tried, key=lambda each: each[0])[1:]
+
     @property
     def b0(self) -> float | None:
         """In 3.24 the figure is the virgin one, whatever the biology of the benchmarks."""
-        if self._tables.report.version >= (3, 30):
+        if not self._tables.report.before(3, 30):
             return self._b0
         biology, detail = self._population.biology, self._population.detail
         pairs = [
@@ -90,7 +97,8 @@ class Benchmarks:
 
     def targets(self) -> tuple[ReportedTarget, ...]:
         """Those that we can work out again."""
-        if self.b0 is None or (self._point is None and (~self._fixed).sum() > 1):
+        if why := self._why_unchecked():
+            self.notes.append(f"The report's targets are not checked: {why}.")
             return ()
         found = []
         for kind, spawning, dead_catch in self._stated:
@@ -101,8 +109,7 @@ class Benchmarks:
             elif self._model.bycatch.any():
                 continue
             # With bycatch in the yield that it maximises, its MSY is not ours.
-            own_yield = abs(catch / dead_catch - 1) < 1e-3
-            if kind == "msy" and not (own_yield and profile.is_true_msy(self._tables, self._stated)):
+            if kind == "msy" and not (abs(catch / dead_catch - 1) < 1e-3 and self._is_msy()):
                 continue
             levels = {"depletion": 1.0, "spr": self._r0 / recruits, "msy": 0.0}
             level = levels[kind] * spawning / self._b0
@@ -110,6 +117,30 @@ class Benchmarks:
                 ReportedTarget(kind=kind, level=level, spawning_biomass=spawning, dead_catch=catch)
             )
         return tuple(found)
+
+    def _why_unchecked(self) -> str:
+        curve = self._curve
+        if self.b0 is None:
+            return "this version works them out from its virgin stock"
+        if self._point is None and (~self._fixed).sum() > 1:
+            return "without SPR/YPR_Profile the fleets' shares of F are unknown, so recent ones stand in"
+        if isinstance(curve, SurvivalCurve) and curve.shape != 1 and self._tables.report.version < (3, 30, 25):
+            return (
+                "until 2026 Stock Synthesis had a wrong equilibrium for the survival curve with "
+                "β other than 1. Our reference points are those of the curve, and differ from its"
+            )
+        return ""
+
+    def _is_msy(self) -> bool:
+        if not profile.is_true_msy(self._tables, self._stated):
+            return False
+        msy = self._stated[-1]
+        if peak := profile.higher_peak(self._points, msy):
+            self.notes.append(
+                f"The report's MSY is at a spawning biomass of {msy.spawning_biomass:,.6g}, but its "
+                f"own profile yields more at {peak.spawning_biomass:,.6g}. Ours is at the peak."
+            )
+        return peak is None
 
     def _nearest(self, spawning: float) -> profile.Point | None:
         return min(self._points, key=lambda p: abs(p.spawning_biomass - spawning), default=None)
@@ -157,7 +188,7 @@ class Benchmarks:
         selected, weight = fishing.selection([self._tables.benchmark_year])
         rows = self._rows(_SELECTIVITY)
         if not np.allclose(fishing.selected[rows].mean(axis=0), selected[0], atol=1e-4):
-            rows = _span_like(fishing.selected[: len(self._model.years)], selected[0])
+            rows = span_like(fishing.selected[: len(self._model.years)], selected[0])
         killed, landed = gears.killed[rows], (gears.killed * gears.landed)[rows]
 
         def mean(values: Floats, weights: Floats) -> Floats:
@@ -170,32 +201,36 @@ class Benchmarks:
         dead = mean(fishing.dead[rows], fishing.selected[rows])
         return Gears(selected * dead, mean(gears.landed[rows], killed), landed_weight, discard_weight)
 
-    def _first_f(self) -> Floats:
-        """[1, season, fleet]. The profile then corrects the fleets' shares, but not the seasons'."""
-        past = self._population.detail.f
-        f = past[self._rows(_RELATIVE_F)].mean(axis=0)
-        f = np.where(self._fixed, past[-1], f)
-        if self._point:
-            f = np.where(f.any(axis=0), f, past.mean(axis=0) + 1e-6)
-        elif (~self._fixed).sum() > 1:
-            self.notes.append(
-                "The report has no SPR/YPR_Profile, which shows how its benchmarks share F among "
-                "fleets. Recent shares stand in, and its targets are not checked."
-            )
-        return f[None]
+    def _first_fs(self) -> list[Floats]:
+        """The profile then corrects the fleets' shares, but not the seasons'."""
+        yearly = self._population.detail.f
+        recent = np.where(self._fixed, yearly[-1], yearly[self._rows(_RELATIVE_F)].mean(axis=0))
+        if self._point is None:
+            return [recent[None]]
+        usual = yearly.mean(axis=0) + 1e-6
+        return [np.where(f.any(axis=0), f, usual)[None] for f in (recent, yearly[-1])]
 
-    def _nearer(self, detail: Detail) -> Floats:
-        """An F that shares the catch among fleets more nearly as the profile does."""
-        assert self._point is not None
-        model, gears = self._model, detail.gears
-        seasons = passage(model, detail.natural_mortality, detail.f, gears.killed)
+    def _solved(
+        self, equilibrium: Equilibrium, rates: Detail, point: profile.Point
+    ) -> tuple[Floats, float]:
+        """The F that shares the catch among fleets as a row of the profile does, and by how much
+        its spawning biomass per recruit then misses that row's."""
+        model, gears, f = self._model, rates.gears, rates.f
         weight = gears.landed * gears.landed_weight + (1 - gears.landed) * gears.discard_weight
-        tonnes = (exposed(model, detail.numbers, seasons) * gears.killed * weight).sum(axis=(3, 4))
-        ours = (tonnes * detail.f).sum(axis=(0, 1)) / self._recruitment.virgin.r0
-        f = detail.f * np.minimum(ratio(self._point.dead_catch / self._point.recruits, ours, 0), 1e3)
-        directed = ratio(f * self._point.f, f[..., ~self._fixed].sum(keepdims=True), 0)
-        # The forecast states the F of bycatch, which is the benchmarks' too.
-        return np.where(self._fixed, detail.f if len(model.forecast_years) else f, directed)
+        per_recruit = self._recruitment.virgin.r0 / point.recruits
+        for _ in range(_MOST_STEPS):
+            numbers = equilibrium.at(rates, f).numbers
+            seasons = passage(model, rates.natural_mortality, f, gears.killed)
+            tonnes = (exposed(model, numbers, seasons) * gears.killed * weight).sum(axis=(3, 4)) * f
+            before = f
+            f = f * np.minimum(ratio(point.dead_catch * per_recruit, tonnes.sum(axis=1), 0), 1e3)
+            directed = ratio(f * point.f, f[..., ~self._fixed].sum(keepdims=True), 0)
+            # The forecast states the F of bycatch, which is the benchmarks' too.
+            f = np.where(self._fixed, before if len(model.forecast_years) else f, directed)
+            if np.allclose(f, before, rtol=1e-5, atol=0):
+                break
+        spawning = float((spawners(model, numbers, seasons) * rates.fecundity).sum())
+        return f, abs(spawning / (point.spawning_biomass * per_recruit) - 1)
 
 
 def shares(f: Floats, fixed: Bools, otherwise: Floats | None = None) -> Floats:
@@ -204,15 +239,3 @@ def shares(f: Floats, fixed: Bools, otherwise: Floats | None = None) -> Floats:
     even = ~fixed / (~fixed).sum() if otherwise is None else otherwise
     total = directed.sum(axis=-1, keepdims=True)
     return ratio(directed, np.where(total > 1e-7, total, 0), even)
-
-
-def _span_like(yearly: Floats, mean: Floats) -> slice:
-    """The latest and shortest run of years whose mean is nearest to a given one."""
-    gaps = (yearly - mean).reshape(len(yearly), -1)
-    sums = np.cumsum(np.vstack([np.zeros_like(gaps[:1]), gaps[::-1]]), axis=0)
-    products = sums @ sums.T
-    first, last = np.triu_indices(len(sums), 1)
-    squares = products[first, first] + products[last, last] - 2 * products[first, last]
-    misses = np.sqrt(np.maximum(squares, 0)) / (last - first)
-    best = int(np.argmax(misses <= misses.min() + 1e-4))
-    return slice(len(yearly) - int(last[best]), len(yearly) - int(first[best]))

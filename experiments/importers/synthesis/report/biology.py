@@ -88,8 +88,6 @@ class Biology:
         found = carried_on(found, years, "AGE_SELEX, Fecund,", zeros=True) * self._female_share
         if self._male_share:
             found[:, males] = self._male_share * self._spawning_weight(years)[:, males]
-        # Recruits come after the spawning that makes them.
-        found[..., 0] = 0
         return found * self.settled[model.spawning_season, 0]
 
     def _with_unsettled(self, printed: Floats) -> Floats:

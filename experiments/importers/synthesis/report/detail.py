@@ -62,6 +62,14 @@ def exposed(model: Structure, numbers: Floats, seasons: Passage) -> Floats:
     return (numbers * seasons.exposure)[:, :, model.fleet_areas]
 
 
+def spawners(model: Structure, numbers: Floats, seasons: Passage) -> Floats:
+    """[year, morph, age]: the fish of all areas that are alive at the time of spawning."""
+    season = model.spawning_season
+    survival = seasons.survival[:, season] ** (model.spawning_delay / model.durations[season])
+    alive: Floats = (numbers[:, season] * survival).sum(axis=1)
+    return alive
+
+
 def ratio(top: Floats, bottom: Floats, otherwise: Floats | float) -> Floats:
     """The quotient, wherever the bottom is above zero."""
     shape = np.broadcast_shapes(top.shape, bottom.shape)

@@ -1,28 +1,33 @@
 """Where a stock's fish are in equilibrium, by season, area and morph, for folding its benchmarks."""
 
 import numpy as np
+from scipy.optimize import brentq
 
-from experiments.importers.synthesis.report.detail import ratio
+from experiments.importers.synthesis.report.detail import Detail, passage, ratio
+from experiments.importers.synthesis.report.fold import Folded
+from experiments.importers.synthesis.report.structure import Structure
+from mse.contracts.schedules import Schedules
 from experiments.importers.synthesis.report.population import Population
 from mse.arrays import Floats
 
-_DISTRIBUTION = "RECRUITMENT_DIST_Bmark"
 
 
 class Equilibrium:
     """A cell is one morph in one area."""
 
-    def __init__(self, population: Population, natural_mortality: Floats) -> None:
+    def __init__(self, population: Population, natural_mortality: Floats, recruits: str) -> None:
+        """`recruits` names the section that shares them among the cells."""
         self._population, self._tables = population, population.tables
         self._model = model = population.model
         self._shape = (model.seasons, model.areas, len(model.morphs), model.oldest + 1)
-        self._recruits = self._distribution(natural_mortality[0]).ravel()
+        self._recruits = self._distribution(recruits, natural_mortality[0]).ravel()
         stated = "MOVEMENT" in self._tables.report and model.areas > 1 and not model.hermaphrodite
         self._mixing = self._movement() if stated else self._net_flows()
         """[season, age, to cell, from cell], at the end of the season."""
 
-    def numbers(self, survival: Floats) -> Floats:
-        """[1, season, area, morph, age] from the virgin number of recruits, given each survival."""
+    def at(self, rates: Detail, f: Floats) -> Detail:
+        """One year, with the numbers that the virgin number of recruits leaves at a steady F."""
+        survival = passage(self._model, rates.natural_mortality, f, rates.gears.killed).survival
         seasons, *_, ages = self._shape
         cells = len(self._recruits)
         steps = self._mixing * survival.reshape(seasons, cells, ages).transpose(0, 2, 1)[:, :, None]
@@ -34,19 +39,19 @@ class Equilibrium:
             start.append(year[age] @ start[-1])
         start[-1] = np.linalg.solve(np.eye(cells) - year[-1] * (1 - 1e-12), start[-1])
         numbers = np.einsum("saij,aj->sia", np.array(since_new_year), np.array(start))
-        return np.maximum(numbers, 0).reshape(1, *self._shape)
+        return rates._replace(numbers=np.maximum(numbers, 0).reshape(1, *self._shape), f=f)
 
-    def _distribution(self, natural_mortality: Floats) -> Floats:
+    def _distribution(self, section: str, natural_mortality: Floats) -> Floats:
         """[area, morph]. The benchmarks may share recruits out otherwise than the virgin stock."""
         biology, report = self._population.biology, self._tables.report
         virgin = biology.virgin[0, :, :, 0]
-        if not report.has_table(_DISTRIBUTION, "Settle#", "settle_timing#"):
+        if not report.has_table(section, "Settle#", "settle_timing#"):
             return virgin
         morphs = list(self._model.morphs.values())
         at_settling = np.s_[biology.settling_season, :, range(len(morphs)), biology.settling_age]
         first_m = self._population.detail.natural_mortality[0][at_settling].T
         shares, before, after = np.zeros((3, *virgin.shape))
-        for row in report.table(_DISTRIBUTION, "Settle#", "settle_timing#"):
+        for row in report.table(section, "Settle#", "settle_timing#"):
             group = (row.whole("G_pattern") - 1, row.whole("settle_timing#") - 1)
             alike = np.array([(each.pattern, each.settlement) == group for each in morphs])
             cells = np.outer(np.arange(len(virgin)) == row.whole("Area") - 1, alike)
@@ -95,3 +100,43 @@ class Equilibrium:
         # The plus group hides the flows of the two oldest ages.
         mixing[-1, -2:] = mixing[-1, max(model.oldest - 2, 0)]
         return mixing + np.eye(len(kin))
+
+
+def merged(model: Structure, unfished: Folded, fished: Folded) -> Schedules:
+    """The biology of one equilibrium, so that B0 holds, with the fishery of another.
+
+    Fishing changes the mix of morphs at each age, and with it their mean fecundity. So selectivity
+    and catch weights are scaled, to give the second's spawning biomass and yield per recruit.
+    """
+    own, recruits = fished.schedules, fished.numbers[0, :, :1]
+    m, fecundity = unfished.schedules.natural_mortality, unfished.schedules.fecundity
+    weight = own.catch_weight
+    if own.landed is not None and own.discard_weight is not None:
+        weight = own.landed * weight + (1 - own.landed) * own.discard_weight
+    fishing, tonnes = (np.einsum("yf,yfxa->xa", fished.f, own.selectivity * w) for w in (1, weight))
+
+    def steady(m: Floats, fecundity: Floats, effort: float) -> tuple[float, float]:
+        """Spawning biomass and yield."""
+        z = m[0] + effort * fishing + 1e-12
+        survival, exposure = np.exp(-z), -np.expm1(-z) / z
+        if model.pope:
+            exposure = np.exp(-m[0] / 2)
+            survival = exposure**2 * np.maximum(1 - effort * fishing, 1e-6)
+        numbers = np.cumprod(np.hstack([recruits, survival[:, :-1]]), axis=1)
+        numbers[:, -1] /= 1 - survival[:, -1] + 1e-12
+        spawning = numbers * survival**model.spawning_time * fecundity[0]
+        return float(spawning.sum()), effort * float((numbers * exposure * tonnes).sum())
+
+    spawning, caught = steady(own.natural_mortality, own.fecundity, 1)
+    effort = heavier = 1.0
+    if model.folded and steady(m, fecundity, 2)[0] < spawning < steady(m, fecundity, 0.5)[0]:
+        effort = brentq(lambda each: steady(m, fecundity, each)[0] - spawning, 0.5, 2)
+        heavier = caught / max(steady(m, fecundity, effort)[1], 1e-300)
+    return own._replace(
+        natural_mortality=m,
+        weight=unfished.schedules.weight,
+        fecundity=fecundity,
+        selectivity=own.selectivity * effort,
+        catch_weight=own.catch_weight * heavier,
+        discard_weight=None if own.discard_weight is None else own.discard_weight * heavier,
+    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.importers.synthesis.report.detail import Detail, exposed, passage, ratio
+from experiments.importers.synthesis.report.detail import Detail, exposed, passage, ratio, spawners
 from experiments.importers.synthesis.report.structure import Structure
 from mse.arrays import Floats
 from mse.contracts.schedules import Schedules
@@ -67,13 +67,17 @@ def fold(model: Structure, detail: Detail) -> Folded:
     discard_weight = total(discarded * gears.discard_weight) / total(discarded) / stretch
     discards = bool((gears.landed < 1).any())
 
-    season = model.spawning_season
-    waited = seasons.survival[:, season] ** (model.spawning_delay / model.durations[season])
-    spawn = by_sex(model, (numbers[:, season] * waited).sum(axis=1) * detail.fecundity)
+    spawn = by_sex(model, spawners(model, numbers, seasons) * detail.fecundity)
+    at_spawning = survival**model.spawning_time
+    fecundity = spawn / (start * at_spawning)
+    # The program may count the year's recruits among its spawners, as we cannot. They are carried
+    # by the fish of age 1, in the proportion of a steady stock.
+    fecundity[..., 1] += fecundity[..., 0] * at_spawning[..., 0] / (survival[..., 0] * at_spawning[..., 1])
+    fecundity[..., 0] = 0
     schedules = Schedules(
         natural_mortality=-np.log(unfished),
         weight=by_sex(model, numbers[:, 0].sum(axis=1) * detail.weight) / start,
-        fecundity=spawn / (start * survival**model.spawning_time),
+        fecundity=fecundity,
         selectivity=np.where(caught > 1e-30, caught * stretch, 0),
         catch_weight=landed_weight,
         landed=np.minimum(total(killed * gears.landed) / total(killed), 1) if discards else None,

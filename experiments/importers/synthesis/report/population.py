@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from experiments.importers.synthesis.report.age_table import span_like
 from experiments.importers.synthesis.report.biology import Biology
-from experiments.importers.synthesis.report.detail import Detail, exposed, passage, ratio
+from experiments.importers.synthesis.report.detail import Detail, exposed, passage, ratio, spawners
 from experiments.importers.synthesis.report.fishing import Fishing
 from experiments.importers.synthesis.report.fold import fold
 from experiments.importers.synthesis.report.tables import Tables
@@ -33,9 +34,35 @@ class Population:
                 "The report has neither MEAN_BODY_WT(Begin) nor BIOMASS_AT_AGE, so the stock's "
                 "weights are the mean of the fleets'. Spawning biomass and catch do not use them."
             )
-        fecundity = biology.fecundity(tables.years)
+        fecundity = self._fecundity(weight, spawners(self.model, biology.numbers, seasons))
         self.detail = Detail(biology.numbers, m, weight, fecundity, fishing.f, gears)
         self.folded = fold(self.model, self.detail)
+
+    def _fecundity(self, weight: Floats, alive: Floats) -> Floats:
+        """As printed, but for the rows that the program overwrites or never fills in."""
+        tables, past = self.tables, len(self.model.years)
+        fecundity = self.biology.fecundity(tables.years)
+        # After the first year, the history spawns before it has recruits. The forecast is run
+        # several times over, and has them from the time before.
+        fecundity[1:past, :, 0] = 0
+
+        def grown(rows: slice, year: int) -> Floats:
+            return fecundity[rows].mean(axis=0) * ratio(weight[year], weight[rows].mean(axis=0), 1)
+
+        if past > 2:
+            # Setting up the forecast may overwrite the last year's row with its own.
+            stated = tables.spawning_biomass(tables.years[past - 1])
+            rows = [fecundity[past - 1], grown(slice(past - 2, past - 1), past - 1)]
+            own, earlier = (abs((alive[past - 1] * each).sum() - stated) for each in rows)
+            fecundity[past - 1] = rows[int(own > 1e-4 * stated and earlier < own / 10)]
+        if tables.empirical_weights and tables.report.before(3, 30, 20) and len(weight) > past:
+            for year in range(past, len(weight)):
+                fecundity[year] = grown(span_like(weight[:past], weight[year]), year)
+            self.notes.append(
+                "This version does not print the forecast's empirical fecundity. It is taken from "
+                "the past years whose mean weights are nearest to the forecast's."
+            )
+        return fecundity
 
     def _mortality(self) -> Floats:
         """M, and with it the share of each fleet's fish that die. Each depends on the other where

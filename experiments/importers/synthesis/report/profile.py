@@ -51,20 +51,28 @@ def is_true_msy(tables: Tables, targets: list[Target]) -> bool:
     report, msy = tables.report, next((each for each in targets if each.kind == "msy"), None)
     if msy is None:
         return False
-    if "Kobe_Plot" in report and (basis := re.search("MSY_basis:(.*)", report.text("Kobe_Plot")[1])):
-        return bool(re.search("maximize_dead_catch|calculate_FMSY", basis[1]))
-    others = [each for each in targets if each is not msy]
-    proxy = tables.derived("Dead_Catch_F01") or None
-    return all(each.dead_catch < msy.dead_catch for each in others) and (
-        proxy != msy.dead_catch
-        and all(_directed(each, tables) < 1.002 * msy.dead_catch for each in points(tables))
-    )
+    if "Kobe_Plot" in report and (basis := re.search("MSY_basis:.*", report.text("Kobe_Plot")[1])):
+        return bool(re.search("maximize_dead_catch|calculate_FMSY", basis[0]))
+    others = [each.dead_catch for each in targets if each is not msy]
+    return max([*others, tables.derived("Dead_Catch_F01")]) < msy.dead_catch
+
+
+def higher_peak(found: list[Point], msy: Target) -> Point | None:
+    """The profile's greatest yield, if the program's search for it stopped short."""
+    if not found:
+        return None
+    peak = max(found, key=lambda each: each.dead_catch.sum())
+    at_msy = min(found, key=lambda each: abs(each.spawning_biomass - msy.spawning_biomass))
+    elsewhere = abs(peak.spawning_biomass / at_msy.spawning_biomass - 1) > 0.01
+    return peak if elsewhere and peak.dead_catch.sum() > 1.00002 * at_msy.dead_catch.sum() else None
 
 
 def points(tables: Tables, *, with_bycatch: bool = True) -> list[Point]:
     """Those with fishing and fish, at the benchmarks' shares of F."""
     rows, headings = [], []
     for line, words in tables.report.lines(_SECTION) if _SECTION in tables.report else ():
+        if headings and words[:1] in ([], ["Finish"]):
+            break
         if "Fmult" in words[:4]:
             headings = [key(each) for each in words]
         elif headings and len(words) >= len(headings) - 1 and words[0].isdigit():
@@ -95,7 +103,3 @@ def _is_sound(row: Row) -> bool:
         return all(1e-9 < float(row.cells[each]) < 1e100 for each in ("fmult", "ssb", "recruits"))
     except (KeyError, ValueError):
         return False
-
-
-def _directed(point: Point, tables: Tables) -> float:
-    return float(point.dead_catch[~tables.model.bycatch].sum())

@@ -39,7 +39,7 @@ def varying(tables: Tables) -> set[str]:
     for label, row in tables.parameters.items():
         if (match := _VARYING.match(label)) and (row.number("Value") or not _ADDS.search(label)):
             found.add("R0" if "R0" in match[1] else "steepness")
-    if tables.report.version < (3, 30) and "SR_envlink" in tables.parameters:
+    if tables.report.before(3, 30) and "SR_envlink" in tables.parameters:
         _, text = tables.report.text("SPAWN_RECRUIT")
         found.add("steepness" if re.search(r"env_link_\S*steep", text) else "R0")
     return found
@@ -66,6 +66,8 @@ class Recruitment:
         self.spawning_biomass: Floats = values[1:, 0]
         _, self._expected, self._mean, self._recruits = np.maximum(values[1:], 1e-100).T
         self._varying = varying(tables)
+        # Older versions print the survival curve's recruits with their deviations in them.
+        self._printed = curve_code(tables) != 7 or not tables.report.before(3, 30, 21)
         self.plain = [self._of_year(row) for row in range(len(tables.years))]
         """Each year's, before any regime or forecast multiplier."""
 
@@ -116,7 +118,7 @@ class Recruitment:
         curve, expected = self.virgin, float(self._expected[row])
         spawning = float(self.spawning_biomass[row]) + _CUSHION
         miss = abs(curve.recruitment(spawning) / expected - 1)
-        if miss < _SAME or (miss < _TOLERANCE and not self._varying):
+        if miss < _SAME or (not self._varying and (miss < _TOLERANCE or not self._printed)):
             return curve
         if "R0" in self._varying:
 

@@ -23,8 +23,8 @@ _STEEPNESS_MAY_VARY = (1, 2, 3, 6)
 
 def refuse_what_is_incomplete(report: Report) -> None:
     """Raise an InputError that names every section that is missed."""
-    if report.version and report.version < (3, 24):
-        version = ".".join(map(str, report.version))
+    if report.before(3, 24):
+        version = "{}.{:02}".format(*report.version)
         raise InputError(f"this is a report of Stock Synthesis {version}; 3.24 or later is needed")
     promised = (each for each in _PROMISED if report.promises(each))
     if absent := [each for each in (*_NEEDED, *promised) if each not in report]:

@@ -37,7 +37,7 @@ _NAMES = r"""
 _HEADING = re.compile(rf"\n ?(?=[A-Za-z])(?:(\S+) report:\d|({'|'.join(_NAMES)})(?=\s))")
 # Some names run on into a remark.
 _REMARK = re.compile(r"(?<=^spr_series)_.*|(?<=^biology_at_age)_.*|:$|'")
-_VERSION = re.compile(r"#?V(\d+)\.(\d+)(?:\.(\d+))?")
+_VERSION = re.compile(r"(?:#|SS-)?V(\d+)\.(\d+)(?:\.(\d+))?")
 _RENAMED = {"year": "yr", "gender": "sex", "season": "seas", "gpattern": "gp"}
 
 
@@ -108,6 +108,10 @@ class Report:
 
     def __contains__(self, section: str) -> bool:
         return section.lower() in self._sections
+
+    def before(self, *version: int) -> bool:
+        """Whether it is known to be older. A build with no number of its own is taken as new."""
+        return bool(self.version) and self.version < version[: len(self.version)]
 
     def promises(self, section: str) -> bool:
         """Whether the table of contents, which newer reports have, lists a section as written."""

@@ -81,7 +81,7 @@ class _Reading:
                 targets=benchmarks.targets() if benchmarks else (),
                 forecast=self._forecast(curve),
             ),
-            folded=self._what_was_folded(),
+            folded=model.folded,
             notes=(*self._notes, *recruitment.notes, *(benchmarks.notes if benchmarks else ())),
         )
 
@@ -167,15 +167,3 @@ class _Reading:
                 "their numbers, so its F differs a little."
             )
         return low, high
-
-    def _what_was_folded(self) -> tuple[str, ...]:
-        model, morphs = self._model, self._model.morphs.values()
-        counts = {
-            "areas": model.areas,
-            "seasons": model.seasons,
-            "growth patterns": len({each.pattern for each in morphs}),
-            "platoons": len({each.platoon for each in morphs}),
-            "times of settlement": len({each.settlement for each in morphs}),
-        }
-        found = [f"{count} {name}" for name, count in counts.items() if count > 1]
-        return (*found, *(["the sexes of a hermaphrodite"] if model.hermaphrodite else []))

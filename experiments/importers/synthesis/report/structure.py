@@ -1,5 +1,6 @@
 """How a model is laid out: its fleets, sexes, ages, areas, seasons, morphs and years."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -66,6 +67,20 @@ class Structure:
     def sexes(self) -> int:
         """Of the folded stock. Fish that change sex are folded into one."""
         return 1 + max(self.morph_sexes)
+
+    @property
+    def folded(self) -> tuple[str, ...]:
+        """What must be folded into one area and year."""
+        morphs = self.morphs.values()
+        counts = {
+            "areas": self.areas,
+            "seasons": self.seasons,
+            "growth patterns": len({each.pattern for each in morphs}),
+            "platoons": len({each.platoon for each in morphs}),
+            "times of settlement": len({each.settlement for each in morphs}),
+        }
+        found = [f"{count} {name}" for name, count in counts.items() if count > 1]
+        return (*found, *(["the sexes of a hermaphrodite"] if self.hermaphrodite else []))
 
     @cached_property
     def morph_sexes(self) -> list[int]:
@@ -181,9 +196,16 @@ def _gears(report: Report, series: Row, areas: int) -> dict[int, Gear]:
 def _gears_by_column(report: Report, series: Row) -> list[Row]:
     """Older reports give a line to each property. In 3.24 the fleets come before the surveys."""
     line, names = _listed(report, "fleet_names")
+    # The first reports of 3.30 have rows with no headings, which end in "# Fleet:_1_ NAME".
+    headings = ("fleet_type", "timing", "area", "catch_units", "catch_mult", "survey_units")
+    if rows := [
+        Row(at, dict(zip(headings, words, strict=False)) | {"fleet": found[1], "fleet_name": words[-1]})
+        for at, words in report.lines("DEFINITIONS")
+        if (found := re.search(r"# Fleet:_(\d+)_ ", " ".join(words)))
+    ]:
+        return rows
     listed = {each: _listed(report, each)[1] for each in ("catch_units", "survey_units")}
     listed |= {"area": _listed(report, "fleet_area")[1], "fleet_name": names}
-    rows = []
     for index in range(len(names)):
         kind = FleetType.FISHERY if series.has(f"dead(B):_{index + 1}") else FleetType.SURVEY
         cells = {"fleet": str(index + 1), "fleet_type": str(kind.value), "catch_units": "1"}

@@ -60,6 +60,19 @@ class Tables:
         # A forecast that takes nothing may leave a rate a hair below zero.
         return np.maximum(complete(found, self.years, "TIME_SERIES"), 0)
 
+    def spawning_biomass(self, year: int) -> float:
+        """Of all the areas."""
+        when = (str(year), str(self.model.spawning_season + 1))
+        rows = (row for row in self.series if (row.text("Yr"), row.text("Seas")) == when)
+        return sum(row.amount("SpawnBio") for row in rows)
+
+    @property
+    def empirical_weights(self) -> bool:
+        """Whether weights and fecundity were read from wtatage.ss."""
+        report, section = self.report, "MEAN_BODY_WT(Begin)"
+        stated = report.stated("DEFINITIONS", r"Empirical_wt_at_age\(0,1\):")
+        return bool(stated) or (section in report and "wtatage" in report.text(section)[1])
+
     @cached_property
     def parameters(self) -> dict[str, Row]:
         """The rows of PARAMETERS, by label."""
