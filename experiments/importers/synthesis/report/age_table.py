@@ -21,7 +21,9 @@ class AgeTable:
         self.section, self._ages = section, oldest + 1
         first, text = report.text(section)
         lines, ages = enumerate(text.split("\n"), first), [*map(str, range(oldest + 1))]
-        headings = next((w for _, each in lines if (w := each.split())[-self._ages :] == ages), None)
+        headings = next(
+            (w for _, each in lines if (w := each.split())[-self._ages :] == ages), None
+        )
         if headings is None:
             raise InputError(f"{section} has no table with a column for each age, 0 to {oldest}")
         self._headings = [key(each) for each in headings[: -self._ages]]
@@ -40,14 +42,14 @@ class AgeTable:
 
     def array(
         self,
-        axes: Mapping[str, Iterable[int] | None],
+        axes: Mapping[str, Iterable[int]],
         where: Mapping[str, str] | None = None,
         *,
         undefined: bool = False,
     ) -> Floats:
         """[*axes, age], of the rows with the labels `where`, and NaN where there is no row.
 
-        An axis that is None is of length one, and takes any label. `undefined` reads 0/0 as zero.
+        `undefined` reads 0/0 as zero.
         """
         rows = self._rows
         for heading, label in (where or {}).items():
@@ -55,10 +57,10 @@ class AgeTable:
             rows = [row for row in rows if row[1][column] == label]
         shape, places = [], []
         for heading, labels in axes.items():
-            place = {str(each): index for index, each in enumerate(() if labels is None else labels)}
-            shape.append(1 if labels is None else len(place))
+            place = {str(each): index for index, each in enumerate(labels)}
+            shape.append(len(place))
             column = self._column(heading)
-            places.append([0 if labels is None else place.get(row[1][column], -1) for row in rows])
+            places.append([place.get(row[1][column], -1) for row in rows])
         if np.prod(shape, dtype=float) * self._ages > _MOST_VALUES:
             raise InputError(f"{self.section} passes the limit of {_MOST_VALUES:,} values")
         found = np.full((*shape, self._ages), np.nan)

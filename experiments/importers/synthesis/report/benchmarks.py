@@ -8,7 +8,14 @@ import numpy as np
 from experiments.importers.synthesis.conventions import FleetType
 from experiments.importers.synthesis.report import profile
 from experiments.importers.synthesis.report.age_table import span_like
-from experiments.importers.synthesis.report.detail import Detail, Gears, exposed, passage, ratio, spawners
+from experiments.importers.synthesis.report.detail import (
+    Detail,
+    Gears,
+    exposed,
+    passage,
+    ratio,
+    spawners,
+)
 from experiments.importers.synthesis.report.equilibrium import Equilibrium, merged
 from experiments.importers.synthesis.report.fold import fold, part
 from experiments.importers.synthesis.report.population import Population
@@ -123,8 +130,12 @@ class Benchmarks:
         if self.b0 is None:
             return "this version works them out from its virgin stock"
         if self._point is None and (~self._fixed).sum() > 1:
-            return "without SPR/YPR_Profile the fleets' shares of F are unknown, so recent ones stand in"
-        if isinstance(curve, SurvivalCurve) and curve.shape != 1 and self._tables.report.version < (3, 30, 25):
+            return "it has no SPR/YPR_Profile, so recent years' shares of F stand in for its own"
+        if (
+            isinstance(curve, SurvivalCurve)
+            and curve.shape != 1
+            and self._tables.report.version < (3, 30, 25)
+        ):
             return (
                 "until 2026 Stock Synthesis had a wrong equilibrium for the survival curve with "
                 "β other than 1. Our reference points are those of the curve, and differ from its"
@@ -137,8 +148,8 @@ class Benchmarks:
         msy = self._stated[-1]
         if peak := profile.higher_peak(self._points, msy):
             self.notes.append(
-                f"The report's MSY is at a spawning biomass of {msy.spawning_biomass:,.6g}, but its "
-                f"own profile yields more at {peak.spawning_biomass:,.6g}. Ours is at the peak."
+                f"The report's MSY is at a spawning biomass of {msy.spawning_biomass:,.6g}, but "
+                f"its own profile yields more at {peak.spawning_biomass:,.6g}. Ours is at the peak."
             )
         return peak is None
 
@@ -168,7 +179,9 @@ class Benchmarks:
         first, count = self._tables.years[0], len(self._model.years)
         for line, words in self._tables.report.lines("SPAWN_RECRUIT"):
             if words[:1] == ["Benchmark_years:"] and len(words) > which + 2:
-                low, high = (number(each, line, words[0]) - first for each in words[which + 1 :][:2])
+                low, high = (
+                    number(each, line, words[0]) - first for each in words[which + 1 :][:2]
+                )
                 if 0 <= low <= high < len(self._tables.years):
                     return slice(int(low), int(high) + 1)
         return slice(count - 1, count)
@@ -196,10 +209,15 @@ class Benchmarks:
 
         landed_weight, discard_weight = (
             weight * mean(ratio(each, fishing.weight, 1)[rows], fish)
-            for each, fish in ((gears.landed_weight, landed), (gears.discard_weight, killed - landed))
+            for each, fish in (
+                (gears.landed_weight, landed),
+                (gears.discard_weight, killed - landed),
+            )
         )
         dead = mean(fishing.dead[rows], fishing.selected[rows])
-        return Gears(selected * dead, mean(gears.landed[rows], killed), landed_weight, discard_weight)
+        return Gears(
+            selected * dead, mean(gears.landed[rows], killed), landed_weight, discard_weight
+        )
 
     def _first_fs(self) -> list[Floats]:
         """The profile then corrects the fleets' shares, but not the seasons'."""

@@ -25,7 +25,7 @@ class Biology:
         self._printed = printed[2:]
         # The first year is left out, since it inherits recruits that later years may not show.
         later = self._printed[min(1, len(self._model.years) - 1) : len(self._model.years)]
-        seen = later.any(axis=(0, 2)).transpose(1, 2, 0).reshape(len(self._model.morphs), -1)
+        seen = np.moveaxis(later.sum(axis=(0, 2)) > 0, 0, -1).reshape(len(self._model.morphs), -1)
         if not seen.any():
             raise InputError("NUMBERS_AT_AGE has no fish")
         steps = np.where(seen.any(axis=1), seen.argmax(axis=1), seen.any(axis=0).argmax())

@@ -1,15 +1,14 @@
-"""Where a stock's fish are in equilibrium, by season, area and morph, for folding its benchmarks."""
+"""Where a stock's fish are in equilibrium, by season, area and morph, for its benchmarks."""
 
 import numpy as np
 from scipy.optimize import brentq
 
 from experiments.importers.synthesis.report.detail import Detail, passage, ratio
 from experiments.importers.synthesis.report.fold import Folded
-from experiments.importers.synthesis.report.structure import Structure
-from mse.contracts.schedules import Schedules
 from experiments.importers.synthesis.report.population import Population
+from experiments.importers.synthesis.report.structure import Structure
 from mse.arrays import Floats
-
+from mse.contracts.schedules import Schedules
 
 
 class Equilibrium:
@@ -122,7 +121,7 @@ def merged(model: Structure, unfished: Folded, fished: Folded) -> Schedules:
         if model.pope:
             exposure = np.exp(-m[0] / 2)
             survival = exposure**2 * np.maximum(1 - effort * fishing, 1e-6)
-        numbers = np.cumprod(np.hstack([recruits, survival[:, :-1]]), axis=1)
+        numbers = np.hstack([recruits, survival[:, :-1]]).cumprod(axis=1, dtype=np.float64)
         numbers[:, -1] /= 1 - survival[:, -1] + 1e-12
         spawning = numbers * survival**model.spawning_time * fecundity[0]
         return float(spawning.sum()), effort * float((numbers * exposure * tonnes).sum())

@@ -26,7 +26,8 @@ class Fishing:
         dead, landed, self._landed_weight, self._discard_weight = self._one_year()
         self._totals = {each: tables.catch(each) for each in ("sel(N)", "dead(N)", "retain(N)")}
         some_go = self._totals["retain(N)"] < (1 - 1e-5) * self._totals["sel(N)"]
-        self._discarding = some_go.any(axis=(0, 1)) | (dead * landed < 1 - 1e-5).any(axis=(0, 2, 3))
+        some_will = dead * landed < 1 - 1e-5
+        self._discarding = np.asarray(some_go.any(axis=(0, 1)) | some_will.any(axis=(0, 2, 3)))
         """[fleet]"""
         self.dead: Floats = np.broadcast_to(dead, self.selected.shape)
         """The share of the fish selected that die."""

@@ -72,7 +72,9 @@ def fold(model: Structure, detail: Detail) -> Folded:
     fecundity = spawn / (start * at_spawning)
     # The program may count the year's recruits among its spawners, as we cannot. They are carried
     # by the fish of age 1, in the proportion of a steady stock.
-    fecundity[..., 1] += fecundity[..., 0] * at_spawning[..., 0] / (survival[..., 0] * at_spawning[..., 1])
+    fecundity[..., 1] += (
+        fecundity[..., 0] * at_spawning[..., 0] / (survival[..., 0] * at_spawning[..., 1])
+    )
     fecundity[..., 0] = 0
     schedules = Schedules(
         natural_mortality=-np.log(unfished),

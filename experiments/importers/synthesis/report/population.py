@@ -42,9 +42,6 @@ class Population:
         """As printed, but for the rows that the program overwrites or never fills in."""
         tables, past = self.tables, len(self.model.years)
         fecundity = self.biology.fecundity(tables.years)
-        # After the first year, the history spawns before it has recruits. The forecast is run
-        # several times over, and has them from the time before.
-        fecundity[1:past, :, 0] = 0
 
         def grown(rows: slice, year: int) -> Floats:
             return fecundity[rows].mean(axis=0) * ratio(weight[year], weight[rows].mean(axis=0), 1)
@@ -53,7 +50,7 @@ class Population:
             # Setting up the forecast may overwrite the last year's row with its own.
             stated = tables.spawning_biomass(tables.years[past - 1])
             rows = [fecundity[past - 1], grown(slice(past - 2, past - 1), past - 1)]
-            own, earlier = (abs((alive[past - 1] * each).sum() - stated) for each in rows)
+            own, earlier = (abs((alive[past - 1] * each)[:, 1:].sum() - stated) for each in rows)
             fecundity[past - 1] = rows[int(own > 1e-4 * stated and earlier < own / 10)]
         if tables.empirical_weights and tables.report.before(3, 30, 20) and len(weight) > past:
             for year in range(past, len(weight)):
@@ -62,6 +59,9 @@ class Population:
                 "This version does not print the forecast's empirical fecundity. It is taken from "
                 "the past years whose mean weights are nearest to the forecast's."
             )
+        # After the first year, the history spawns before it has recruits. The forecast is run
+        # several times over, and has them from the time before.
+        fecundity[1:past, :, 0] = 0
         return fecundity
 
     def _mortality(self) -> Floats:

@@ -59,17 +59,17 @@ def is_true_msy(tables: Tables, targets: list[Target]) -> bool:
 
 def higher_peak(found: list[Point], msy: Target) -> Point | None:
     """The profile's greatest yield, if the program's search for it stopped short."""
-    if not found:
+    # Some versions work out the profile with other biology than the benchmarks'.
+    if not any(abs(each.spawning_biomass / msy.spawning_biomass - 1) < 1e-4 for each in found):
         return None
     peak = max(found, key=lambda each: each.dead_catch.sum())
-    at_msy = min(found, key=lambda each: abs(each.spawning_biomass - msy.spawning_biomass))
-    elsewhere = abs(peak.spawning_biomass / at_msy.spawning_biomass - 1) > 0.01
-    return peak if elsewhere and peak.dead_catch.sum() > 1.00002 * at_msy.dead_catch.sum() else None
+    elsewhere = abs(peak.spawning_biomass / msy.spawning_biomass - 1) > 0.01
+    return peak if elsewhere and peak.dead_catch.sum() > 1.00002 * msy.dead_catch else None
 
 
 def points(tables: Tables, *, with_bycatch: bool = True) -> list[Point]:
     """Those with fishing and fish, at the benchmarks' shares of F."""
-    rows, headings = [], []
+    rows, headings = list[Row](), list[str]()
     for line, words in tables.report.lines(_SECTION) if _SECTION in tables.report else ():
         if headings and words[:1] in ([], ["Finish"]):
             break
@@ -95,7 +95,9 @@ def points(tables: Tables, *, with_bycatch: bool = True) -> list[Point]:
 
 
 def _catch_column(headings: list[str], fleet: int) -> str:
-    return next((each for each in headings if each.endswith((f"({fleet})dead", f"catch:_{fleet}"))), "")
+    return next(
+        (each for each in headings if each.endswith((f"({fleet})dead", f"catch:_{fleet}"))), ""
+    )
 
 
 def _is_sound(row: Row) -> bool:

@@ -140,12 +140,16 @@ class _Reading:
         schedules, recruitment = self._folded.schedules, self._recruitment
         rates = (schedules.natural_mortality, schedules.fecundity)
         same = all(np.allclose(each[0], each[-1], rtol=1e-3) for each in rates)
-        return recruitment.virgin.b0 if same and recruitment.past(-1) == recruitment.virgin else None
+        return (
+            recruitment.virgin.b0 if same and recruitment.past(-1) == recruitment.virgin else None
+        )
 
     def _unfished_numbers(self) -> Floats:
         """The virgin numbers, with the luck of each cohort that the first year holds."""
         first = self._folded.numbers[0, :, self._youngest :]
-        unfished = self._virgin * ratio(first, self._at_new_year(self._population.biology.initial), 1)
+        unfished = self._virgin * ratio(
+            first, self._at_new_year(self._population.biology.initial), 1
+        )
         if self._youngest == 0:
             curve = self._recruitment.plain[0]
             spawning = self._recruitment.spawning_biomass[0]

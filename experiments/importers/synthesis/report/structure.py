@@ -199,7 +199,10 @@ def _gears_by_column(report: Report, series: Row) -> list[Row]:
     # The first reports of 3.30 have rows with no headings, which end in "# Fleet:_1_ NAME".
     headings = ("fleet_type", "timing", "area", "catch_units", "catch_mult", "survey_units")
     if rows := [
-        Row(at, dict(zip(headings, words, strict=False)) | {"fleet": found[1], "fleet_name": words[-1]})
+        Row(
+            at,
+            dict(zip(headings, words, strict=False)) | {"fleet": found[1], "fleet_name": words[-1]},
+        )
         for at, words in report.lines("DEFINITIONS")
         if (found := re.search(r"# Fleet:_(\d+)_ ", " ".join(words)))
     ]:
