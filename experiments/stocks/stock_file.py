@@ -95,7 +95,7 @@ def load_stock(
         with problems_of(packed):
             return open_packed(str(stock), tables, packed)
     if not (to_fit and path.is_dir() and is_assessment(path)) and (output := find_output(path)):
-        return _fitted_elsewhere(str(stock), *output)
+        return stock_of_file(str(stock), read_fit(*output), output[0].origin)
     if is_assessment(path):
         observations, table = read_assessment(path)
         with problems_of(path):
@@ -113,14 +113,6 @@ def load_stock(
         if is_packed:
             return open_packed(str(stock), tables, path)
         return _from_tables(str(stock), tables, path.parent)
-
-
-def _fitted_elsewhere(name: str, kind: OutputFormat, file: Path) -> Stock:
-    if kind.read.__annotations__["return"] != "ReportStock":
-        return stock_of_file(name, read_fit(kind, file), kind.origin)
-    source: Any = kind.read(file)
-    identity = {"report_sha256": hashlib.sha256(file.read_bytes()).hexdigest()}
-    return GivenStock(name=name, source=source, origin=kind.origin, identity=identity)
 
 
 def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
