@@ -65,9 +65,13 @@ def _meanings(terms: Mapping[str, Any]) -> Iterator[str]:
     else:
         yield f"F is the mean {name} of ages {rate[0]} to {rate[1]}."
     yield f"The TAC, catch and MSY count {_COUNTED[terms['tac_counts']]}, in tonnes."
+    late = (
+        f" They are measured {terms['spawning_time']:.0%} of the way through the year, but our "
+        "estimators measure them at its start."
+    )
     yield (
         "Spawning biomass, B0 and BMSY are on the assessment's own scale, which may count both "
-        "sexes, or eggs."
+        f"sexes, or eggs.{late if terms['spawning_time'] else ''}"
     )
 
 

@@ -1,6 +1,5 @@
 """Stock files."""
 
-import hashlib
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -13,9 +12,8 @@ from experiments import bundled
 from experiments.files.parts import build_part
 from experiments.files.paths import path_in
 from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
-from experiments.importers.formats import OutputFormat, find_output, is_assessment, read_assessment
+from experiments.importers.formats import find_output, is_assessment, read_assessment
 from experiments.stocks.assessed_stock import Conditioning
-from experiments.stocks.given_stock import GivenStock
 from experiments.stocks.imported.ensemble_file import name_of, read_ensemble
 from experiments.stocks.imported.fit_file import read_fit
 from experiments.stocks.imported.stock import stock_of_file

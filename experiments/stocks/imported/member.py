@@ -31,7 +31,7 @@ class Outline(NamedTuple):
     catch_sha256: str
     data_sha256: str
     terms: Mapping[str, Any]
-    """What its F and its catch mean, and whether it has a future and a benchmark of its own."""
+    """What its F, catch and biomass mean, and whether it has its own future and benchmarks."""
     doubts: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     folded: tuple[str, ...] = ()
@@ -107,6 +107,7 @@ def _outline(stock: FittedStock) -> Outline:
             "tac_counts": drawn.catch_counts,
             "fishing_rate": drawn.fishing_rate,
             "catch_equation": drawn.catch_equation,
+            "spawning_time": drawn.spawning_time,
             "has_future": drawn.future is not None,
             "has_benchmark": drawn.benchmark is not None,
         },
