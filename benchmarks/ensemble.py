@@ -7,6 +7,7 @@ Nothing is shared between members whose files differ, so they cost what differen
 """
 
 import argparse
+import os
 import pickle
 import tempfile
 import time
@@ -36,6 +37,11 @@ def write_grid(folder, report, members):
     return folder / "grid.toml"
 
 
+def _processor_seconds():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def main(folder, report, members, series):
     grid, experiment = write_grid(folder, report, members), folder / "experiment.toml"
     experiment.write_text(EXPERIMENT.format(series=f', series = "{series}"' if series else ""))
@@ -43,7 +49,7 @@ def main(folder, report, members, series):
     entries = cache._file("any").parent
     before = set(entries.iterdir())
     print(f"{members} reports of {report.stat().st_size / 1e6:.1f} MB\n")
-    print("| Command | Seconds | Peak MB | A worker's |\n|---|--:|--:|--:|")
+    print("| Command | CPU seconds | Peak MB | A worker's |\n|---|--:|--:|--:|")
     try:
         for name, command in {
             "`mse check` of one report": lambda: mse("check", report),
@@ -51,12 +57,14 @@ def main(folder, report, members, series):
             "The same again": lambda: mse("check", grid),
             f"`mse run`, {members} replicates": lambda: mse_run(experiment, members, 2),
         }.items():
-            seconds, own, worker, *_ = command()
+            began = _processor_seconds()
+            _, own, worker, *_ = command()
+            seconds = _processor_seconds() - began
             cells = f"{seconds:.0f} | {own:,.0f} | {f'{worker:,.0f}' if worker else ''}"
             print(f"| {name} | {cells} |", flush=True)
-        stock, began = load_stock(grid), time.perf_counter()
+        stock, began = load_stock(grid), time.process_time()
         describe(stock)
-        print(f"\nDescribing it takes {time.perf_counter() - began:.3f} s.")
+        print(f"\nDescribing it takes {time.process_time() - began:.3f} s.")
         print(f"A worker is sent {len(pickle.dumps(stock)) / 1e6:.0f} MB.")
     finally:
         # Those of other commands may be among them, and cost only time to make again.
