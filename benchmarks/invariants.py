@@ -7,8 +7,8 @@ import time
 import warnings
 from collections import Counter, defaultdict
 
-from tests.invariants.generator import Refused
 from tests.invariants.relations import RELATIONS
+from tests.invariants.study import Refused
 
 
 def search(minutes: float, first_seed: int, names: list[str]) -> int:

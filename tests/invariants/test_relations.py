@@ -1,7 +1,7 @@
 import pytest
 
-from tests.invariants.generator import Refused
 from tests.invariants.relations import RELATIONS
+from tests.invariants.study import Refused
 
 SEEDS = range(20)
 
