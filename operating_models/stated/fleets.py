@@ -117,18 +117,17 @@ def fleet_fields(
         full = [weight if each is None else np.broadcast_to(each, weight.shape) for each in weights]
         return np.stack(full, axis=1)
 
-    selectivity, formulas, landed, kept, discarded, *_ = map(
-        list, zip(*gears.values(), strict=True)
-    )
+    every = gears.values()
     fields: dict[str, Any] = {
-        "selectivity": np.array(selectivity),
-        "selectivity_formulas": tuple(formulas),
+        "selectivity": np.array([each.selectivity for each in every]),
+        "selectivity_formulas": tuple(each.formula for each in every),
         "in_numbers": tuple(n for n, each in enumerate(fleets.values()) if each.catch_in_numbers),
     }
+    kept, discarded = [each.weight for each in every], [each.discard_weight for each in every]
     if own_weights := any(each is not None for each in kept + discarded):
         fields["catch_weight"] = by_fleet(kept)
     if any(each.discards for each in fleets.values()):
-        fields["landed"] = np.array([landed])
+        fields["landed"] = np.array([[each.landed for each in every]])
         fields["discard_weight"] = by_fleet(discarded) if own_weights else None
     if any(each.is_bycatch for each in fleets.values()):
         fields["bycatch_f"] = np.array([each.bycatch_f for each in fleets.values()], dtype=float)

@@ -16,6 +16,7 @@ def add_age_features(study, noise, steady):
     _curves(study, dice)
     _past(study, dice)
     _future(study, dice, noise and not steady)
+    _samples(study, dice, noise)
 
 
 def ages_of(study):
@@ -51,12 +52,13 @@ def _lengths(study, dice):
 def _fleets(study, dice):
     ages, by_length = ages_of(study), "lengths" in study.stated
     weight = (3 * np.linspace(0.2, 1, len(ages)) ** 2).tolist()
+    early = int(ages[0]) + 0.3 * len(ages)
     for fleet in study.fleets.values():
         if by_length and dice.chance(0.5):
             fleet["selectivity"] = {"length_50": dice.uniform(30, 55), "scale": 4}
             fleet["selectivity"] |= dice.some(0.3, falling_length_50=70)
         if dice.chance(0.4):
-            retention = {"age_50": ages[0] + 0.3 * len(ages), "scale": len(ages) / 15}
+            retention = {"age_50": early, "scale": len(ages) / 15}
             if by_length and dice.chance(0.7):
                 retention = {"length_50": dice.uniform(35, 55), "scale": 3}
             fleet["retention"] = retention
@@ -64,7 +66,7 @@ def _fleets(study, dice):
             fleet |= dice.some(0.2, discard_weight=[0.6 * each for each in weight])
         fleet |= dice.some(0.15, weight=weight)
     if study.stated["catch_equation"] == "baranov" and dice.chance(0.3):
-        young = {"age_50": 0, "scale": 1, "falling_age_50": ages[0] + 0.3 * len(ages)}
+        young = {"age_50": 0, "scale": 1, "falling_age_50": early}
         f = dice.uniform(0, 0.4) * mortality_of(study)
         study.fleets["shrimp"] = {"selectivity": young, "bycatch_f": f}
     study.stated |= dice.some(
@@ -140,3 +142,19 @@ def _future(study, dice, varies):
             span = [study.start - 9, study.start - 2]
             model["resampled_years"] = dice.choice([span, {"weight": span}])
             model.pop("weight_years", None)
+
+
+def _samples(study, dice, noise):
+    model, ages = study.model, ages_of(study).tolist()
+    survey = model["indices"]["survey"]
+    survey |= dice.some(0.2, in_numbers=True)
+    if "lengths" in study.stated:
+        survey |= dice.some(0.4, selectivity={"length_50": 30, "scale": 5})
+    if dice.chance(0.2):
+        plan = {"start": study.start - 3, "sd": 0.2 * noise, "by_age": [ages[1], ages[3]]}
+        model["indices"]["young"] = plan | dice.some(0.5, age_correlation=0.6)
+    # The lengths of an age would not follow these.
+    moves = model.get("resampled_years") or {"growth", "selectivity"} & {*model.get("changes", ())}
+    if "lengths" in study.stated and not moves:
+        plan = {"start": study.start - 3, "sample_size": 100}
+        model["lengths"] = dice.some(0.5, trawl=plan, survey=plan)

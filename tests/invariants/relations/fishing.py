@@ -125,6 +125,7 @@ def a_target_rate_is_what_the_fish_die_at_in_any_terms(seed):
 def other_terms_of_f_change_no_catch(seed):
     study, dice = draw(seed, ages=True, steady=True), Dice(seed)
     known(study, dice.choice(["fmsy", "spr50", "m"]), 1.0)
+    study.model.pop("allocation", None)  # Shares of F would move, and one measure with another.
     twin = study.copy()
     twin.model["fishing_rate"] = fishing_rate(study, dice)
     alike(study, twin, rates=False)

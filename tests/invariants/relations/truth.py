@@ -22,7 +22,9 @@ def a_known_stock_realises_its_target_rate_and_settles(seed):
     biomass = found["spawning_biomass"]
     assert_allclose(found["fishing_mortality"][-1], multiple * found["fmsy"], CLOSE)
     assert biomass[-1] > 0.5 * min(found["bmsy"], biomass[0]), "it collapsed"
-    if multiple == 1 and abs(biomass[-1] / biomass[-50] - 1) < 1e-6:
+    # At a hockey stick's FMSY, any biomass below its breakpoint may replace itself.
+    is_drawn_back = "hockey_stick" not in str(study.stated)
+    if multiple == 1 and is_drawn_back and abs(biomass[-1] / biomass[-50] - 1) < 1e-6:
         assert_allclose([biomass[-1], found["catch"][-1]], [found["bmsy"], found["msy"]], 1e-3)
 
 
@@ -138,7 +140,8 @@ def fish_are_conserved(seed):
         study.model.pop("allocation", None)  # A forecast's weights are at the shares of F.
     found = study.run(lambda world: stocks.append(world.truth().forecast))
     sexes = 2 if isinstance(study.biology["weight"], dict) else 1
-    for now, then, catch in zip(stocks, stocks[1:], found["catch"], strict=False):
+    years = zip(stocks, stocks[1:], found["catch"], found["recruitment"], strict=False)
+    for now, then, catch, recruits in years:
         now = getattr(now, "as_one", now)
         m, weight, before, after = (
             each.reshape(sexes, -1)
@@ -149,6 +152,8 @@ def fish_are_conserved(seed):
                 then.numbers,
             )
         )
+        if recruits:  # Those of age 0 may be born after the forecast.
+            before[:, 0] *= recruits / before[:, 0].sum()
         unfished = before * np.exp(-m)
         lost = np.column_stack([unfished[:, :-2], unfished[:, -2:].sum(axis=1)]) - after[:, 1:]
         assert (lost >= -1e-9 * before.max()).all(), "fish appeared"
