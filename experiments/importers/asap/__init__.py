@@ -1,0 +1,1 @@
+"""ASAP3, the Age Structured Assessment Program."""
