@@ -35,8 +35,12 @@ class Surveys:
             self.notes.append(f"Switched off in ASAP, and not in its output: {', '.join(off)}.")
         for place, name in enumerate(used):
             self._add_index(place, name)
-        if output.array("fleet.discard.Neff.init", len(fleets), len(output.years), low=-1e9).any():
-            self.notes.append("Any age samples of discards are left out.")
+        sizes, discards = (
+            output.array(path, len(fleets), len(output.years), low=None)
+            for path in ("fleet.discard.Neff.init", "discard.obs")
+        )
+        if ((sizes > 0) & (discards > 1e-9)).any():
+            self.notes.append("The age samples of discards are left out.")
 
     def _setting(self, name: str, place: int, low: int, high: int) -> int:
         return self._output.wholes(f"control.parms${name}", self._output.indices, low, high)[place]
@@ -112,7 +116,9 @@ class Surveys:
             return own * counted, None
         # For such an index, index.sel holds the fleet's first year.
         latest = output.of_fleet("fleet.sel.mats$sel.m.fleet{}", linked)[-1]
-        return latest * counted, self._fleets[linked]
+        # A fleet's selectivity here is of the fish that die, at every age.
+        released = output.of_fleet("fleet.prop.release$prop.release.fleet{}", linked).any()
+        return latest * counted, self._fleets[linked] if counted.all() and not released else None
 
     def _timing(self, place: int, name: str) -> tuple[float, bool]:
         month = self._output.array("control.parms$index.month", self._output.indices, low=-1)[place]

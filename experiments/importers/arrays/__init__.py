@@ -1,0 +1,1 @@
+"""Arrays from any program, in one NetCDF layout, which we also write."""

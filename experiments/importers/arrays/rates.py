@@ -1,0 +1,158 @@
+"""A draw's F and schedules: in its history, in its future, and for its reference points."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from experiments.importers import at_age
+from experiments.importers.arrays.draw import Draw
+from experiments.importers.arrays.layout import RATES
+from mse.arrays import Floats
+from mse.contracts.schedules import Schedules
+from mse.errors import InputError
+
+TOLERANCE = 0.01
+_WEIGHED_IF_CAUGHT = ("catch_weight", "discard_weight", "landed")
+
+Stated = Mapping[str, Floats]
+"""Variables by their names, each with its years first."""
+
+
+class Rates:
+    """`past` is of the history. Another era has what it states, and the last row of the rest."""
+
+    def __init__(self, draw: Draw, *, pope: bool) -> None:
+        self._draw, self._pope = draw, pope
+        if "maturity" in draw and "fecundity" in draw:
+            raise InputError("maturity and fecundity are both given; keep one")
+        self.f, selectivity = self._fishing()
+        self.f_at_age = self.f[:, :, None, None] * selectivity
+        self.stated: Stated = {
+            name: draw.with_gaps(name) if name in _WEIGHED_IF_CAUGHT else draw.whole(name)
+            for name in RATES
+            if name in draw and name != "selectivity"
+        } | {"selectivity": selectivity}
+        self.stated = self._without_idle_gaps(self.stated)
+        self.spawning_time, self._late_m, self._late_f = self._spawning()
+        self.past = self.schedules(self.stated, slice(None))
+        if draw.ages[0] == 0 and self.stated.get("maturity", self.stated.get("fecundity", self.f))[:, 0, 0].any():
+            draw.notes.append("Fish of age 0 do not spawn here, though the arrays say that they do.")
+
+    def _fishing(self) -> tuple[Floats, Floats]:
+        draw = self._draw
+        if ("fleet_f" in draw) != ("selectivity" in draw):
+            raise InputError("fleet_f and selectivity go together; give both or neither")
+        if "fleet_f" not in draw:
+            f, selectivity = at_age.split_f(draw.whole("fishing_mortality"))
+            if not f.any():
+                raise InputError("fishing_mortality is always 0; give fleet_f and selectivity")
+            return f, selectivity
+        f, selectivity = draw.whole("fleet_f"), draw.whole("selectivity")
+        if "fishing_mortality" in draw:
+            given = draw.whole("fishing_mortality")
+            apart = ~np.isclose(given, f[:, :, None, None] * selectivity, rtol=1e-3, atol=1e-6)
+            draw.refuse("fishing_mortality", apart, given, "expected fleet_f × selectivity")
+        return f, selectivity
+
+    def _without_idle_gaps(self, stated: Stated) -> Stated:
+        """FLR has no weight and no landed share where no fish was caught.
+
+        Such a value is still needed if the future fishes there, and is then the nearest year's.
+        """
+        draw, filled, caught = self._draw, dict(stated), self.f_at_age > 0
+        landed = stated.get("landed", np.ones_like(self.f_at_age))
+        for name, needed in {
+            "landed": caught,
+            "catch_weight": caught & ((landed > 0) | ("discard_weight" not in stated)),
+            "discard_weight": caught & (landed < 1),
+        }.items():
+            if (values := stated.get(name)) is not None and (gaps := np.isnan(values)).any():
+                draw.refuse(name, gaps & needed, values, "it needs a value wherever fish are caught")
+                rows = len(values), -1
+                nearest = at_age.through_closures(values.reshape(rows), ~gaps.reshape(rows))
+                nearest = nearest.reshape(values.shape)
+                never = 1.0 if name == "landed" else stated["weight"][:, None]
+                filled[name] = np.where(np.isnan(nearest), never, nearest)
+        if "discard_weight" in stated and "landed" not in stated:
+            raise InputError("discard_weight needs landed, which says what share is discarded")
+        return filled
+
+    def _spawning(self) -> tuple[float, Floats, Floats]:
+        """The one time of spawning, the share of M beyond it, and the F beyond it.
+
+        The dynamics have one time, so the rest of the mortality goes into fecundity.
+        """
+        draw, time = self._draw, self._draw.number("spawning_time")
+        given = [name for name in ("m_before_spawning", "f_before_spawning") if name in draw]
+        if not given:
+            return time or 0.0, np.zeros((1, 1, 1)), np.zeros((1, 1, 1))
+        if time is not None or len(given) == 1 or self._pope:
+            raise InputError(
+                "give spawning_time alone, or else both m_before_spawning and f_before_spawning "
+                "with Baranov's catch equation"
+            )
+        of_m, of_f = map(draw.whole, given)
+        spawners = self.stated.get("maturity", self.stated.get("fecundity", of_f))[-1, 0] + 1e-12
+        time = float(np.average(of_f[-1, 0], weights=spawners))
+        if not np.allclose(of_f[-1, 0], time):
+            draw.notes.append(
+                f"f_before_spawning differs by age. In the future it is {time:.3g} for any F "
+                "above or below the last year's."
+            )
+        return time, of_m - time, (of_f - time) * self.f_at_age.sum(axis=1)
+
+    def schedules(self, stated: Stated, rows: slice = slice(-1, None)) -> Schedules:
+        """`rows` are the years of the history whose timing of spawning they have."""
+        draw, m, weight = self._draw, stated["natural_mortality"], stated["weight"]
+        if not (m[-1, :, -1] > 1e-9).all():
+            raise InputError("natural_mortality is 0 in the plus group, which would never die out")
+        fecundity = stated.get("fecundity")
+        if fecundity is None:
+            fecundity = weight * stated["maturity"] * np.array([[1.0], [0.0]])[: draw.sexes]
+        late = np.exp(-self._late_m[rows] * m - self._late_f[rows])
+        return Schedules(
+            natural_mortality=m,
+            weight=weight,
+            fecundity=fecundity * late * (draw.ages > 0),
+            selectivity=stated["selectivity"],
+            catch_weight=stated.get("catch_weight", weight[:, None].repeat(len(draw.fleets), 1)),
+            landed=stated.get("landed"),
+            discard_weight=stated.get("discard_weight"),
+        )
+
+    def carried_on(self, before: Stated, prefix: str) -> Stated:
+        """What an era states, over the last year of the era before."""
+        draw = self._draw
+        own = {name: self.rows_of(prefix + name) for name in RATES if prefix + name in draw}
+        if "maturity" in own and "fecundity" in own:
+            raise InputError(f"{prefix}maturity and {prefix}fecundity are both given; keep one")
+        if "weight" in own and "fecundity" in before and not own.keys() & {"maturity", "fecundity"}:
+            raise InputError(f"{prefix}weight needs {prefix}fecundity, or it would not alter it")
+        replaced = "fecundity" if "maturity" in own else ""
+        return {name: each[-1:] for name, each in before.items() if name != replaced} | own
+
+    def rows_of(self, name: str) -> Floats:
+        """A variable of the future or of the reference points, with its years first."""
+        values = self._draw.whole(name)
+        return values if name.startswith("future_") else values[None]
+
+    def check_catch(self, numbers: Floats) -> None:
+        """A catch that is not by fleet is that of them all."""
+        draw, past, fishing = self._draw, self.past, self.f_at_age.sum(axis=1)
+        z = np.maximum(past.natural_mortality + fishing, 1e-12)
+        exposure = np.exp(-past.natural_mortality / 2) if self._pope else -np.expm1(-z) / z
+        killed = self.f_at_age * (numbers[: len(z)] * exposure)[:, None]
+        share = 1.0 if past.landed is None else past.landed
+        discard_weight = past.catch_weight if past.discard_weight is None else past.discard_weight
+        landings = (killed * share * past.catch_weight).sum(axis=(2, 3))
+        discards = (killed * (1 - share) * discard_weight).sum(axis=(2, 3))
+        for name, ours in {"catch": landings + discards, "landings": landings}.items():
+            if not draw.source.is_by(name, "fleet"):
+                ours = ours.sum(axis=1, keepdims=True).repeat(len(draw.fleets), axis=1)
+            given = draw.with_gaps(name)
+            if (apart := np.abs(given - ours) > TOLERANCE * ours + 1e-6 * ours.max()).any():
+                reason = (
+                    f"the numbers, mortality and weights give {ours[apart][0]:.6g} t. Check the "
+                    f"units, and give the fitted {name} and not the observed"
+                )
+                draw.refuse(name, apart, given, reason)
