@@ -107,7 +107,9 @@ def _bycatch(draw: Draw, name: str) -> Floats | None:
         return None
     rates, aimed = draw.with_gaps(name), np.isnan(draw.with_gaps("bycatch_f"))
     if not aimed.any() or (np.isnan(rates) != aimed).any():
-        raise InputError(f"{name} must be missing for each fleet that fishes for the TAC, of which there must be one")
+        raise InputError(
+            f"{name} must be missing for each fleet that fishes for the TAC, of which there must be one"
+        )
     return rates
 
 

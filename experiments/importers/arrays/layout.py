@@ -119,7 +119,9 @@ FISHERY = {
     ),
     "catch_in_numbers": _flag("fleet", "Whether a fleet reports its catch in numbers"),
     "catch_equation": _text(
-        "", "By default `baranov`; under `pope`, F is an exploitation rate", *get_args(CatchEquation)
+        "",
+        "By default `baranov`; under `pope`, F is an exploitation rate",
+        *get_args(CatchEquation),
     ),
 }
 CHECKS = {
@@ -140,8 +142,12 @@ CURVE = {
     "beta": Variable("", "", "As in the curve's equation"),
 }
 RECRUITMENT = CURVE | {
-    "curve_gives": _text("", "Which recruitment the curve is of; by default the `mean`", "mean", "median"),
-    "recruitment_sd": Variable("", "", "Of future log deviations; by default the history's", high=5),
+    "curve_gives": _text(
+        "", "Which recruitment the curve is of; by default the `mean`", "mean", "median"
+    ),
+    "recruitment_sd": Variable(
+        "", "", "Of future log deviations; by default the history's", high=5
+    ),
     "recruitment_autocorrelation": Variable(
         "", "", "Of future log deviations; by default 0", low=-0.999, high=0.999
     ),
@@ -171,7 +177,9 @@ SAMPLES = {
         "Or counts; missing in the years with none",
         keeps="year sample age",
     ),
-    "sample_size": Variable("year sample", "", "As stated. With no proportions, they are simulated"),
+    "sample_size": Variable(
+        "year sample", "", "As stated. With no proportions, they are simulated"
+    ),
     "sampled": _flag("year sample", "By default, the years that have proportions or a size"),
     "sample_first_age": Variable("sample", "", "Younger fish are not counted", high=999),
     "sample_last_age": Variable("sample", "", "It holds all older fish", high=999),

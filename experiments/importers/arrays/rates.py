@@ -35,8 +35,13 @@ class Rates:
         self.stated = self._without_idle_gaps(self.stated)
         self.spawning_time, self._late_m, self._late_f = self._spawning()
         self.past = self.schedules(self.stated, slice(None))
-        if draw.ages[0] == 0 and self.stated.get("maturity", self.stated.get("fecundity", self.f))[:, 0, 0].any():
-            draw.notes.append("Fish of age 0 do not spawn here, though the arrays say that they do.")
+        if (
+            draw.ages[0] == 0
+            and self.stated.get("maturity", self.stated.get("fecundity", self.f))[:, 0, 0].any()
+        ):
+            draw.notes.append(
+                "Fish of age 0 do not spawn here, though the arrays say that they do."
+            )
 
     def _fishing(self) -> tuple[Floats, Floats]:
         draw = self._draw
@@ -67,7 +72,9 @@ class Rates:
             "discard_weight": caught & (landed < 1),
         }.items():
             if (values := stated.get(name)) is not None and (gaps := np.isnan(values)).any():
-                draw.refuse(name, gaps & needed, values, "it needs a value wherever fish are caught")
+                draw.refuse(
+                    name, gaps & needed, values, "it needs a value wherever fish are caught"
+                )
                 rows = len(values), -1
                 nearest = at_age.through_closures(values.reshape(rows), ~gaps.reshape(rows))
                 nearest = nearest.reshape(values.shape)

@@ -19,7 +19,12 @@ _WITH_R0 = {
     "survival": {"steepness", "shape"},
     "constant": set(),
 }
-_WITH_ALPHA = {"beverton_holt": set(), "ricker": set(), "hockey_stick": set(), "shepherd": {"shape"}}
+_WITH_ALPHA = {
+    "beverton_holt": set(),
+    "ricker": set(),
+    "hockey_stick": set(),
+    "shepherd": {"shape"},
+}
 _FURTHEST = 50
 
 Stated = tuple[str, dict[str, float]]

@@ -44,8 +44,19 @@ def library_faults() -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError, OverflowError, MemoryError) as error:
-        raise InputError(f"it cannot be read, and may be damaged or cut short ({str(error).strip():.200})") from None
+    except (
+        OSError,
+        RuntimeError,
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        OverflowError,
+        MemoryError,
+    ) as error:
+        raise InputError(
+            f"it cannot be read, and may be damaged or cut short ({str(error).strip():.200})"
+        ) from None
 
 
 class Source:
@@ -62,7 +73,9 @@ class Source:
         }
         for name, size in self.sizes.items():
             if not 1 <= size <= LONGEST[name]:
-                raise InputError(f"the dimension {name} has {size:,} places; expected 1 to {LONGEST[name]:,}")
+                raise InputError(
+                    f"the dimension {name} has {size:,} places; expected 1 to {LONGEST[name]:,}"
+                )
         self.labels: dict[str, np.ndarray] = {}
         self._order: dict[str, np.ndarray] = {}
         for name in LONGEST:
@@ -152,7 +165,9 @@ class Source:
 
     def _label(self, name: str, given: "xr.Variable | None") -> None:
         if name in NAMED:
-            self.labels[name], self._order[name] = labels.named(name, given, self.sizes.get(name, 1))
+            self.labels[name], self._order[name] = labels.named(
+                name, given, self.sizes.get(name, 1)
+            )
         elif name != "draw" and name in self.sizes:
             self.labels[name], self._order[name] = labels.numbered(name, given)
 
@@ -189,7 +204,9 @@ class Source:
         for each in map(str, variable.dims):
             if each not in allowed:
                 hint = "" if each in LONGEST else _nearest(each, allowed)
-                raise InputError(f"{name} is by {each}, but can only be by {', '.join(allowed)}.{hint}")
+                raise InputError(
+                    f"{name} is by {each}, but can only be by {', '.join(allowed)}.{hint}"
+                )
         for each in declared.keeps.split():
             if each not in variable.dims and self.sizes.get(each, 1 if each in NAMED else 2) > 1:
                 raise InputError(f"{name} must be by {each}")

@@ -35,7 +35,9 @@ def indices_of(draw: Draw) -> dict[str, GivenIndex]:
         process = IndexProcess(
             catchability=1.0,
             sd=0.0,
-            selectivity=np.ones((draw.sexes, len(draw.ages))) if selectivity[n] is None else selectivity[n],
+            selectivity=np.ones((draw.sexes, len(draw.ages)))
+            if selectivity[n] is None
+            else selectivity[n],
             timing=float(timing[n]),
             as_caught=bool(as_caught[n]),
             in_numbers=bool(in_numbers[n]),
@@ -122,7 +124,10 @@ def age_samples_of(
             timing = gear.timing if timing is None else timing
         samples[name] = (
             AgeSamples(
-                years=draw.years[rows], ages=ages, proportions=proportions[rows], sample_sizes=stated
+                years=draw.years[rows],
+                ages=ages,
+                proportions=proportions[rows],
+                sample_sizes=stated,
             ),
             replace(
                 process,
@@ -146,9 +151,7 @@ def _of(draw: Draw, name: str, sample: int) -> float | None:
     return None if np.isnan(value) else value
 
 
-def _proportions(
-    draw: Draw, n: int, counts: Floats, real: np.ndarray
-) -> tuple[np.ndarray, Floats]:
+def _proportions(draw: Draw, n: int, counts: Floats, real: np.ndarray) -> tuple[np.ndarray, Floats]:
     """The sample's own ages, and [year, sex, age] over them. It is NaN in years that are not real."""
     first, last = (_of(draw, f"sample_{end}_age", n) for end in ("first", "last"))
     first, last = draw.ages[0] if first is None else first, draw.ages[-1] if last is None else last
@@ -214,7 +217,9 @@ def lengths_of(draw: Draw) -> Lengths | None:
     if "length_selectivity" in draw:
         if "gear" not in draw.source.sizes:
             raise InputError("length_selectivity must be by gear, which names a fleet or a survey")
-        given = zip(draw.source.labels["gear"], _each_whole(draw, "length_selectivity"), strict=True)
+        given = zip(
+            draw.source.labels["gear"], _each_whole(draw, "length_selectivity"), strict=True
+        )
         gears = {name: each for name, each in given if each is not None}
     bins = draw.source.labels["length"]
     return Lengths(bins=bins, at_age=draw.whole("length_at_age"), gears=gears)

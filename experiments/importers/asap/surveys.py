@@ -156,10 +156,13 @@ class Surveys:
             sample_sizes=stated[used],
         )
         implied = np.clip(np.where(effective > 0, effective, stated)[used], 1, 1e6)
-        self.age_samples[name] = samples, replace(
-            gear,
-            sample_size=float(1 / np.mean(1 / implied)),
-            stated_size=float(np.median(stated[used][-_RECENT_SAMPLES:])),
+        self.age_samples[name] = (
+            samples,
+            replace(
+                gear,
+                sample_size=float(1 / np.mean(1 / implied)),
+                stated_size=float(np.median(stated[used][-_RECENT_SAMPLES:])),
+            ),
         )
 
 
