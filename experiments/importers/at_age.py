@@ -33,6 +33,18 @@ def spawning_biomass(
     return (numbers[: len(f)] * rates.fecundity * survival**spawning_time).sum(axis=(1, 2))
 
 
+def removals(numbers: Floats, f: Floats, rates: Schedules, *, pope: bool) -> tuple[Floats, Floats]:
+    """The weight of the landings and of the dead discards, [year, fleet]."""
+    f_at_age = f[:, :, None, None] * rates.selectivity
+    z = np.maximum(rates.natural_mortality + f_at_age.sum(axis=1), 1e-12)
+    exposure = np.exp(-rates.natural_mortality / 2) if pope else -np.expm1(-z) / z
+    killed = f_at_age * (numbers[: len(f)] * exposure)[:, None]
+    landed = killed if rates.landed is None else killed * rates.landed
+    discard_weight = rates.catch_weight if rates.discard_weight is None else rates.discard_weight
+    landings, discards = landed * rates.catch_weight, (killed - landed) * discard_weight
+    return landings.sum(axis=(2, 3)), discards.sum(axis=(2, 3))
+
+
 def spawners_per_recruit(rates: Schedules, spawning_time: float, female_fraction: float) -> float:
     """With no fishing, at the rates of the last year."""
     m = rates.natural_mortality[-1]

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from experiments.importers.arrays.reading import find_arrays, read_arrays
+from experiments.importers.asap.history import find_rdat, read_rdat
 from experiments.importers.awatea import inputs as awatea
 from experiments.importers.synthesis.folder import find_report, find_starter
 from experiments.importers.synthesis.inputs.starter import read_inputs
@@ -35,7 +37,11 @@ class OutputFormat(NamedTuple):
 
 
 INPUTS = (InputFormat(find_starter, read_inputs), InputFormat(awatea.find_input, awatea.read_input))
-OUTPUTS = (OutputFormat(find_report, read_report, "the report of a Stock Synthesis fit"),)  # type: ignore[arg-type]
+OUTPUTS = (
+    OutputFormat(find_report, read_report, "the report of a Stock Synthesis fit"),  # type: ignore[arg-type]
+    OutputFormat(find_rdat, read_rdat, "the output of an ASAP fit"),
+    OutputFormat(find_arrays, read_arrays, "a file of arrays"),
+)
 
 
 def find_output(path: Path) -> tuple[OutputFormat, Path] | None:

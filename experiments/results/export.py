@@ -1,7 +1,6 @@
 """A store's trajectories as CSV or NetCDF, a few replicates at a time."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.files.csv_out import encoding_for, inert, require_room
+from experiments.files.netcdf_out import new_netcdf
 from experiments.files.whole_file import whole_file
 from experiments.results.imported import about_stocks, members
 from experiments.store.chunks import Cell
@@ -21,7 +21,6 @@ from mse.procedure import FitStatus
 _STATUSES = np.array([status.name.lower() for status in FitStatus])
 _MISSING_FLAG = -1
 _REPLICATES_IN_CHUNK = 256
-_PROBE_BYTES = 2**22
 
 
 def export(store: Store, path: Path, variables: Sequence[str] | None) -> None:
@@ -82,7 +81,7 @@ def _write_csv(store: Store, path: Path, variables: list[str]) -> None:
 
 def _write_netcdf(store: Store, path: Path, variables: list[str]) -> None:
     layout = store.chunks.layout
-    with _netcdf(path) as file:
+    with new_netcdf(path) as file:
         file.setncatts({"title": store.settings.get("description") or "fishmse results"})
         for name, labels in layout.labels().items():
             array = LABELS[name]
@@ -104,20 +103,6 @@ def _write_netcdf(store: Store, path: Path, variables: list[str]) -> None:
                 at = where if "procedure" in RESULTS[name].dimensions else where[:1]
                 for run in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows) > 1) + 1):
                     file[name][(*at, slice(rows[run[0]], rows[run[-1]] + 1))] = values[run]
-
-
-@contextmanager
-def _netcdf(path: Path) -> Iterator[Any]:
-    """The library calls a full disk an "HDF error", or a lack of permission. The disk is asked."""
-    import netCDF4
-
-    try:
-        with netCDF4.Dataset(path, "w") as file:
-            yield file
-    except (OSError, RuntimeError) as error:
-        with path.open("ab") as probe:
-            probe.write(bytes(_PROBE_BYTES))
-        raise OSError(str(error)) from None
 
 
 def _declare(file: Any, name: str) -> None:

@@ -18,3 +18,12 @@ class Stock(AssessedStock, Displayed):
         from experiments.stocks.saved_fit.writing import save_fit
 
         save_fit(self, Path(path), posterior=posterior or bool(self.pooled))
+
+    def export(self, path: str | Path, *, draws: int | None = None) -> None:
+        """Write draws of a stock with ages as NetCDF arrays, which `load_stock` reads too.
+
+        By default they are all of an imported stock's, or 100 of any other's.
+        """
+        from experiments.stocks.exporting import export_stock
+
+        export_stock(self, Path(path), draws)

@@ -13,12 +13,13 @@ from experiments import bundled
 from experiments.files.parts import build_part
 from experiments.files.paths import path_in
 from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
+from experiments.importers.arrays.reading import histories_in, is_dataset
 from experiments.importers.formats import OutputFormat, find_output, is_assessment, read_assessment
 from experiments.stocks.assessed_stock import Conditioning
 from experiments.stocks.given_stock import GivenStock
 from experiments.stocks.imported.ensemble_file import name_of, read_ensemble
 from experiments.stocks.imported.fit_file import read_fit
-from experiments.stocks.imported.stock import stock_of_file
+from experiments.stocks.imported.stock import stock_of_file, stock_of_histories
 from experiments.stocks.packed.reading import open_packed, read_packed
 from experiments.stocks.stated_stock import read_stated
 from experiments.stocks.stock import Stock
@@ -69,7 +70,8 @@ def load_stock(
     to_fit: bool = False,
 ) -> Stock:
     """Read a bundled stock by name; or a stock file, a saved fit, a packed stock, another
-    program's fit or its input files, relative to `folder`; or the tables of a stock file.
+    program's fit or its input files, relative to `folder`; or the tables of a stock file; or
+    an xarray dataset of arrays.
 
     A folder never runs code, nor does a file with `draws`. Other files and tables run the plug-ins
     that they name.
@@ -77,6 +79,10 @@ def load_stock(
     A variant of a stock file can also be named after an @, as in "hake@lrgs".
     A Stock Synthesis folder is read by its Report.sso, unless the stock is wanted `to_fit`.
     """
+    if is_dataset(stock):
+        if variant is not None:
+            raise InputError(f"a dataset is not a stock file, so it has no variant {variant!r}")
+        return stock_of_histories("the dataset", histories_in(stock), "a set of arrays")
     if isinstance(stock, Mapping):
         tables = dict(stock) if variant is None else with_variant(dict(stock), variant)
         return _from_tables(name_of(tables) or "the stock", tables, Path(folder))

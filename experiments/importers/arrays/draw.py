@@ -71,6 +71,28 @@ class Draw:
         self.refuse(name, np.isnan(values), values, "it needs a value there")
         return values
 
+    def each_whole(self, name: str) -> list[Floats | None]:
+        """Along its first dimension, each is given in full or not at all."""
+        values = self.with_gaps(name)
+        absent = np.array([np.isnan(each).all() for each in values])
+        gaps = (np.isnan(values).T & ~absent).T
+        self.refuse(name, gaps, values, "it needs a value there")
+        return [None if absent[n] else each for n, each in enumerate(values)]
+
+    def observed(self, name: str) -> Floats:
+        """Data in the years of the history, with a note if there are later ones."""
+        values, last = self.in_all_years(name), self.years[-1]
+        if not np.isnan(values[len(self.years) :]).all():
+            self.notes.append(f"{name} after {last}, when the history ends, is left out.")
+        return values[: len(self.years)]
+
+    def fleets_in(self, name: str) -> list[str | None]:
+        """Of a variable that names a fleet, or none."""
+        for fleet in (fleets := self.texts(name)):
+            if fleet and fleet not in self.fleets:
+                raise InputError(f"{name} is {fleet!r}. {choices(fleet, self.fleets)}")
+        return [each or None for each in fleets]
+
     def number(self, name: str) -> float | None:
         """Of a variable with no dimensions."""
         return float(self.whole(name)) if name in self else None

@@ -3,8 +3,9 @@
 import numpy as np
 
 from experiments.importers import at_age
-from experiments.importers.arrays import surveys
 from experiments.importers.arrays.draw import Draw
+from experiments.importers.arrays.indices import indices_of
+from experiments.importers.arrays.samples import age_samples_of, length_samples_of, lengths_of
 from experiments.importers.arrays.layout import VARIABLES
 from experiments.importers.arrays.rates import Rates
 from experiments.importers.arrays.recruitment import Recruitment
@@ -25,7 +26,7 @@ def history_in(draw: Draw) -> GivenHistory:
     parents, recruits = at_age.parents_and_recruits(spawning, numbers, draw.ages)
     recruitment = Recruitment(draw, spawning, parents, recruits, per_recruit)
     future, benchmark = _outlooks(draw, rates, recruitment)
-    indices, weight = surveys.indices_of(draw), draw.number("draw_weight")
+    indices, weight = indices_of(draw), draw.number("draw_weight")
     if weight is None and "draw_weight" in draw.source:
         raise InputError("draw_weight is missing; give each draw a weight, or none")
     counted = draw.with_gaps("catch_in_numbers") > 0
@@ -52,8 +53,9 @@ def history_in(draw: Draw) -> GivenHistory:
         future=future,
         benchmark=benchmark,
         indices=indices,
-        age_samples=surveys.age_samples_of(draw, indices),
-        lengths=surveys.lengths_of(draw),
+        age_samples=age_samples_of(draw, indices),
+        lengths=lengths_of(draw),
+        length_samples=length_samples_of(draw, indices),
         draw_weight=1.0 if weight is None else weight,
         reported=Reported(
             spawning_biomass=draw.whole("spawning_biomass") if "spawning_biomass" in draw else None,
@@ -67,8 +69,10 @@ def history_in(draw: Draw) -> GivenHistory:
 def _numbers(draw: Draw) -> Floats:
     """With the year after the history, if that is there. Its recruits may be missing."""
     past = draw.whole("numbers")
-    none = (past[:, :, :1].sum(axis=1, keepdims=True) == 0) & (past == 0)
-    draw.refuse("numbers", none, past, "every year needs some recruits")
+    if (none := past[:, :, 0].sum(axis=1) == 0).all():
+        raise InputError(f"numbers is always 0 at age {draw.ages[0]}; start at the recruits' age")
+    if none.any():
+        draw.notes.append(f"There are no recruits at all in {draw.years[none][-1]}.")
     numbers = draw.in_all_years("numbers")[: len(past) + 1]
     if len(numbers) == len(past) or np.isnan(numbers[-1, :, 1:]).all():
         return past
@@ -108,7 +112,7 @@ def _bycatch(draw: Draw, name: str) -> Floats | None:
     rates, aimed = draw.with_gaps(name), np.isnan(draw.with_gaps("bycatch_f"))
     if not aimed.any() or (np.isnan(rates) != aimed).any():
         raise InputError(
-            f"{name} must be missing for each fleet that fishes for the TAC, of which there must be one"
+            f"{name} must be missing for each fleet that takes the TAC, and one at least must"
         )
     return rates
 

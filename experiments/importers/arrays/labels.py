@@ -1,6 +1,7 @@
 """What each place along a dimension stands for."""
 
 import re
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -67,7 +68,7 @@ def numbered(dimension: str, given: "xr.Variable | None") -> tuple[np.ndarray, n
         if not 0 <= value <= 9999 or (whole and value % 1):
             kind = "a whole number" if whole else "a number"
             raise InputError(f"{dimension} has {value:g}; expected {kind} from 0 to 9999")
-    for before, value in zip(values, values[1:], strict=False):
+    for before, value in pairwise(values):
         if value == before:
             raise InputError(f"{dimension} has {value:g} twice; give each once")
         if whole and value > before + 1:

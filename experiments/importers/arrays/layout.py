@@ -17,16 +17,18 @@ LONGEST = {
     "fleet": 100,
     "index": 500,
     "sample": 200,
+    "length_sample": 200,
     "gear": 200,
     "sex": 2,
     "age": 200,
     "read_age": 200,
     "length": 1000,
+    "bin": 1000,
 }
 """Every dimension, and its limit."""
 COUNTED = ("year", "future_year", "age", "read_age")
 """Their labels are consecutive whole numbers."""
-NAMED = ("fleet", "index", "sample", "gear", "sex")
+NAMED = ("fleet", "index", "sample", "length_sample", "gear", "sex")
 """Their labels are text: the coordinate itself, or a variable such as `fleet_name`."""
 
 UNITS: Mapping[str, Mapping[str, float]] = {
@@ -168,22 +170,15 @@ INDICES = {
     "index_timing": _share("index", "The share of the year's mortality before it; by default 0"),
     "index_as_caught": _flag("index", "Whether it sees the fish all year, as a catch does"),
     "index_in_numbers": _flag("index", "Whether it counts fish; by default it weighs them"),
+    "index_of_spawners": _flag("index", "Whether it goes by their fecundity, and not their weight"),
+    "index_scaling": Variable("index sex age", "", "A factor on what it sees, under any selectivity"),
+    "index_power": Variable("index", "", "Of what it sees; by default 1", low=-10, high=10),
     "index_creep": Variable("index", "", "Yearly growth of catchability", low=-0.5, high=1),
 }
-SAMPLES = {
-    "age_proportions": Variable(
-        "year sample sex age",
-        "",
-        "Or counts; missing in the years with none",
-        keeps="year sample age",
-    ),
-    "sample_size": Variable(
-        "year sample", "", "As stated. With no proportions, they are simulated"
-    ),
+SAMPLING = {
+    "sample_size": Variable("year sample", "", "As stated. With no proportions, they are simulated"),
     "sampled": _flag("year sample", "By default, the years that have proportions or a size"),
-    "sample_first_age": Variable("sample", "", "Younger fish are not counted", high=999),
-    "sample_last_age": Variable("sample", "", "It holds all older fish", high=999),
-    "sample_by_sex": _flag("sample", "By default, whether `age_proportions` is by sex"),
+    "sample_by_sex": _flag("sample", "By default, whether the proportions are by sex"),
     "sampling_size": Variable("sample", "", "Of simulated samples; by default the median size"),
     "sampling_effective_size": Variable("sample", "", "If less, they are Dirichlet-multinomial"),
     "sampling_stated_size": Variable("sample", "", "What an assessor is told of their size"),
@@ -191,14 +186,36 @@ SAMPLES = {
     "sample_selectivity": Variable("sample sex age", "", "Of a survey; by default its index's"),
     "sample_fleet": _text("sample", "The fleet whose selectivity that survey has instead"),
     "sample_timing": _share("sample", "Of a survey; by default its index's"),
+}
+"""Length samples have the same, each with `length_` before it."""
+AGES = {
+    "age_proportions": Variable(
+        "year sample sex age", "", "Or counts; missing in years with none", keeps="year sample age"
+    ),
+    "sample_first_age": Variable("sample", "", "Younger fish are not counted", high=999),
+    "sample_last_age": Variable("sample", "", "It holds all older fish", high=999),
     "ageing_error": Variable(
         "sample age read_age", "", "Sums to 1 over `read_age`", keeps="age read_age", high=1
     ),
+} | SAMPLING
+LENGTHS = {
     "length_at_age": Variable(
         "sex age length", "", "At mid-year; sums to 1 over `length`", keeps="age length", high=1
     ),
     "length_selectivity": Variable(
-        "gear sex length", "", "Of the fish in a fleet's or a survey's samples", keeps="length"
+        "gear sex length", "", "Of the fish that a fleet lands or a survey takes", keeps="length"
+    ),
+    "length_discarded": Variable("gear sex length", "", "The same, of dead discards", keeps="length"),
+    "length_proportions": Variable(
+        "year length_sample sex bin",
+        "",
+        "Or counts; missing in years with none",
+        keeps="year length_sample bin",
+    ),
+    "length_sample_bins": _flag("length_sample bin", "Which bins a sample has; by default all"),
+    "length_sample_discards": _text("length_sample", "The fleet, if its discards are sampled"),
+    "length_sample_at_age": Variable(
+        "length_sample sex age length", "", "In place of `length_at_age`", keeps="age length", high=1
     ),
 }
 GROUPS = {
@@ -207,7 +224,8 @@ GROUPS = {
     "Checks": CHECKS,
     "Recruitment": RECRUITMENT,
     "Indices": INDICES,
-    "Ages and lengths": SAMPLES,
+    "Ages": AGES,
+    "Lengths": LENGTHS,
 }
 
 RATES = (
@@ -233,5 +251,11 @@ VARIABLES: Mapping[str, Variable] = (
     | {
         f"past_{name}": replace(each, by="year", meaning=f"`{name}`, by year of recruitment")
         for name, each in CURVE.items()
+    }
+    | {
+        f"length_{name}": replace(
+            each, by=each.by.replace("sample", "length_sample"), meaning=f"`{name}`, of lengths"
+        )
+        for name, each in SAMPLING.items()
     }
 )

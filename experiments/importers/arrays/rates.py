@@ -23,8 +23,10 @@ class Rates:
 
     def __init__(self, draw: Draw, *, pope: bool) -> None:
         self._draw, self._pope = draw, pope
-        if "maturity" in draw and "fecundity" in draw:
-            raise InputError("maturity and fecundity are both given; keep one")
+        if ("maturity" in draw) == ("fecundity" in draw):
+            raise InputError("give the values of maturity or of fecundity, and not of both")
+        for name in ("natural_mortality", "weight"):
+            draw.whole(name)
         self.f, selectivity = self._fishing()
         self.f_at_age = self.f[:, :, None, None] * selectivity
         self.stated: Stated = {
@@ -35,13 +37,15 @@ class Rates:
         self.stated = self._without_idle_gaps(self.stated)
         self.spawning_time, self._late_m, self._late_f = self._spawning()
         self.past = self.schedules(self.stated, slice(None))
-        if (
-            draw.ages[0] == 0
-            and self.stated.get("maturity", self.stated.get("fecundity", self.f))[:, 0, 0].any()
-        ):
-            draw.notes.append(
-                "Fish of age 0 do not spawn here, though the arrays say that they do."
-            )
+        self._note_early_spawners()
+
+    def _note_early_spawners(self) -> None:
+        if self._draw.ages[0] == 0 and self._spawners[:, 0, 0].any():
+            self._draw.notes.append("Fish of age 0 do not spawn here, whatever their maturity.")
+
+    @property
+    def _spawners(self) -> Floats:
+        return self.stated["maturity" if "maturity" in self.stated else "fecundity"]
 
     def _fishing(self) -> tuple[Floats, Floats]:
         draw = self._draw
@@ -99,7 +103,7 @@ class Rates:
                 "with Baranov's catch equation"
             )
         of_m, of_f = map(draw.whole, given)
-        spawners = self.stated.get("maturity", self.stated.get("fecundity", of_f))[-1, 0] + 1e-12
+        spawners = self._spawners[-1, 0] + 1e-12
         time = float(np.average(of_f[-1, 0], weights=spawners))
         if not np.allclose(of_f[-1, 0], time):
             draw.notes.append(
@@ -145,14 +149,8 @@ class Rates:
 
     def check_catch(self, numbers: Floats) -> None:
         """A catch that is not by fleet is that of them all."""
-        draw, past, fishing = self._draw, self.past, self.f_at_age.sum(axis=1)
-        z = np.maximum(past.natural_mortality + fishing, 1e-12)
-        exposure = np.exp(-past.natural_mortality / 2) if self._pope else -np.expm1(-z) / z
-        killed = self.f_at_age * (numbers[: len(z)] * exposure)[:, None]
-        share = 1.0 if past.landed is None else past.landed
-        discard_weight = past.catch_weight if past.discard_weight is None else past.discard_weight
-        landings = (killed * share * past.catch_weight).sum(axis=(2, 3))
-        discards = (killed * (1 - share) * discard_weight).sum(axis=(2, 3))
+        draw = self._draw
+        landings, discards = at_age.removals(numbers, self.f, self.past, pope=self._pope)
         for name, ours in {"catch": landings + discards, "landings": landings}.items():
             if not draw.source.is_by(name, "fleet"):
                 ours = ours.sum(axis=1, keepdims=True).repeat(len(draw.fleets), axis=1)

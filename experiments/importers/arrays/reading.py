@@ -1,9 +1,10 @@
 """The draws of a NetCDF file or an xarray dataset, one at a time."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from experiments.files.toml_file import problems_of
 from experiments.importers.arrays.draw import Draw
@@ -22,6 +23,11 @@ _LATER = (b"CDF\x05", b"\x89HDF")
 def find_arrays(path: Path) -> Path | None:
     """The path, if it is such a file."""
     return path if path.suffix.lower() in (".nc", ".nc4") and path.is_file() else None
+
+
+def is_dataset(value: object) -> TypeGuard["xr.Dataset"]:
+    """Without importing xarray, which whoever holds a dataset has done already."""
+    return "xarray" in sys.modules and isinstance(value, sys.modules["xarray"].Dataset)
 
 
 def read_arrays(path: Path) -> Iterator[GivenHistory]:

@@ -1,7 +1,7 @@
 """A dataset whose names, dimensions and size have been checked, read a few draws at a time."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
@@ -214,6 +214,6 @@ class Source:
         return variable
 
 
-def _nearest(name: str, known: Iterable[str]) -> str:
+def _nearest(name: str, known: Collection[str]) -> str:
     near = [_ELSEWHERE[name]] if _ELSEWHERE.get(name) in known else get_close_matches(name, known)
     return f" Did you mean {near[0]!r}?" if near else ""

@@ -22,8 +22,13 @@ _WEIGHTED_BY = {2: "numbers", 3: "biomass"}
 
 
 def find_rdat(path: Path) -> Path | None:
-    """The path, if it is such a file. A folder often holds several, of runs and of their peels."""
-    return path if path.suffix.lower() == ".rdat" and path.is_file() else None
+    """The file that a path is, or the only one in its folder. Peels often lie beside a run."""
+    try:
+        files = list(path.iterdir()) if path.is_dir() else [path]
+    except OSError:
+        return None
+    found = [each for each in files if each.suffix.lower() == ".rdat" and each.is_file()]
+    return found[0] if len(found) == 1 else None
 
 
 def read_rdat(path: Path) -> list[GivenHistory]:

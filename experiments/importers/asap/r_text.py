@@ -44,6 +44,7 @@ def parse(text: str) -> Any:
 class _Parser:
     def __init__(self, text: str) -> None:
         self._text, self._tokens = text, _TOKEN.finditer(text)
+        self._token: re.Match[str]
         self._advance()
 
     def _advance(self) -> None:
