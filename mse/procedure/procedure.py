@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Literal, Self, cast
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import Field, InstanceOf, model_validator
 
@@ -82,9 +83,32 @@ class Procedure(Settings):
     @property
     def reads_ages(self) -> bool:
         """A part with `reads_ages = False` spares the operating model drawing age samples."""
+        return any(getattr(part, "reads_ages", True) for part in self._readers())
+
+    @property
+    def reads_lengths(self) -> bool:
+        """The same for `reads_lengths`, which by default is a part's `reads_ages`."""
+        return any(
+            getattr(part, "reads_lengths", getattr(part, "reads_ages", True))
+            for part in self._readers()
+        )
+
+    def followed(self, observations: Observations) -> set[str]:
+        """The series that its rules say that they will follow, given the first data."""
+        context, names = Context.at_first(observations), set()
+        data = lagged(observations, self.lag, context) if self.lag else observations
+        for rule in self.rule, getattr(self.rule, "rule", None), self.interim:
+            if follows := getattr(rule, "follows", None):
+                # What makes this fail makes the rule fail too, and is counted there.
+                with suppress(Exception):
+                    names.add(follows(data, context))
+        return names
+
+    def _readers(self) -> list[Any]:
+        """The parts that are given the data."""
         of_data = None if hasattr(self.estimator, "estimate_from_truth") else self.estimator
         parts = of_data, self.rule, getattr(self.rule, "rule", None), self.interim
-        return any(getattr(part, "reads_ages", True) for part in parts if part is not None)
+        return [part for part in parts if part is not None]
 
     def decide(
         self, observations: Observations, context: Context | None = None, truth: Truth = _no_truth
