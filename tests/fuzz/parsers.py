@@ -1,6 +1,7 @@
 """Each of our parsers, given a damaged input. Only an InputError may come out."""
 
 import io
+import math
 import shutil
 from functools import cache
 from pathlib import Path
@@ -16,6 +17,8 @@ from experiments.stocks.drafting import draft_data
 from experiments.stocks.stock_biology import BiologySettings, read_biology
 from mse import InputError
 from tests.experiments.files.tables.layouts import catch_table, index_table, options_in
+from tests.experiments.importers.asap_output import asap_output, r_text
+from tests.experiments.importers.datasets import small, with_everything
 from tests.fuzz.damage import damaged, damaged_workbook
 
 CASES = Path(__file__).parents[1] / "experiments/files/tables/cases"
@@ -154,4 +157,32 @@ def assessment(random, folder, samples):
     load_stock(chosen if sample.is_file() else copy)
 
 
-PARSERS = [text_table, workbook, stock_file, experiment_file, event]
+def rdat(random, folder):
+    (folder / "damaged.rdat").write_text(damaged(random, r_text(asap_output())), encoding="utf-8")
+    load_stock(folder / "damaged.rdat")
+
+
+def arrays(random, folder):
+    """A value or a whole variable is changed or lost, or else some bytes of the file are."""
+    dataset, path = with_everything().copy(deep=True), folder / "damaged.nc"
+    if in_bytes := random.random() < 0.2:
+        dataset = small()
+    for _ in range(0 if in_bytes else random.choice([1, 1, 2, 4])):
+        name = random.choice(sorted(dataset.data_vars))
+        slip, values = random.random(), dataset[name].values
+        if slip < 0.2:
+            dataset = dataset.drop_vars(name)
+        elif slip < 0.4 and values.ndim:
+            dataset[name] = dataset[name].isel({random.choice(dataset[name].dims): 0}, drop=True)
+        elif values.dtype == float:
+            where = slice(None) if slip < 0.6 else random.randrange(values.size)
+            values.flat[where] = random.choice([0, -1, 0.5, 3, 1e-320, 1e29, 1e308, math.nan])
+    dataset.to_netcdf(path, engine="scipy")
+    if in_bytes:
+        content, start = path.read_bytes(), random.randrange(path.stat().st_size)
+        rest = random.choice([b"", random.randbytes(2) + content[start + 2 :]])
+        path.write_bytes(content[:start] + rest)
+    load_stock(path)
+
+
+PARSERS = [text_table, workbook, stock_file, experiment_file, event, rdat, arrays]

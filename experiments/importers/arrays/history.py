@@ -5,10 +5,10 @@ import numpy as np
 from experiments.importers import at_age
 from experiments.importers.arrays.draw import Draw
 from experiments.importers.arrays.indices import indices_of
-from experiments.importers.arrays.samples import age_samples_of, length_samples_of, lengths_of
 from experiments.importers.arrays.layout import VARIABLES
 from experiments.importers.arrays.rates import Rates
 from experiments.importers.arrays.recruitment import Recruitment
+from experiments.importers.arrays.samples import age_samples_of, length_samples_of, lengths_of
 from mse.arrays import Floats
 from mse.contracts.given_history import GivenHistory, Reported
 from mse.contracts.schedules import FishingRate, Outlook

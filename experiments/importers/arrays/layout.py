@@ -171,12 +171,16 @@ INDICES = {
     "index_as_caught": _flag("index", "Whether it sees the fish all year, as a catch does"),
     "index_in_numbers": _flag("index", "Whether it counts fish; by default it weighs them"),
     "index_of_spawners": _flag("index", "Whether it goes by their fecundity, and not their weight"),
-    "index_scaling": Variable("index sex age", "", "A factor on what it sees, under any selectivity"),
+    "index_scaling": Variable(
+        "index sex age", "", "A factor on what it sees, under any selectivity"
+    ),
     "index_power": Variable("index", "", "Of what it sees; by default 1", low=-10, high=10),
     "index_creep": Variable("index", "", "Yearly growth of catchability", low=-0.5, high=1),
 }
 SAMPLING = {
-    "sample_size": Variable("year sample", "", "As stated. With no proportions, they are simulated"),
+    "sample_size": Variable(
+        "year sample", "", "As stated. With no proportions, they are simulated"
+    ),
     "sampled": _flag("year sample", "By default, the years that have proportions or a size"),
     "sample_by_sex": _flag("sample", "By default, whether the proportions are by sex"),
     "sampling_size": Variable("sample", "", "Of simulated samples; by default the median size"),
@@ -205,7 +209,9 @@ LENGTHS = {
     "length_selectivity": Variable(
         "gear sex length", "", "Of the fish that a fleet lands or a survey takes", keeps="length"
     ),
-    "length_discarded": Variable("gear sex length", "", "The same, of dead discards", keeps="length"),
+    "length_discarded": Variable(
+        "gear sex length", "", "The same, of dead discards", keeps="length"
+    ),
     "length_proportions": Variable(
         "year length_sample sex bin",
         "",
@@ -215,7 +221,11 @@ LENGTHS = {
     "length_sample_bins": _flag("length_sample bin", "Which bins a sample has; by default all"),
     "length_sample_discards": _text("length_sample", "The fleet, if its discards are sampled"),
     "length_sample_at_age": Variable(
-        "length_sample sex age length", "", "In place of `length_at_age`", keeps="age length", high=1
+        "length_sample sex age length",
+        "",
+        "In place of `length_at_age`",
+        keeps="age length",
+        high=1,
     ),
 }
 GROUPS = {

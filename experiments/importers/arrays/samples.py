@@ -133,10 +133,10 @@ class _Sampling:
             place = draw.place(self._name, (year, n, sex, column))
             raise InputError(f"{self._name} is missing{place}; give 0 where there were no fish")
         if real.any() and (simulated := rows & ~real).any():
-            year = draw.years[simulated][0]
+            place = draw.place(self._name, (int(simulated.argmax()), n))
             raise InputError(
-                f"{self._name} is missing{draw.place(self._name, (np.argmax(simulated), n))}, "
-                f"though {year} has a sample; give the proportions of every sample, or of none"
+                f"{self._name} is missing{place}, where there was a sample; give the proportions "
+                "of every sample, or of none"
             )
         kept = counts[:, :, inside]
         kept[:, :, -1] += np.nansum(counts[:, :, np.flatnonzero(inside)[-1] + 1 :], axis=2)
@@ -160,7 +160,9 @@ class _Sampling:
             if selectivity is None and not fleet:
                 if index is None:
                     known = choices(source, (*draw.fleets, *indices))
-                    raise InputError(f"the {prefix}sample {source!r} is of no fleet or index. {known}")
+                    raise InputError(
+                        f"the {prefix}sample {source!r} is of no fleet or index. {known}"
+                    )
                 selectivity, fleet = index.selectivity, index.fleet
             timing = index.timing if index and timing is None else timing
         sd, size = self._of("sampling_sd", n), self._of("sampling_size", n)

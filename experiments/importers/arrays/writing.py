@@ -99,7 +99,9 @@ def _add_dimension(file: Any, name: str, labels: Any) -> None:
     """R has no 64-bit integers."""
     file.createDimension(name, len(labels))
     is_length = name in ("length", "bin")
-    coordinate = file.createVariable(name, str if name in NAMED else "f8" if is_length else "i4", name)
+    coordinate = file.createVariable(
+        name, str if name in NAMED else "f8" if is_length else "i4", name
+    )
     coordinate[:] = np.array(labels, dtype=object if name in NAMED else None)
     coordinate.setncatts(_units("cm" if is_length else ""))
 

@@ -44,11 +44,11 @@ def parse(text: str) -> Any:
 class _Parser:
     def __init__(self, text: str) -> None:
         self._text, self._tokens = text, _TOKEN.finditer(text)
-        self._token: re.Match[str]
         self._advance()
 
     def _advance(self) -> None:
-        self._token = next(self._tokens, None) or self._token
+        """Nothing moves past the end, which is a token too."""
+        self._token = next(self._tokens)
         self._kind: str = self._token.lastgroup or "end"
         self._word: str = self._token[self._kind]
 
