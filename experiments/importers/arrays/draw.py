@@ -86,6 +86,11 @@ class Draw:
             self.notes.append(f"{name} after {last}, when the history ends, is left out.")
         return values[: len(self.years)]
 
+    def note_empty(self, series: str) -> None:
+        """Where there are several draws, each need not have every series."""
+        if self.source.sizes.get("draw", 1) == 1:
+            self.notes.append(f"There are no values in the history for {series}.")
+
     def fleets_in(self, name: str) -> list[str | None]:
         """Of a variable that names a fleet, or none."""
         for fleet in (fleets := self.texts(name)):

@@ -41,7 +41,7 @@ def indices_of(draw: Draw) -> dict[str, GivenIndex]:
                 expected=expected[seen, n] if label == name and fitted[n] else None,
             )
         if len(indices) == before:
-            draw.notes.append(f"The index {name} has no values in the history, and is left out.")
+            draw.note_empty(f"the index {name}")
     return indices
 
 

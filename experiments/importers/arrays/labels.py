@@ -50,6 +50,8 @@ def factor_of(name: str, variable: "xr.Variable", ours: str) -> float:
 
 def numbered(dimension: str, given: "xr.Variable | None") -> tuple[np.ndarray, np.ndarray]:
     """The labels as they rise, and the place of each."""
+    if given is not None and given.dtype.kind not in "Mfiu":
+        given = text_of(dimension, given)
     if given is None or given.dims != (dimension,):
         raise InputError(f"the dimension {dimension} needs a coordinate that gives its values")
     if given.dtype.kind == "M":
@@ -57,7 +59,7 @@ def numbered(dimension: str, given: "xr.Variable | None") -> tuple[np.ndarray, n
     elif given.dtype.kind in "fiu":
         values = given.values.astype(float)
     else:
-        words = text_of(dimension, given).values
+        words = given.values
         if odd := [each for each in words if not re.fullmatch(r"\d{1,6}(\.\d*)?\+?", each)]:
             raise InputError(f"{dimension} has {odd[0][:40]!r}; expected a number")
         values = np.array([float(each.rstrip("+")) for each in words])

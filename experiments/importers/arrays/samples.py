@@ -118,7 +118,7 @@ class _Sampling:
             if self._sampled[:, n].any():
                 yield n, name
             else:
-                draw.notes.append(f"{self._name} has no sample of {name} in the history.")
+                draw.note_empty(f"{self._name} of {name}")
 
     def _of(self, name: str, n: int) -> float | None:
         value = float(self._draw.with_gaps(self._prefix + name)[n])

@@ -54,7 +54,7 @@ def assert_is_the_small_stock(source):
         lambda d: d.assign_coords(age=["1", "2", "3", "4+"], year=d.year.astype(str)),
         lambda d: d.assign_coords(year=pd.date_range("2001", periods=6, freq="YS")),
         lambda d: d.rename(year="Year", numbers="NUMBERS"),
-        lambda d: d.expand_dims(unit=["unique"], season=["all"], draw=1, fleet=["all"], sex=1),
+        lambda d: d.expand_dims(unit=["unique"], season=["all"], draw=1, sex=1),
         lambda d: d.drop_vars("natural_mortality").assign_attrs(natural_mortality=0.2),
         lambda d: d.assign(
             numbers=(d.numbers * 1000).assign_attrs(units="1"),

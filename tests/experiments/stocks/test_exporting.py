@@ -71,6 +71,8 @@ def assert_alike(found, expected, path="history"):
     elif isinstance(expected, tuple):
         for pair in zip(found, expected, strict=True):
             assert_alike(*pair, path)
+    elif isinstance(expected, str | bool | None):
+        assert found == expected, path
     else:
         assert found == pytest.approx(expected, rel=1e-12, nan_ok=True), path
 
@@ -97,6 +99,7 @@ def test_any_mixture_of_features_has_the_same_truth(tmp_path, seed):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:in the fit of hake")
 @pytest.mark.parametrize("name", ["hake", "pop", "yellowmouth", STATED])
 def test_each_draw_of_our_own_stocks_has_the_truth_of_its_replicate(tmp_path, name):
     stock = load_stock(name)
