@@ -11,7 +11,8 @@ from mse.arrays import Floats
 from mse.contracts.schedules import Schedules
 from mse.errors import InputError
 
-TOLERANCE = 0.01
+# A VPA finds its numbers by Pope's approximation, and then misses Baranov's catch by up to 2%.
+_CATCH_NOTED, _CATCH_REFUSED = 0.01, 0.03
 _WEIGHED_IF_CAUGHT = ("catch_weight", "discard_weight", "landed")
 
 Stated = Mapping[str, Floats]
@@ -155,9 +156,15 @@ class Rates:
             if not draw.source.is_by(name, "fleet"):
                 ours = ours.sum(axis=1, keepdims=True).repeat(len(draw.fleets), axis=1)
             given = draw.with_gaps(name)
-            if (apart := np.abs(given - ours) > TOLERANCE * ours + 1e-6 * ours.max()).any():
+            miss = np.nan_to_num(np.abs(given - ours) / (ours + 1e-4 * ours.max() + 1e-100))
+            if (apart := miss > _CATCH_REFUSED).any():
                 reason = (
                     f"the numbers, mortality and weights give {ours[apart][0]:.6g} t. Check the "
                     f"units, and give the fitted {name} and not the observed"
                 )
                 draw.refuse(name, apart, given, reason)
+            if miss.max() > _CATCH_NOTED:
+                draw.notes.append(
+                    f"The history has the {name} that the numbers and mortality give, which is up "
+                    f"to {miss.max():.1%} from the one stated."
+                )

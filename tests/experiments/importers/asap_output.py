@@ -18,7 +18,9 @@ SELECTIVITY = [
 RELEASED = [BY_YEAR * np.zeros(4), BY_YEAR * [0.9, 0.5, 0, 0]]
 F = [np.linspace(0.1, 0.4, 8)[:, None], np.linspace(0.2, 0.1, 8)[:, None]]
 KEPT = [f * s * (1 - r) for f, s, r in zip(F, SELECTIVITY, RELEASED, strict=True)]
-DISCARDED = [f * s * r * RELEASE_MORTALITY for f, s, r in zip(F, SELECTIVITY, RELEASED, strict=True)]
+DISCARDED = [
+    f * s * r * RELEASE_MORTALITY for f, s, r in zip(F, SELECTIVITY, RELEASED, strict=True)
+]
 Z = M + sum(KEPT) + sum(DISCARDED)
 
 

@@ -119,7 +119,9 @@ def full_history():
                     proportions=np.full((4, *by_age), np.nan),
                     sample_sizes=np.full(4, np.nan),
                 ),
-                AgeProcess(sample_size=200, effective_size=50, stated_size=9, **gear, fleet="seine"),
+                AgeProcess(
+                    sample_size=200, effective_size=50, stated_size=9, **gear, fleet="seine"
+                ),
             ),
         },
         lengths=Lengths(

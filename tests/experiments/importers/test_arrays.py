@@ -210,7 +210,9 @@ def test_indices_in_all_and_by_age_find_their_catchability():
 
 def test_counts_at_age_are_the_samples_of_a_lone_fleet():
     counts = with_value(CAUGHT, slice(3), np.nan)
-    stock = load_stock(small(age_proportions=(BY_YEAR, counts), sampling_size=80, sample_last_age=3))
+    stock = load_stock(
+        small(age_proportions=(BY_YEAR, counts), sampling_size=80, sample_last_age=3)
+    )
     samples, last = stock.observations.ages["fishery"], CAUGHT[-1] / CAUGHT[-1].sum()
     assert samples.years.tolist() == [2004, 2005, 2006]
     assert samples.proportions[-1, 0] == pytest.approx([*last[:2], last[2:].sum()])
@@ -219,7 +221,10 @@ def test_counts_at_age_are_the_samples_of_a_lone_fleet():
 @pytest.mark.parametrize(
     ("dataset", "message"),
     [
-        (small(weight=None, wieght=1, harvest=1), "'weight'(.|\n)*'fishing_mortality'(.|\n)*missing"),
+        (
+            small(weight=None, wieght=1, harvest=1),
+            "'weight'(.|\n)*'fishing_mortality'(.|\n)*missing",
+        ),
         (small().assign_attrs(spawning_tim=0.3), "Did you mean 'spawning_time'"),
         (small().assign_attrs(fishmse_arrays=2), "reads version 1"),
         (small(weight=(("iter", "age"), [WEIGHT] * 2)), "by iter.*Did you mean 'draw'"),
@@ -228,10 +233,16 @@ def test_counts_at_age_are_the_samples_of_a_lone_fleet():
         (small(fishing_mortality=(BY_YEAR, F, {"units": "hr"})), "units = 'hr'"),
         (small(fecundity=1), "not of both"),
         (small(maturity=("age", [0, 50, 100, 100])), "maturity is 50 at age 2; .* from 0 to 1"),
-        (small(numbers=(BY_YEAR, with_value(NUMBERS, (2, 1), np.nan))), "missing at year 2003, age 2"),
+        (
+            small(numbers=(BY_YEAR, with_value(NUMBERS, (2, 1), np.nan))),
+            "missing at year 2003, age 2",
+        ),
         (small(fishing_mortality=(BY_YEAR, with_value(F, (5, 0), np.nan))), "at year 2006, age 1"),
         (small(fishing_mortality=(BY_YEAR, with_value(F, (1, 2), -9))), "-9 at year 2002, age 3"),
-        (small(numbers=(BY_YEAR, with_value(NUMBERS, (5, 2), 99))), "in 2006 there are 99 of age 3"),
+        (
+            small(numbers=(BY_YEAR, with_value(NUMBERS, (5, 2), 99))),
+            "in 2006 there are 99 of age 3",
+        ),
         (small(catch=("year", with_value(CAUGHT @ WEIGHT, 3, 5))), "catch is 5 at year 2004"),
         (small(spawning_biomass=("year", with_value(SPAWNING, 3, 5))), "spawning biomass in 2004"),
         (small(b0=5), "B0 is"),
@@ -247,11 +258,17 @@ def test_counts_at_age_are_the_samples_of_a_lone_fleet():
         (small(m_before_spawning=0.2), "both m_before_spawning and f_before_spawning"),
         (small(steepness=0.7), "needs stock_recruit"),
         (small(stock_recruit="riker"), "Did you mean 'ricker'"),
-        (small(stock_recruit="ricker", r0=900), "it has r0, and needs r0, steepness; or alpha, beta"),
+        (
+            small(stock_recruit="ricker", r0=900),
+            "it has r0, and needs r0, steepness; or alpha, beta",
+        ),
         (small(stock_recruit="ricker", alpha=0.01, beta=1e-4), "dies out"),
         (small(stock_recruit="constant", r0=1e6), "check the units"),
         (small(natural_mortality=("draw", [0.2, -1])), "draw 2: natural_mortality is -1"),
-        (small(future_weight=("future_year", [1])).assign_coords(future_year=[2009]), "expected 2007"),
+        (
+            small(future_weight=("future_year", [1])).assign_coords(future_year=[2009]),
+            "expected 2007",
+        ),
         (small(index_values=("year", SPAWNING), index_fleet="trawl"), "Choose from: fishery"),
         (small(age_proportions=(BY_YEAR, CAUGHT)), "need a sample_size"),
     ],
@@ -259,6 +276,12 @@ def test_counts_at_age_are_the_samples_of_a_lone_fleet():
 def test_arrays_at_fault_are_refused_with_the_place(dataset, message):
     with pytest.raises(InputError, match=message):
         load_stock(dataset)
+
+
+def test_a_catch_as_near_as_a_vpas_has_a_note_and_a_further_one_is_refused():
+    assert "up to 2.0%" in read(small(catch=("year", 1.02 * CAUGHT @ WEIGHT))).notes[0]
+    with pytest.raises(InputError, match="at year 2001"):
+        read(small(catch=("year", 1.04 * CAUGHT @ WEIGHT)))
 
 
 def test_an_attribute_that_is_not_read_has_a_note():

@@ -67,7 +67,9 @@ def test_the_curve_is_raised_to_the_mean_of_the_deviations(load):
     for spawning in (100.0, 3000.0):
         median = fit.ALPHA * spawning / (fit.BETA + spawning)
         assert drawn(stock).stock_recruit.recruitment(spawning) == pytest.approx(rise * median)
-    assert drawn(stock).history.recruitment_deviation == pytest.approx(fit.DEVIATIONS - np.log(rise))
+    assert drawn(stock).history.recruitment_deviation == pytest.approx(
+        fit.DEVIATIONS - np.log(rise)
+    )
     assert any(f"multiplied by {rise:.3g}" in note for note in stock.notes)
 
 

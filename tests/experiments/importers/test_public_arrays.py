@@ -68,7 +68,9 @@ def test_a_sam_fit_needs_its_noise_in_survival_and_then_gives_its_summary(extern
         load_stock(dataset)
 
     parameters = pd.read_csv(folder / "expected_parameters.csv", index_col=0)
-    history = replicate_of(dataset.assign(survival_sd=np.exp(parameters.loc["logSdLogN"].iloc[1, 0]))).history
+    history = replicate_of(
+        dataset.assign(survival_sd=np.exp(parameters.loc["logSdLogN"].iloc[1, 0]))
+    ).history
     assert history.years[-1] == 2014
     assert history.spawning_biomass == pytest.approx(expected.ssb[:-1], rel=1e-6)
     assert history.fishing_mortality == pytest.approx(expected.fbar[:-1], rel=1e-6)
@@ -82,6 +84,8 @@ def test_the_saithe_of_flr_gives_its_catch_and_the_residuals_of_eqsim(external):
     names |= {"mat": "maturity", "stock.wt": "weight", "catch.wt": "catch_weight"}
     dataset = table[list(names)].rename(columns=names).to_xarray()
     dataset["catch"] = (table["catch.n"] * table["catch.wt"]).groupby("year").sum().to_xarray()
-    history = replicate_of(dataset.assign(stock_recruit="ricker", alpha=ricker.a, beta=ricker.b)).history
+    history = replicate_of(
+        dataset.assign(stock_recruit="ricker", alpha=ricker.a, beta=ricker.b)
+    ).history
     residuals = history.recruitment_deviation[3:]
     assert np.sqrt(np.mean(residuals**2)) == pytest.approx(ricker.cv, rel=1e-5)
