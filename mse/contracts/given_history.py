@@ -82,6 +82,9 @@ class GivenHistory:
     recruitment_autocorrelation: float = 0.0
     survival_sd: float = 0.0
     """Of the log noise in survival, if the assessment has any."""
+    plus_group_from_catch: bool = False
+    """Whether the history's plus group was found from its catch, as in a VPA, and so is not the
+    survivors of the year before."""
     spawning_time: float = 0.0
     """The fraction of the year's mortality that comes before spawning."""
     female_fraction: float = 0.5

@@ -59,6 +59,8 @@ def check_survival(given: GivenHistory, survivors: Floats) -> None:
     wrong = (apart > _SURVIVAL_TOLERANCE + _MOST_SDS * given.survival_sd) & (
         abs(found - left) > few
     )
+    if given.plus_group_from_catch:
+        wrong[..., -1] = False
     if not wrong.any():
         return
     places = [
@@ -70,6 +72,7 @@ def check_survival(given: GivenHistory, survivors: Floats) -> None:
     raise InputError(
         f"the numbers disagree with M and F of the year before: {'; '.join(places)}{more}. "
         "If the assessment has noise in survival, as SAM and WHAM do, give its SD as survival_sd."
+        + ("" if wrong[..., :-1].any() else " If it is a VPA, set plus_group_from_catch = 1.")
     )
 
 

@@ -42,6 +42,7 @@ def history_in(draw: Draw) -> GivenHistory:
         recruitment_sd=draw.number("recruitment_sd"),
         recruitment_autocorrelation=draw.number("recruitment_autocorrelation") or 0.0,
         survival_sd=draw.number("survival_sd") or 0.0,
+        plus_group_from_catch=bool(draw.number("plus_group_from_catch")),
         spawning_time=time,
         female_fraction=females,
         catch_equation="pope" if pope else "baranov",

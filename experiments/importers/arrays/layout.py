@@ -93,6 +93,9 @@ STOCK = {
     "f_before_spawning": _share(_FISH, "The same, of F"),
     "female_fraction": _share("", "Of the recruits; by default as in `numbers`"),
     "survival_sd": Variable("", "", "Of the log noise in survival; by default 0", high=5),
+    "plus_group_from_catch": _flag(
+        "", "Whether it was found so, as in XSA, and not from survivors"
+    ),
     "unfished_numbers": Variable(
         "sex age", "thousands", "The first year's, had there been no fishing", keeps="sex age"
     ),

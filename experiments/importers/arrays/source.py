@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 MOST_IN_DRAW = 20_000_000
 _MOST_IN_CHUNK = 100_000_000
 _READ_AT_ONCE = 250_000
-_NEVER_WRITTEN = 9.9e36
+_NEVER_WRITTEN, _NEXT_TO_NOTHING = 9.9e36, 1e-100
 _DESCRIPTIVE = {"title", "history", "source", "comment", "conventions", "institution", "references"}
 _ELSEWHERE = {
     "stock.n": "numbers",
@@ -119,8 +119,9 @@ class Source:
                 values = values.take(self._order[each], axis=axis)
         if declared.kind == "text":
             return values
-        values = values.astype(float)
+        values = np.where(np.isnan(values), np.nan, values).astype(float)  # R's NA signals.
         values[(values > _NEVER_WRITTEN) & (values < 1e37)] = np.nan
+        values[np.abs(values) < _NEXT_TO_NOTHING] = 0.0  # Or a ratio to it would overflow.
         with np.errstate(over="ignore"):
             return values * labels.factor_of(name, variable, declared.unit)
 
@@ -144,7 +145,8 @@ class Source:
                 raise InputError(f"{name} has chunks past the limit of {_MOST_IN_CHUNK:,} values")
             if len(set(variable.dims)) < variable.ndim:
                 raise InputError(f"{name} has a dimension twice: {variable.dims}")
-            if name not in dataset.dims or str(name).lower() in LONGEST:
+            labelled = str(name).lower().removesuffix("_name")
+            if labelled in LONGEST or not {name, labelled} & set(dataset.dims):
                 variable = variable.to_base_variable().copy(deep=False)
                 variable.dims = tuple(str(each).lower() for each in variable.dims)
                 idle = [d for d, size in variable.sizes.items() if size == 1 and d not in LONGEST]

@@ -77,6 +77,7 @@ class _Variables:
             self._put(name, getattr(history, name))
         if history.numbers.shape[1] == 2:
             self._put("female_fraction", history.female_fraction)
+        self._put("plus_group_from_catch", history.plus_group_from_catch or None)
         self._put("notes", "\n".join(history.notes))
         self._put("folded", "\n".join(history.folded))
         self._put("spawning_biomass", history.reported.spawning_biomass, self._past)

@@ -82,6 +82,7 @@ def full_history():
         ),
         recruitment_autocorrelation=0.3,
         survival_sd=0.1,
+        plus_group_from_catch=True,
         catch_counts="landings",
         fishing_rate=(int(ages[2]), int(ages[4])),
         in_numbers=("trawl",),

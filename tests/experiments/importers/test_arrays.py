@@ -284,6 +284,16 @@ def test_a_catch_as_near_as_a_vpas_has_a_note_and_a_further_one_is_refused():
         read(small(catch=("year", 1.04 * CAUGHT @ WEIGHT)))
 
 
+def test_a_vpa_may_have_its_own_plus_group_but_no_other_age():
+    def vpa(age):
+        return small(numbers=(BY_YEAR, with_value(NUMBERS, (5, age), 99)), plus_group_from_catch=1)
+
+    expected = SPAWNING[-1] + 2 * (99 - NUMBERS[-1, -1])
+    assert replicate_of(vpa(3)).history.spawning_biomass[-1] == pytest.approx(expected)
+    with pytest.raises(InputError, match="99 of age 3"):
+        load_stock(vpa(2))
+
+
 def test_an_attribute_that_is_not_read_has_a_note():
     notes = read(small().assign_attrs(title="Cod", assessor="WGNSSK")).notes
     assert [each for each in notes if "attribute" in each] == [

@@ -84,6 +84,9 @@ def test_the_saithe_of_flr_gives_its_catch_and_the_residuals_of_eqsim(external):
     names |= {"mat": "maturity", "stock.wt": "weight", "catch.wt": "catch_weight"}
     dataset = table[list(names)].rename(columns=names).to_xarray()
     dataset["catch"] = (table["catch.n"] * table["catch.wt"]).groupby("year").sum().to_xarray()
+    with pytest.raises(InputError, match="plus_group_from_catch"):
+        load_stock(dataset)
+    dataset.attrs["plus_group_from_catch"] = 1
     history = replicate_of(
         dataset.assign(stock_recruit="ricker", alpha=ricker.a, beta=ricker.b)
     ).history
