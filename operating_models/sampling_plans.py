@@ -7,11 +7,12 @@ from pydantic import Field, model_validator
 
 from mse.settings import LogSd, NonNegative, Number, Positive, Proportion, Settings, Span, Whole
 from operating_models.changes import Change
+from operating_models.length_bins import Bins
 from operating_models.selectivity import Selectivity
 
 # Otoliths are often read years after they were collected, so a short silence ends no series.
 _LATE = 5
-_MOST_BINS = 1000
+_MOST_AGES = 1000
 
 Year = Annotated[Whole, Field(le=10**6)]
 
@@ -101,8 +102,8 @@ class IndexPlan(Plan):
     def _has_ages_to_correlate(self) -> Self:
         if self.age_correlation and not self.by_age:
             raise ValueError("age_correlation needs by_age = [first age, plus group]")
-        if self.by_age and self.by_age[1] - self.by_age[0] >= _MOST_BINS:
-            raise ValueError(f"by_age: give no more than {_MOST_BINS:,} ages")
+        if self.by_age and self.by_age[1] - self.by_age[0] >= _MOST_AGES:
+            raise ValueError(f"by_age: give no more than {_MOST_AGES:,} ages")
         return self
 
     def series_by_age(self, name: str) -> list[str]:
@@ -152,17 +153,10 @@ class AgePlan(SamplePlan):
 class LengthPlan(SamplePlan):
     """Samples of a fleet's landings or discards, or of a survey. Their noise is as for ages."""
 
-    bins: Annotated[tuple[NonNegative, ...], Field(min_length=2, max_length=_MOST_BINS)] | None = (
-        None
-    )
-    """The lower edge of each, in cm; by default the stock's. The first and last hold the tails."""
+    bins: Bins | None = None
+    """Their lower edges in cm, as a list or `{ first = ..., last = ..., width = ... }`; by default
+    the stock's. The first and the last hold the tails."""
     by_sex: bool | None = None
     """Whether females and males are counted apart. In new samples they are not, by default."""
     discards_of: str | None = None
     """Only for new samples, under a name of their own: the fleet whose dead discards they are."""
-
-    @model_validator(mode="after")
-    def _has_rising_bins(self) -> Self:
-        if self.bins and list(self.bins) != sorted(set(self.bins)):
-            raise ValueError("bins must increase, with none repeated")
-        return self

@@ -1,7 +1,6 @@
 """The lengths of a stated stock: its growth, and the spread about it."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
@@ -11,36 +10,11 @@ from mse.arrays import Floats, Ints
 from mse.errors import InputError
 from mse.population.lengths import Lengths, normal_lengths
 from mse.population.life_history import Biology, von_bertalanffy
-from mse.settings import NonNegative, Number, Positive, Settings
+from mse.settings import Number, Positive, Settings
+from operating_models.length_bins import Bins
 
-MOST_BINS = 500
 _GROWTH = "l_infinity", "k", "t0"
-_EDGES = TypeAdapter(tuple[NonNegative, ...])
 _SPREAD: TypeAdapter[float] = TypeAdapter(Positive)
-
-
-class EvenBins(Settings):
-    """Length bins of one width, by their lower edges."""
-
-    first: NonNegative
-    """The lower edge of the first, in cm."""
-    last: Positive
-    """The lower edge of the last."""
-    width: Positive
-    """In cm."""
-
-
-def _edges(given: Any) -> tuple[float, ...]:
-    if isinstance(given, dict | EvenBins):
-        even = EvenBins.model_validate(given)
-        steps = min((even.last - even.first) / even.width, MOST_BINS)
-        if abs(steps - round(steps)) > 1e-6:
-            raise ValueError(f"{even.first:g} to {even.last:g} is no whole number of widths")
-        given = [even.first + step * even.width for step in range(round(steps) + 1)]
-    edges = _EDGES.validate_python(given)
-    if not 2 <= len(edges) <= MOST_BINS or any(low >= high for low, high in pairwise(edges)):
-        raise ValueError(f"give the lower edges of 2 to {MOST_BINS} bins, from the shortest up")
-    return edges
 
 
 class YoungAndOld(Settings):
@@ -101,7 +75,7 @@ class Sizes(NamedTuple):
 class StatedLengths(LengthAtAge):
     """The lengths of a stated stock at mid-year, with their bins."""
 
-    bins: Annotated[EvenBins | tuple[NonNegative, ...], BeforeValidator(_edges)]
+    bins: Bins
     """Their lower edges in cm: a list, or `{ first = ..., last = ..., width = ... }`."""
     male: LengthAtAge | None = None
     """Whatever differs from the females."""
