@@ -8,7 +8,8 @@ import numpy as np
 
 from experiments.importers.synthesis.conventions import IndexUnits
 from experiments.importers.synthesis.report.data.occasions import Occasion, by_year
-from experiments.importers.synthesis.report.data.view import View, ratio
+from experiments.importers.synthesis.report.data.view import View
+from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.sections import Row
 from experiments.importers.synthesis.report.structure import Gear
 from mse.contracts.fitted_stock import IndexProcess
@@ -138,6 +139,8 @@ def _process(view: View, gear: Gear, last: Occasion) -> IndexProcess:
     history, own = view.history, last.row.number("Vuln_bio")
     process, units = IndexProcess(catchability=1.0, sd=0.0), _units(view, gear, last)
     if units == _RECRUITMENT:
+        if history.ages[0]:
+            raise InputError("it counts recruits in the year before they settle")
         recruits = np.ones(history.numbers.shape[1:]) * (history.ages == history.ages[0])
         if not view.now(history.numbers, last.year)[:, 0].any():
             raise InputError(f"there were no recruits in {last.year}")

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from experiments.importers.synthesis.report.data.view import View, ratio
+from experiments.importers.synthesis.report.data.view import View
+from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.structure import Gear
 from mse.arrays import Floats
 from mse.population.lengths import Lengths
@@ -16,7 +17,8 @@ def stock_lengths(view: View) -> Lengths:
     ends = durations.cumsum() / durations.sum()
     season = int(np.searchsorted(ends, 0.5 + 1e-6))
     elapsed = 1 - (ends[season] - 0.5) * durations.sum() / durations[season]
-    areas, alike = [*range(view.structure.areas)], np.ones((view.structure.sexes, 1))
+    areas, alike = [*range(view.structure.areas)], np.ones((2, 1))
+    sexes = view.structure.sexes
     kept = {
         name: view.kept_at_length(gear, view.last_year)
         for gear, name in view.names.items()
@@ -26,8 +28,8 @@ def stock_lengths(view: View) -> Lengths:
     return Lengths(
         bins=view.tables.bins,
         at_age=lengths_in(view, areas, [(season, max(float(elapsed), 0.0))], alike),
-        gears={name: each for name, each in kept.items() if np.ptp(each, axis=1).any()},
-        discards={name: each for name, each in discarded.items() if each is not None},
+        gears={name: each[:sexes] for name, each in kept.items() if np.ptp(each, axis=1).any()},
+        discards={name: each[:sexes] for name, each in discarded.items() if each is not None},
     )
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.importers.synthesis.report.data.occasions import Occasion
-from experiments.importers.synthesis.report.data.tables import Tables
+from experiments.importers.synthesis.report.data.gear_tables import GearTables
+from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.sections import Report
 from experiments.importers.synthesis.report.structure import Gear, Structure
 from mse.arrays import Floats
@@ -32,7 +33,7 @@ class View:
 
     def __init__(self, report: Report, structure: Structure, history: GivenHistory) -> None:
         self.report, self.structure, self.history = report, structure, history
-        self.tables, self.last_year = Tables(report, structure), int(history.years[-1])
+        self.tables, self.last_year = GearTables(report, structure), int(history.years[-1])
         self._sexes = np.array([each.sex for each in structure.morphs.values()])
         self.is_folded = structure.areas * structure.seasons * len(self._sexes) > structure.sexes
 
@@ -72,7 +73,8 @@ class View:
 
     def by_sex(self, by_morph: Floats) -> Floats:
         """[sex, age, ...], summed over the morphs, for the ages of the history."""
-        sums = [by_morph[self._sexes == sex].sum(axis=0) for sex in range(self.structure.sexes)]
+        folded_into = np.array(self.structure.morph_sexes)
+        sums = [by_morph[folded_into == sex].sum(axis=0) for sex in range(self.structure.sexes)]
         return np.array(sums)[:, self.history.ages]
 
     def kept_at_length(self, gear: Gear, year: int) -> Floats:
@@ -119,9 +121,3 @@ class View:
         if history.catch_equation == "pope":
             return np.exp(-m) * np.maximum(1 - fished, 0.0)
         return np.exp(-m - fished)
-
-
-def ratio(top: Floats, bottom: Floats, otherwise: Floats | float) -> Floats:
-    """Where there is anything to divide by."""
-    some = bottom > 1e-100
-    return np.where(some, top / np.where(some, bottom, 1.0), otherwise)

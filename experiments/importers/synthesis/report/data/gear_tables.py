@@ -13,16 +13,17 @@ from mse.errors import InputError
 _KEY = re.compile(r"Seas: *(\d{1,6}) +Sub_Seas: *(\d{1,6}) +Morph: *(\d{1,6})[^\n]*\n[^\n]*\n")
 
 
-class Tables:
-    """Arrays are by the report's own morphs, ages from 0, and length bins."""
+class GearTables:
+    """Arrays are by the report's own sexes, morphs, ages from 0, and length bins."""
 
     def __init__(self, report: Report, structure: Structure) -> None:
         self._report, self._structure = report, structure
         self._ages, self._sexes = structure.oldest + 1, [m.sex for m in structure.morphs.values()]
+        self._sex_count = 1 + max(self._sexes)
 
     def numbers(self, area: int, year: int, season: int, elapsed: float) -> Floats:
         """[morph, age], some way through a season, from those at its start and its middle."""
-        rows, first = self._numbers_of(year), "NUMBERS_AT_AGE"
+        rows, first = self._numbers.get(year, {}), "NUMBERS_AT_AGE"
         start, middle = (
             np.array(
                 [
@@ -104,9 +105,9 @@ class Tables:
             return None
         rows = self._report.table("BIOLOGY", headings[0])[: len(self.bins)]
         columns = [each for each in headings if key(each).startswith("wt_")]
-        if len(rows) < len(self.bins) or len(columns) < self._structure.sexes:
+        if len(rows) < len(self.bins) or len(columns) < self._sex_count:
             return None
-        return np.array([[row.amount(c) for row in rows] for c in columns[: self._structure.sexes]])
+        return np.array([[row.amount(c) for row in rows] for c in columns[: self._sex_count]])
 
     def _in_force(
         self, rows: dict[tuple[int, int], str], year: int, size: int, what: str
@@ -115,7 +116,7 @@ class Tables:
         years = [y for y, _ in rows if self._structure.years[0] <= y <= year]
         if not years:
             return None
-        sexes = range(1, self._structure.sexes + 1)
+        sexes = range(1, self._sex_count + 1)
         return np.array([_values(rows.get((max(years), sex), ""), size, what) for sex in sexes])
 
     def _key(self, season: int, subseason: int, morph: int) -> tuple[Floats, Floats]:
@@ -154,9 +155,6 @@ class Tables:
         for factor, gear, year, sex, row in re.findall(pattern, self._report.text("LEN_SELEX")[1]):
             found.setdefault((factor, int(gear)), {})[int(year), int(sex)] = row
         return found
-
-    def _numbers_of(self, year: int) -> dict[tuple[int, int, int, str], str]:
-        return self._numbers.get(year, {})
 
     @cached_property
     def _numbers(self) -> dict[int, dict[tuple[int, int, int, str], str]]:
