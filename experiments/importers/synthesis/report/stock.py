@@ -9,6 +9,7 @@ from experiments.files.toml_file import problems_of
 from experiments.importers.synthesis.conventions import FleetType
 from experiments.importers.synthesis.report import profile, refusals
 from experiments.importers.synthesis.report.benchmarks import Benchmarks, has_benchmarks, shares
+from experiments.importers.synthesis.report.data.reading import with_data
 from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.fold import by_sex, part
 from experiments.importers.synthesis.report.population import Population
@@ -28,7 +29,7 @@ def read_report(path: Path) -> list[GivenHistory]:
         refusals.refuse_what_is_incomplete(report)
         tables = Tables(report)
         refusals.refuse_what_is_not_modelled(tables)
-        return [_Reading(Population(tables)).history()]
+        return [with_data(_Reading(Population(tables)).history(), report, tables.model)]
 
 
 class _Reading:

@@ -72,6 +72,9 @@ def indices_of(
             f"The index {name} leaves out {lost} of its values, as not above zero or not the last "
             "of their season."
         )
+    if view.structure.areas > 1 and gear.index_units != _RECRUITMENT:
+        year = found[name].observed.years[-1]
+        notes.append(f"The index {name} sees the share of each age that its area had in {year}.")
     if errors and not mean_one:
         notes.append(
             f"The errors of the index {name} are lognormal in the future, unlike its fit's."
