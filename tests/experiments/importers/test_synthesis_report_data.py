@@ -43,7 +43,9 @@ def fit_of(path):
 
 def table(path, heading):
     """From the first line that matches to a blank line or a comment."""
-    found = re.search(rf"^({heading}.*)\n((?:[^#\s].*\n)+)", path.read_text("latin-1"), re.MULTILINE)
+    found = re.search(
+        rf"^({heading}.*)\n((?:[^#\s].*\n)+)", path.read_text("latin-1"), re.MULTILINE
+    )
     names = found[1].lower().replace("year", "yr").replace("gender", "sex").split()
     rows = [words[: len(names)] for line in found[2].splitlines() if len(words := line.split()) > 5]
     frame = pd.DataFrame(rows, columns=names[: max(map(len, rows))])
@@ -87,7 +89,10 @@ def steps_into_the_forecast(path):
     world = replicate_of(fit, 1, recruitment=luck, indices=exact).start(ages=False)
     bycatch = False if fit.history.bycatch_f is None else ~np.isnan(fit.history.bycatch_f)
     world.advance(float(np.where(bycatch, 0, forecast.dead_catch[0]).sum()))
-    numbers, factors = table(path, "Area Bio_Pattern.*Beg/Mid"), table(path, "[Ff]actor .* [Mm]orph")
+    numbers, factors = (
+        table(path, "Area Bio_Pattern.*Beg/Mid"),
+        table(path, "[Ff]actor .* [Mm]orph"),
+    )
     ages = [each for each in numbers if each.isdigit()]
 
     def seen(last, year):
@@ -119,7 +124,13 @@ def test_each_index_steps_into_the_future_as_the_reports_own_forecast_does(path)
     if history.reported.forecast is None:
         pytest.skip("the report has no forecast")
     for name, ours, theirs in steps_into_the_forecast(path):
-        print("STEP", path.parent.name, name, bool(history.folded), f"{ours:.3f} {theirs:.3f} {ours/theirs-1:+.4f}")
+        print(
+            "STEP",
+            path.parent.name,
+            name,
+            bool(history.folded),
+            f"{ours:.3f} {theirs:.3f} {ours / theirs - 1:+.4f}",
+        )
 
 
 @pytest.mark.slow
@@ -186,8 +197,18 @@ def test_the_mean_of_each_last_length_sample_is_the_reports(path):
             gear = rows[rows.fleet_name == (samples.discards_of or name)].query("use == '_'")
             gear = gear[(gear.part == 1) == bool(samples.discards_of)]
             theirs = gear.query("yr == @samples.years[-1]").all_exp_mean.mean()
-            middles = samples.bins + np.diff(samples.bins, append=2 * samples.bins[-1] - samples.bins[-2]) / 2
-            print("MEAN", path.parent.name, name, bool(fit.history.folded), samples.years[-1]-fit.history.years[-1], f"{samples.proportions[-1].sum(axis=0) @ middles / theirs-1:+.4f}")
+            middles = (
+                samples.bins
+                + np.diff(samples.bins, append=2 * samples.bins[-1] - samples.bins[-2]) / 2
+            )
+            print(
+                "MEAN",
+                path.parent.name,
+                name,
+                bool(fit.history.folded),
+                samples.years[-1] - fit.history.years[-1],
+                f"{samples.proportions[-1].sum(axis=0) @ middles / theirs - 1:+.4f}",
+            )
 
 
 def altered(external, tmp_path, *changes):
@@ -215,7 +236,9 @@ def test_an_index_keeps_its_power(external, tmp_path):
         cells[10] = str(float(cells[11]) * float(cells[8]) ** 0.6)
 
     history = altered(external, tmp_path, in_rows(raised), (r"^2 +1( .* SURVEY1) *$", r"2 3\1"))
-    replicate = replicate_of(GivenFit(history), 1, history="simulated", indices={"SURVEY1": {"sd": 0}})
+    replicate = replicate_of(
+        GivenFit(history), 1, history="simulated", indices={"SURVEY1": {"sd": 0}}
+    )
     assert history.indices["SURVEY1"].process.power == pytest.approx(0.6)
     found = replicate.start().observe().indices["SURVEY1"].values
     assert found == pytest.approx(history.indices["SURVEY1"].expected, rel=1e-4)
@@ -228,7 +251,9 @@ def test_a_super_period_leaves_the_catchability_as_it_was(external, tmp_path):
     def merged(cells):
         if int(cells[3]) in set(rows.yr):
             cells[10] = str(np.sqrt(rows.exp.prod()))
-            cells[-2:] = ["end_SuprPer", "-1"] if int(cells[3]) == rows.yr.max() else ["beg_SuprPer", "1"]
+            cells[-2:] = (
+                ["end_SuprPer", "-1"] if int(cells[3]) == rows.yr.max() else ["beg_SuprPer", "1"]
+            )
 
     index = altered(external, tmp_path, in_rows(merged)).indices["SURVEY1"]
     assert index.observed.years[-1] == rows.yr.iloc[0]

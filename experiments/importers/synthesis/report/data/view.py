@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.importers.synthesis.report.data.occasions import Occasion
 from experiments.importers.synthesis.report.data.gear_tables import GearTables
+from experiments.importers.synthesis.report.data.occasions import Occasion
 from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.sections import Report
 from experiments.importers.synthesis.report.structure import Gear, Structure
