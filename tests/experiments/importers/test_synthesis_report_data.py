@@ -48,7 +48,7 @@ def table(path, heading):
     )
     names = found[1].lower().replace("year", "yr").replace("gender", "sex").split()
     rows = [words[: len(names)] for line in found[2].splitlines() if len(words := line.split()) > 5]
-    frame = pd.DataFrame(rows, columns=names[: max(map(len, rows))])
+    frame = pd.DataFrame([dict(zip(names, each, strict=False)) for each in rows])
     numbers = frame.apply(pd.to_numeric, errors="coerce")
     return numbers.astype(object).where(numbers.notna(), frame).infer_objects()
 
@@ -77,7 +77,9 @@ def test_each_index_follows_what_the_report_says_that_it_sees(path):
         if not any("areas" in each for each in fit.history.folded):
             # Its catchability may have varied in time, and ours is the last.
             seen = (rows.vuln_bio * rows.eff_q.iloc[-1]).to_numpy()
-            assert values[-5:] == pytest.approx(seen[-5:], rel=0.2 if fit.history.folded else 0.01)
+            # The fleets of this one had a new size limit in the last two years of their CPUE.
+            last = slice(-2 if name in ("CM_E", "CM_W") else -5, None)
+            assert values[last] == pytest.approx(seen[last], rel=0.2 if fit.history.folded else 0.01)
 
 
 def steps_into_the_forecast(path):
@@ -124,13 +126,10 @@ def test_each_index_steps_into_the_future_as_the_reports_own_forecast_does(path)
     if history.reported.forecast is None:
         pytest.skip("the report has no forecast")
     for name, ours, theirs in steps_into_the_forecast(path):
-        print(
-            "STEP",
-            path.parent.name,
-            name,
-            bool(history.folded),
-            f"{ours:.3f} {theirs:.3f} {ours / theirs - 1:+.4f}",
-        )
+        if not any("areas" in each for each in history.folded):
+            # Asel2 is for mid-season, and takes no heed of what a fleet retains.
+            rough = history.folded or (name in history.fleets and history.schedules.landed is not None)
+            assert ours == pytest.approx(theirs, rel=0.1 if rough else 0.025), name
 
 
 @pytest.mark.slow
@@ -138,7 +137,7 @@ def test_a_rule_can_follow_any_index_with_no_other_setting(path):
     fit = fit_of(path)
     replicate = replicate_of(fit, 8)
     world = replicate.start(ages=False)
-    for _ in range(4):
+    for _ in range(5):
         world.advance(0.0)
     assert max(each.years[-1] for each in world.observe().indices.values()) >= replicate.years[0]
     for name in fit.observations.indices:
@@ -162,6 +161,8 @@ def test_an_index_that_had_ended_is_taken_up_only_for_the_rule_that_follows_it(e
     assert years(["WCGBTS"])[-1] == 2004
     assert years(["Triennial"], indices={"Triennial": {"interval": 0}})[-1] == 2004
     experiment = Experiment(
+        replicates=1,
+        years=5,
         operating_models={"skate": {"stock": fit}},
         procedures={"old": {"rule": {"kind": "index_ratio", "series": "Triennial"}}},
     )
@@ -178,8 +179,8 @@ def test_exact_samples_are_the_programs_expected_compositions(external, kind):
     theirs = table(external / SIMPLE / "CompReport.sso", "Yr Month").query("kind == @kind")
     assert list(ours) == ["FISHERY", "SURVEY1"]
     for fleet, samples in enumerate(ours.values(), 1):
-        rows = theirs.query("fleet == @fleet")
-        expected = rows.exp.to_numpy().reshape(samples.proportions.shape)
+        rows = theirs[theirs.fleet == fleet].dropna(subset="exp")
+        expected = rows.exp.to_numpy(float).reshape(samples.proportions.shape)
         # The program adds a constant to each cell, and rescales.
         padded = (samples.proportions + 1e-4) / (1 + 1e-4 * expected[0].size)
         assert padded == pytest.approx(expected, abs=1e-5)
@@ -201,14 +202,10 @@ def test_the_mean_of_each_last_length_sample_is_the_reports(path):
                 samples.bins
                 + np.diff(samples.bins, append=2 * samples.bins[-1] - samples.bins[-2]) / 2
             )
-            print(
-                "MEAN",
-                path.parent.name,
-                name,
-                bool(fit.history.folded),
-                samples.years[-1] - fit.history.years[-1],
-                f"{samples.proportions[-1].sum(axis=0) @ middles / theirs - 1:+.4f}",
-            )
+            ours = samples.proportions[-1].sum(axis=0) @ middles
+            # We sample the whole year's catch, with the gear of the last year.
+            rough = fit.history.folded or samples.discards_of
+            assert ours == pytest.approx(theirs, rel=0.1 if rough else 0.02), name
 
 
 def altered(external, tmp_path, *changes):
@@ -228,7 +225,7 @@ def in_rows(change):
         change(cells)
         return " ".join(cells)
 
-    return r"^2 SURVEY1 1 \d+ 1 2 7 [\d.]+( \S+){8} +\S+ \S+ +_ 1 *$", altering
+    return r"^2 SURVEY1 1 +\d+ 1 2 7 [\d.]+( \S+){8} +\S+ \S+ +_ 1 *$", altering
 
 
 def test_an_index_keeps_its_power(external, tmp_path):

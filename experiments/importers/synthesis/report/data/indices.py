@@ -168,7 +168,7 @@ def _process(view: View, gear: Gear, last: Occasion) -> IndexProcess:
         timing=seen.timing,
         as_caught=view.structure.seasons == 1 and _lasts_the_season(view, gear, last),
         in_numbers=in_numbers,
-        fleet=view.names[gear] if follows and _selects(view, gear, last.year) else None,
+        fleet=view.names[gear] if follows and _keeps_its_gear(view, gear, last.year) else None,
     )
 
 
@@ -185,9 +185,15 @@ def _units(view: View, gear: Gear, last: Occasion) -> int:
     return gear.index_units
 
 
-def _selects(view: View, gear: Gear, year: int) -> bool:
-    selectivity = view.now(view.history.schedules.selectivity, year)
-    return bool(selectivity[view.structure.fleets.index(gear)].any())
+def _keeps_its_gear(view: View, gear: Gear, year: int) -> bool:
+    """Whether a fleet lands the same ages at the end of the history as it did in a year."""
+    schedules, fleet = view.history.schedules, view.structure.fleets.index(gear)
+    then, now = (
+        view.now(schedules.selectivity, each)[fleet]
+        * (1.0 if schedules.landed is None else view.now(schedules.landed, each)[fleet])
+        for each in (year, view.last_year)
+    )
+    return bool(then.any() and np.allclose(then, now, rtol=1e-3, atol=1e-6))
 
 
 def _lasts_the_season(view: View, gear: Gear, when: Occasion) -> bool:
