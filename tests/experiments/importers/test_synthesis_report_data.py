@@ -79,7 +79,9 @@ def test_each_index_follows_what_the_report_says_that_it_sees(path):
             seen = (rows.vuln_bio * rows.eff_q.iloc[-1]).to_numpy()
             # The fleets of this one had a new size limit in the last two years of their CPUE.
             last = slice(-2 if name in ("CM_E", "CM_W") else -5, None)
-            assert values[last] == pytest.approx(seen[last], rel=0.2 if fit.history.folded else 0.01)
+            assert values[last] == pytest.approx(
+                seen[last], rel=0.2 if fit.history.folded else 0.01
+            )
 
 
 def steps_into_the_forecast(path):
@@ -128,7 +130,9 @@ def test_each_index_steps_into_the_future_as_the_reports_own_forecast_does(path)
     for name, ours, theirs in steps_into_the_forecast(path):
         if not any("areas" in each for each in history.folded):
             # Asel2 is for mid-season, and takes no heed of what a fleet retains.
-            rough = history.folded or (name in history.fleets and history.schedules.landed is not None)
+            rough = history.folded or (
+                name in history.fleets and history.schedules.landed is not None
+            )
             assert ours == pytest.approx(theirs, rel=0.1 if rough else 0.025), name
 
 
