@@ -67,6 +67,11 @@ def stochastic_msy(store: Store, model: str) -> dict[str, Summary]:
     return {name: moments.summary(statistic) for name, statistic in statistics.items()}
 
 
+def is_at_an_end(fmsy_ratio: float) -> bool:
+    """Whether the peak may lie beyond the rates that were tried."""
+    return fmsy_ratio in (_FINE[0], _FINE[-1])
+
+
 def _curve(means: Floats, variable: int) -> Floats:
     return (
         means[..., variable * len(_MULTIPLES) : (variable + 1) * len(_MULTIPLES)] @ _interpolation()

@@ -8,7 +8,9 @@ import pandas as pd
 
 from experiments.design.questions import REFERENCE_SET
 from experiments.reports.tables.text import Blocks, Grid, with_error
+from experiments.results.imported import has_two_sets_of_rates
 from experiments.results.results import Results
+from experiments.results.stochastic_msy import is_at_an_end
 from mse.errors import InputError
 from mse.metrics.named import LABELS
 from mse.metrics.objectives import Objective
@@ -153,7 +155,17 @@ def _confusion(results: Results) -> Blocks:
 
 
 def _stochastic_msy(results: Results) -> Blocks:
-    yield _grid("constant F", _with_text(results.stochastic_msy()), "operating_model", "statistic")
+    table = results.stochastic_msy()
+    yield _grid("constant F", _with_text(table), "operating_model", "statistic")
+    peaks = table[table["statistic"] == "fmsy_ratio"]
+    if ends := list(peaks["operating_model"][peaks["value"].map(is_at_an_end).astype(bool)]):
+        yield f"On {', '.join(ends)} the peak is at the end of the rates tried, and may lie beyond."
+    models = results.settings["operating_models"]
+    if apart := [name for name in peaks["operating_model"] if has_two_sets_of_rates(models[name])]:
+        yield (
+            f"On {', '.join(apart)}, MSY is at the assessment's benchmark settings and the long "
+            "runs are at those of its forecast, so the ratio holds any difference between them."
+        )
 
 
 def _errors(results: Results) -> Blocks:

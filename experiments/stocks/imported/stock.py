@@ -88,6 +88,9 @@ class ImportedStock(GivenStock):
                     f"Only {count:,} of the {len(outlines):,} members have the index {name}, so "
                     "no setting can name it."
                 )
+        for setting, what in {"fishing_rate": "F", "tac_counts": "the TAC"}.items():
+            if len({each.terms[setting] for each in outlines}) > 1:
+                yield f"The members mean different things by {what}, unless {setting} is set."
         if len({each.sexes for each in outlines}) > 1:
             yield (
                 "Some members have one sex and some two, so their spawning biomass may be on "
