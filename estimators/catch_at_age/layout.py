@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from estimators.age_kernel import selectivity as shape
-from estimators.age_kernel.guesses import age_at_maturity, guess_mortality
+from estimators.age_kernel.guesses import age_at_maturity, guess_mortality, share_mature
 from estimators.catch_at_age import curves, table
 from estimators.catch_at_age.defaults import default_log_r0, defaults
 from estimators.catch_at_age.gears import Gears
@@ -125,7 +125,7 @@ class Layout:
         m = m if m is not None and m > 0 else guess_mortality(int(biology.ages[-1]))
         alive = np.exp(-m * np.arange(len(biology.ages)))
         alive[-1] /= -math.expm1(-m)
-        mature = float((alive * biology.weight[0, 0] * biology.maturity).sum())
+        mature = float((alive * biology.weight[0, 0] * share_mature(biology)).sum())
         return math.log(2 * float(observations.total_catch.max()) / (min(m, 0.3) * mature))
 
     def _add_gear(
