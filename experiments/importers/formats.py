@@ -38,7 +38,7 @@ class OutputFormat(NamedTuple):
 
 INPUTS = (InputFormat(find_starter, read_inputs), InputFormat(awatea.find_input, awatea.read_input))
 OUTPUTS = (
-    OutputFormat(find_report, read_report, "the report of a Stock Synthesis fit"),  # type: ignore[arg-type]
+    OutputFormat(find_report, read_report, "the report of a Stock Synthesis fit"),
     OutputFormat(find_rdat, read_rdat, "the output of an ASAP fit"),
     OutputFormat(find_arrays, read_arrays, "a file of arrays"),
 )

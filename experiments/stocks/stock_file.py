@@ -1,6 +1,5 @@
 """Stock files."""
 
-import hashlib
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -14,9 +13,8 @@ from experiments.files.parts import build_part
 from experiments.files.paths import path_in
 from experiments.files.toml_file import lines_of, locate, problems_of, read_toml
 from experiments.importers.arrays.reading import histories_in, is_dataset
-from experiments.importers.formats import OutputFormat, find_output, is_assessment, read_assessment
+from experiments.importers.formats import find_output, is_assessment, read_assessment
 from experiments.stocks.assessed_stock import Conditioning
-from experiments.stocks.given_stock import GivenStock
 from experiments.stocks.imported.ensemble_file import name_of, read_ensemble
 from experiments.stocks.imported.fit_file import read_fit
 from experiments.stocks.imported.stock import stock_of_file, stock_of_histories
@@ -101,7 +99,7 @@ def load_stock(
         with problems_of(packed):
             return open_packed(str(stock), tables, packed)
     if not (to_fit and path.is_dir() and is_assessment(path)) and (output := find_output(path)):
-        return _fitted_elsewhere(str(stock), *output)
+        return stock_of_file(str(stock), read_fit(*output), output[0].origin)
     if is_assessment(path):
         observations, table = read_assessment(path)
         with problems_of(path):
@@ -119,14 +117,6 @@ def load_stock(
         if is_packed:
             return open_packed(str(stock), tables, path)
         return _from_tables(str(stock), tables, path.parent)
-
-
-def _fitted_elsewhere(name: str, kind: OutputFormat, file: Path) -> Stock:
-    if kind.read.__annotations__["return"] != "ReportStock":
-        return stock_of_file(name, read_fit(kind, file), kind.origin)
-    source: Any = kind.read(file)
-    identity = {"report_sha256": hashlib.sha256(file.read_bytes()).hexdigest()}
-    return GivenStock(name=name, source=source, origin=kind.origin, identity=identity)
 
 
 def _from_tables(name: str, tables: Mapping[str, Any], folder: Path) -> Stock:
