@@ -63,6 +63,7 @@ def _history(output: Output) -> GivenHistory:
             "in F, though it is in the F that ASAP reports."
         )
     surveys = Surveys(output, fleets)
+    landings, _ = at_age.removals(numbers, f, rates, pope=False)
     return GivenHistory(
         years=years,
         ages=output.ages,
@@ -78,7 +79,7 @@ def _history(output: Output) -> GivenHistory:
         indices=surveys.indices,
         age_samples=surveys.age_samples,
         reported=Reported(spawning_biomass=spawning),
-        notes=(*notes, *_misfit_of_catch(output), *surveys.notes),
+        notes=(*notes, *_misfit_of_catch(output, landings.sum(axis=1)), *surveys.notes),
     )
 
 
@@ -128,15 +129,12 @@ def _stock_recruit(
     return curve, [note, *curves.recent_shift(curves.over_the_curve(curve, parents, recruits))]
 
 
-def _misfit_of_catch(output: Output) -> list[str]:
-    observed, fitted = (
-        output.array(f"catch.{name}", output.fleets, len(output.years), low=-1e9).clip(0).sum(0)
-        for name in ("obs", "pred")
-    )
+def _misfit_of_catch(output: Output, fitted: Floats) -> list[str]:
+    observed = output.array("catch.obs", output.fleets, len(fitted), low=-1e9).clip(0).sum(axis=0)
     misfit = np.abs(fitted - observed) / np.where(observed > 1e-9, observed, np.inf)
     if misfit.max() < 0.01:
         return []
     return [
-        "The catch of the history is the one that ASAP fitted, which is up to "
+        "The catch of the history is what ASAP's numbers and F give, which is up to "
         f"{misfit.max():.0%} from the observed catch, in {output.years[misfit.argmax()]}."
     ]
