@@ -8,7 +8,8 @@ import numpy as np
 
 from experiments.importers.synthesis.conventions import IndexUnits
 from experiments.importers.synthesis.report.data.occasions import Occasion, by_year
-from experiments.importers.synthesis.report.data.view import View, ratio
+from experiments.importers.synthesis.report.data.view import View
+from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.sections import Row
 from experiments.importers.synthesis.report.structure import Gear
 from mse.contracts.fitted_stock import IndexProcess
@@ -71,6 +72,9 @@ def indices_of(
             f"The index {name} leaves out {lost} of its values, as not above zero or not the last "
             "of their season."
         )
+    if view.structure.areas > 1 and gear.index_units != _RECRUITMENT:
+        year = found[name].observed.years[-1]
+        notes.append(f"The index {name} sees the share of each age that its area had in {year}.")
     if errors and not mean_one:
         notes.append(
             f"The errors of the index {name} are lognormal in the future, unlike its fit's."
@@ -138,6 +142,8 @@ def _process(view: View, gear: Gear, last: Occasion) -> IndexProcess:
     history, own = view.history, last.row.number("Vuln_bio")
     process, units = IndexProcess(catchability=1.0, sd=0.0), _units(view, gear, last)
     if units == _RECRUITMENT:
+        if history.ages[0]:
+            raise InputError("it counts recruits in the year before they settle")
         recruits = np.ones(history.numbers.shape[1:]) * (history.ages == history.ages[0])
         if not view.now(history.numbers, last.year)[:, 0].any():
             raise InputError(f"there were no recruits in {last.year}")
@@ -162,7 +168,7 @@ def _process(view: View, gear: Gear, last: Occasion) -> IndexProcess:
         timing=seen.timing,
         as_caught=view.structure.seasons == 1 and _lasts_the_season(view, gear, last),
         in_numbers=in_numbers,
-        fleet=view.names[gear] if follows and _selects(view, gear, last.year) else None,
+        fleet=view.names[gear] if follows and _keeps_its_gear(view, gear, last.year) else None,
     )
 
 
@@ -179,9 +185,15 @@ def _units(view: View, gear: Gear, last: Occasion) -> int:
     return gear.index_units
 
 
-def _selects(view: View, gear: Gear, year: int) -> bool:
-    selectivity = view.now(view.history.schedules.selectivity, year)
-    return bool(selectivity[view.structure.fleets.index(gear)].any())
+def _keeps_its_gear(view: View, gear: Gear, year: int) -> bool:
+    """Whether a fleet lands the same ages at the end of the history as it did in a year."""
+    schedules, fleet = view.history.schedules, view.structure.fleets.index(gear)
+    then, now = (
+        view.now(schedules.selectivity, each)[fleet]
+        * (1.0 if schedules.landed is None else view.now(schedules.landed, each)[fleet])
+        for each in (year, view.last_year)
+    )
+    return bool(then.any() and np.allclose(then, now, rtol=1e-3, atol=1e-6))
 
 
 def _lasts_the_season(view: View, gear: Gear, when: Occasion) -> bool:
