@@ -85,7 +85,8 @@ class SteadyStock:
             equilibrium = self.equilibrium(fmsy)
         bmsy, msy = equilibrium.spawning_biomass(fmsy), equilibrium.catch(fmsy)
         if not min(bmsy, fmsy, msy) > 0:
-            raise NoReferencePointError("no fishing rate gives a lasting yield")
+            beside = "" if self.stock.bycatch_f is None else " beside the bycatch"
+            raise NoReferencePointError(f"no fishing rate gives a lasting yield{beside}")
         return ReferencePoints(b0, bmsy, fmsy, msy, equilibrium)
 
     def f_at_spr(self, spr: float) -> float:

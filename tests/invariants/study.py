@@ -62,12 +62,15 @@ class Study:
             fleet.pop("f", None)
             fleet.pop("catch_in_numbers", None)
 
+    def stop_sampling(self):
+        self.model["indices"], self.model["lengths"] = {}, {}
+
     def stock(self):
         return self.experiment().operating_models["om"].stock
 
     def experiment(self):
         with tempfile.TemporaryDirectory() as folder:
-            model = self.model | {"stock": self._stock(Path(folder))}
+            model = {"stock": self._stock(Path(folder))} | self.model
             try:
                 return Experiment(
                     seed=self.seed,

@@ -1,6 +1,7 @@
 """Fishing mortality, or catch in numbers, by year and fleet."""
 
 from collections.abc import Sequence
+from math import isclose
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -9,14 +10,21 @@ from experiments.files.tables import vocabulary
 from experiments.files.tables.account import ends
 from experiments.files.tables.headings import key, match_name
 from experiments.files.tables.labels import row_names, settle_labels
+from experiments.files.tables.meaning import PERCENT, meaning
 from experiments.files.tables.source import Names, TableSource
 from experiments.files.tables.table import Table, listed
 from mse.arrays import Floats
-from mse.errors import InputError
 
 ALL_FLEETS = ""
-_OVERALL = frozenset(
-    map(key, ("F", "Fbar", "mean F", "total F", "fishing mortality", "exploitation rate"))
+_OF_QUANTITY = frozenset(
+    {"f", "fbar", "bar", "apical", "mortality", "exploitation", "n", *vocabulary.SCALES}
+).union(
+    vocabulary.CATCH,
+    vocabulary.COUNT,
+    vocabulary.FILLER,
+    vocabulary.RATE,
+    vocabulary.TOTAL,
+    vocabulary.VALUE,
 )
 _GAP_ADVICE = "Give a value for every year, with 0 where there was no fishing."
 
@@ -52,12 +60,12 @@ class ByFleet(NamedTuple):
 
 
 def read_by_fleet(table: Table, source: FleetSource, fleets: Sequence[str]) -> ByFleet:
-    """Each series is named for one of `fleets`, unless it is alone and its meaning is plain."""
+    """Each series is named for one of `fleets`, unless it is alone and names nothing."""
     label = table.named([source.by])[0] if source.by else table.find(vocabulary.FLEET)
     if label and not source.by and table.has_numbers(label):
         label = None  # One fleet's own column, headed "fishery".
     given = table.named(source.columns or ())
-    used = [label, *given, *(c for c in table.columns if key(c) in map(key, fleets))]
+    used = [label, *given, *(c for c in table.columns if _naming(c) in map(_naming, fleets))]
     table = settle_labels(table, source, used=used, role=None if label else "fleet")
     columns = given or table.data_columns(besides=[label])
     if not columns or (label and len(columns) > 1):
@@ -70,6 +78,7 @@ def read_by_fleet(table: Table, source: FleetSource, fleets: Sequence[str]) -> B
     )
     series = {}
     for column in columns:
+        _check_unit(table, column, source)
         values = table.numbers(column)
         table.require(~np.isnan(values), column, f"is a gap. {_GAP_ADVICE}")
         table.require(values >= 0, column, "is negative. Give zero or more.")
@@ -85,12 +94,23 @@ def read_by_fleet(table: Table, source: FleetSource, fleets: Sequence[str]) -> B
     return ByFleet(years, found)
 
 
-def _fleet_of(name: str, fleets: Sequence[str], table: Table, *, is_alone: bool) -> str:
-    try:
-        return match_name(name, fleets, f"{table.name}: no fleet that needs this table is called")
-    except InputError:
-        if is_alone and len(fleets) == 1:
-            return fleets[0]
-        if is_alone and key(name) in _OVERALL:
-            return ALL_FLEETS
-        raise
+def _check_unit(table: Table, column: str, source: FleetSource) -> None:
+    words = table.meaning(column)
+    scale = 1e3 * source.thousands if isinstance(source, NumbersSource) else 1.0
+    if words.masses or words.has(PERCENT) or not (words.scale == 1 or isclose(words.scale, scale)):
+        wanted = source.units if isinstance(source, NumbersSource) else "rates by year"
+        raise table.error(f"{table.headings[column]!r} has a unit, but is to be read as {wanted}.")
+
+
+def _fleet_of(heading: str, fleets: Sequence[str], table: Table, *, is_alone: bool) -> str:
+    """Beside a fleet's name a heading may say what it holds, as `Sport catch (numbers)` does."""
+    own = _naming(heading)
+    if own and len(found := [each for each in fleets if _naming(each) == own]) == 1:
+        return found[0]
+    if is_alone and not own and key(heading) not in map(key, fleets):
+        return fleets[0] if len(fleets) == 1 else ALL_FLEETS
+    return match_name(heading, fleets, f"{table.name}: no fleet that needs this table is called")
+
+
+def _naming(heading: str) -> list[str]:
+    return [word for word in meaning(heading).words if word not in _OF_QUANTITY]

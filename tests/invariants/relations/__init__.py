@@ -4,7 +4,7 @@ One raises `Refused` where its experiment cannot be run or tells nothing, and fa
 where the product is wrong.
 """
 
-from tests.invariants.relations import fishing, fits, rearranged, truth
+from tests.invariants.relations import fishing, fits, rearranged, samples, truth
 from tests.invariants.relations.comparing import RELATIONS
 
-__all__ = ["RELATIONS", "fishing", "fits", "rearranged", "truth"]
+__all__ = ["RELATIONS", "fishing", "fits", "rearranged", "samples", "truth"]

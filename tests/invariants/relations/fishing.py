@@ -4,7 +4,9 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from mse import Streams
-from operating_models import Replicate
+from mse.contracts.fitted_stock import draw_for
+from operating_models.given.fit import GivenFit
+from operating_models.given.history_of import history_of
 from tests.invariants.age_features import ages_of, fishing_rate, mortality_of
 from tests.invariants.generator import draw
 from tests.invariants.relations.comparing import CLOSE, alike, relation
@@ -34,6 +36,11 @@ def at_a_fixed_rate(study):
     rule = {"kind": "schedule", "rates": [0.3 * min(mortality_of(study), 0.3)]}
     study.procedure = {"estimator": "perfect", "rule": rule}
     return rule["rates"][0]
+
+
+def first_draw(study):
+    model = study.experiment().operating_models["om"]
+    return draw_for(model.stock, Streams(study.seed, 0).generator("stock"), model.mean_weight_years)
 
 
 @relation
@@ -136,10 +143,7 @@ def a_past_stated_by_its_own_f_or_catch_is_the_same_past(seed):
     study, dice = draw(seed, ages=True), Dice(seed)
     study.fish_down(dice.uniform(0.3, 0.7))
     study.stated["effort"] = [0.5, 1, 0.7]
-    model = study.experiment().operating_models["om"]
-    stock = model.stock.source.draw_for(
-        Streams(seed, 0).generator("stock"), model.mean_weight_years
-    )
+    stock = first_draw(study)
     twin = study.copy()
     del twin.stated["depletion"], twin.stated["effort"]
     caught = [name for name in study.fleets if "bycatch_f" not in study.fleets[name]]
@@ -151,7 +155,7 @@ def a_past_stated_by_its_own_f_or_catch_is_the_same_past(seed):
         for each in study, twin:
             each.model["history"] = "simulated"
     try:
-        again = Replicate(twin.experiment().operating_models["om"], Streams(seed, 0), 1).history
+        again = first_draw(twin).history
     except Refused:
         again = None
     if again is None or (again.recruitment_deviation != stock.history.recruitment_deviation).any():
@@ -160,7 +164,7 @@ def a_past_stated_by_its_own_f_or_catch_is_the_same_past(seed):
 
 
 @relation
-def the_unit_of_fecundity_and_a_regime_like_the_rest_change_nothing(seed):
+def eggs_in_other_units_or_a_usual_regime_change_no_catch(seed):
     study = known(draw(seed, ages=True))
     study.stated["fecundity"] = {"a": 1.0, "b": 1.2}
     if "b0" in study.stated:
@@ -172,3 +176,13 @@ def the_unit_of_fecundity_and_a_regime_like_the_rest_change_nothing(seed):
     ours, theirs = study.run(), twin.run()
     assert_allclose(theirs["catch"], ours["catch"], CLOSE)
     assert_allclose(theirs["spawning_biomass"], 1e4 * ours["spawning_biomass"], CLOSE)
+
+
+@relation
+def a_past_given_as_arrays_is_the_same_past(seed):
+    study = draw(seed, ages=True)
+    study.model["history"] = "simulated"
+    study.model["changes"].pop("selectivity", None)  # Arrays have no curve to move.
+    twin = study.copy()
+    twin.model["stock"] = GivenFit(history_of(first_draw(study), study.stock().observations))
+    alike(study, twin)

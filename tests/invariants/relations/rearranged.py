@@ -125,6 +125,8 @@ def a_series_that_nothing_reads_changes_nothing(seed):
     name_the_series(study)
     twin = study.copy()
     twin.model["indices"]["unread"] = {"start": study.start + Dice(seed).randint(-9, 2), "sd": 0.3}
+    if "lengths" in study.model:
+        twin.model["lengths"]["unread"] = {"start": study.start + 2, "sample_size": 50}
     alike(study, twin)
 
 
@@ -156,6 +158,7 @@ def an_interim_rule_that_holds_the_tac_changes_nothing(seed):
 @relation
 def a_rule_that_names_no_series_keeps_to_one(seed):
     study, dice = draw(seed), Dice(seed)
+    study.model["indices"].pop("young", None)
     study.model["indices"]["survey"] |= {"interval": 2}
     study.model["indices"]["cpue"] |= {"interval": 1, "lag": dice.randint(0, 3)}
     study.procedure = {"rule": {"kind": "index_ratio"}, "lag": dice.randint(0, 2)}

@@ -15,7 +15,8 @@ from tests.invariants.study import Dice, Refused
 @relation
 def a_known_stock_realises_its_target_rate_and_settles(seed):
     study, multiple = draw(seed, noise=False, steady=True), Dice(seed).choice([0.6, 1.0])
-    study.years, study.model["indices"] = 400, {}
+    study.years = 400
+    study.stop_sampling()
     study.procedure = {"estimator": "perfect", "rule": {"kind": "constant_f"}}
     study.procedure["rule"]["multiplier"] = multiple
     found = within_reach(study)
@@ -169,8 +170,9 @@ def fish_are_conserved(seed):
 def more_catch_never_leaves_more_fish(seed):
     """Nor does a higher TAC take less."""
     study, outcomes = draw(seed), []
+    study.years = 2
+    study.stop_sampling()
     for multiple in (0, 0.05, 0.3, 0.7, 1.1, 1.3, 2, 1e3):
-        study.years, study.model["indices"] = 2, {}
         study.model.pop("reference_years", None)
         study.model.pop("recruitment", None)
         study.procedure = {"rule": {"kind": "constant_catch", "catch": multiple}}

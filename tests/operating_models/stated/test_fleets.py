@@ -53,8 +53,8 @@ def test_a_table_of_catch_counts_landings_or_all_that_dies(counts, discards):
 @pytest.mark.parametrize("past", [{"depletion": None}, {"b0": None}])
 def test_tonnes_numbers_and_bycatch_are_all_taken_in_one_history(past):
     fleets = {"line": {"selectivity": GEAR}, "sport": TRAWL, "shrimp": SHRIMP}
-    numbers = {"file": table(Sport=[300_000] * 20), "units": "fish"}
-    data = {"catch": table(catch=TONNES), "catch_in_numbers": numbers}
+    counted = {"file": table(**{"Sport catch (numbers)": [300_000] * 20}), "units": "fish"}
+    data = {"catch": table(catch=TONNES), "catch_in_numbers": counted}
     stock = stated({}, data, fleets=fleets, **past)
     assert stock.observations.fleets == ("line", "sport", "shrimp")
     assert np.isnan(stock.observations.catch).all(axis=0).tolist() == [False, True, False]
@@ -145,6 +145,10 @@ F, TWO = RISING.tolist(), {"trawl": {}, "line": {}}
 CATCH = {"catch": table(catch=TONNES)}
 
 
+def numbers(heading):
+    return {"catch_in_numbers": {"file": table(**{heading: F}), "units": "fish"}}
+
+
 @pytest.mark.parametrize(
     ("data", "changes", "message"),
     [
@@ -170,6 +174,10 @@ CATCH = {"catch": table(catch=TONNES)}
         ({"f": table(F=[-1, *F[1:]])}, {}, "row 2.*negative"),
         ({"f": table(trawl=F, line=["", *F[1:]])}, {"fleets": TWO}, "row 2.*a gap"),
         ({"catch_in_numbers": table(trawl=F)}, {}, "units"),
+        (numbers("Trawl (t)"), {}, "has a unit, but is to be read as fish"),
+        (numbers("Trawl (thousands)"), {}, "has a unit, but is to be read as fish"),
+        (numbers("Line"), {}, "no fleet that needs this table is called 'Line'"),
+        (numbers("Number"), {"fleets": TWO}, "the name of its fleet"),
         (
             CATCH | {"catch_in_numbers": {"file": table(line=F)[:-1], "units": "millions"}},
             {"fleets": TWO},
