@@ -1,0 +1,259 @@
+"""The rates of a report's benchmarks, and the reference points that it works out from them."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from experiments.importers.synthesis.conventions import FleetType
+from experiments.importers.synthesis.report import profile
+from experiments.importers.synthesis.report.age_table import span_like
+from experiments.importers.synthesis.report.detail import (
+    Detail,
+    Gears,
+    exposed,
+    passage,
+    ratio,
+    spawners,
+)
+from experiments.importers.synthesis.report.equilibrium import Equilibrium, merged
+from experiments.importers.synthesis.report.fold import fold, part
+from experiments.importers.synthesis.report.population import Population
+from experiments.importers.synthesis.report.recruitment import Recruitment, curve_code, scaled
+from experiments.importers.synthesis.report.sections import number
+from mse.arrays import Bools, Floats
+from mse.contracts.given_history import ReportedTarget
+from mse.contracts.schedules import Outlook
+from mse.population.stock_recruit import StockRecruit, SurvivalCurve
+
+_MOST_STEPS = 50
+_DISTRIBUTIONS = ("RECRUITMENT_DIST_Bmark", "RECRUITMENT_DIST")
+# Where each pair stands in the report's "Benchmark_years".
+_BIOLOGY, _SELECTIVITY, _RELATIVE_F = 0, 2, 4
+
+
+def has_benchmarks(population: Population) -> bool:
+    """Whether the run worked any out."""
+    return population.tables.derived("SSB_unfished") > 0 and any(
+        population.tables.derived(each) > 0 for each in ("SSB_SPR(?:tgt)?", "SSB_Btgt", "SSB_MSY")
+    )
+
+
+class Benchmarks:
+    """The program keeps their biology and selectivity under a year of their own."""
+
+    def __init__(self, population: Population, recruitment: Recruitment, fixed: Bools) -> None:
+        """`fixed` marks the fleets whose F is not scaled with the others'."""
+        self._population, self._recruitment, self._fixed = population, recruitment, fixed
+        self._tables, self._model = tables, _ = population.tables, population.model
+        self.notes: list[str] = []
+        self._b0, self._r0 = tables.derived("SSB_unfished"), tables.derived("Recr_unfished")
+        self._stated = profile.stated_targets(tables, self._b0)
+        self._points = profile.points(tables)
+        # A folded fishery is exact at one level of the stock alone: the middle of the targets.
+        levels = [each.spawning_biomass for each in self._stated] or [0.4 * self._b0]
+        self._point = self._nearest(float(np.median(np.unique(levels))))
+        self._curve = self._stock_recruit()
+
+    def outlook(self) -> Outlook:
+        """Folded unfished for the biology, so that B0 holds, and at a target for the fishery."""
+        model, biology = self._model, self._population.biology
+        year = [self._tables.benchmark_year]
+        m, weight, gears = self._natural_mortality(), biology.weight(year), self._gears()
+        if weight is None:
+            weight = self._population.detail.weight[self._rows(_BIOLOGY)].mean(axis=0)[None]
+        fecundity = biology.fecundity(year)
+        rates = Detail(np.empty(0), m, weight, fecundity, np.empty(0), gears)
+        equilibrium, f = self._fishery(rates)
+        unfished, fished = (fold(model, equilibrium.at(rates, each)) for each in (0 * f, f))
+        schedules = merged(model, unfished, fished)
+        counted = unfished.numbers[0, :, biology.youngest].sum() / self._recruitment.virgin.r0
+        return Outlook(
+            schedules=part(schedules, slice(None), biology.youngest),
+            f_share=shares(fished.f, self._fixed),
+            stock_recruit=scaled(self._curve, float(counted)),
+            bycatch_f=np.where(self._fixed, fished.f[0], np.nan) if self._fixed.any() else None,
+        )
+
+    def _fishery(self, rates: Detail) -> tuple[Equilibrium, Floats]:
+        """How recruits are shared out, and F by [1, season, fleet]. The report need not say which
+        years these are from, so each reading is tried until one gives the profile's spawners."""
+        tried = []
+        for section, f in product(_DISTRIBUTIONS, self._first_fs()):
+            equilibrium = Equilibrium(self._population, rates.natural_mortality, section)
+            if self._point is None:
+                return equilibrium, f
+            solved, miss = self._solved(equilibrium, rates._replace(f=f), self._point)
+            tried.append((miss, equilibrium, solved))
+            if miss < 1e-4 or not self._model.folded:
+                break
+        return min(tried, key=lambda each: each[0])[1:]
+
+    @property
+    def b0(self) -> float | None:
+        """In 3.24 the figure is the virgin one, whatever the biology of the benchmarks."""
+        if not self._tables.report.before(3, 30):
+            return self._b0
+        biology, detail = self._population.biology, self._population.detail
+        pairs = [
+            (biology.fecundity([self._tables.benchmark_year]), detail.fecundity),
+            (self._natural_mortality(), detail.natural_mortality),
+        ]
+        same = all(np.allclose(ours[0], past[0], rtol=1e-3) for ours, past in pairs)
+        return self._b0 if same else None
+
+    def targets(self) -> tuple[ReportedTarget, ...]:
+        """Those that we can work out again."""
+        if why := self._why_unchecked():
+            self.notes.append(f"The report's targets are not checked: {why}.")
+            return ()
+        found = []
+        for kind, spawning, dead_catch in self._stated:
+            point, catch = self._nearest(spawning), dead_catch
+            recruits = self._curve.recruitment(spawning)
+            if point and abs(point.spawning_biomass / spawning - 1) < 1e-4:
+                recruits, catch = point.recruits, float(point.dead_catch[~self._fixed].sum())
+            elif self._model.bycatch.any():
+                continue
+            # With bycatch in the yield that it maximises, its MSY is not ours.
+            if kind == "msy" and not (abs(catch / dead_catch - 1) < 1e-3 and self._is_msy()):
+                continue
+            levels = {"depletion": 1.0, "spr": self._r0 / recruits, "msy": 0.0}
+            level = levels[kind] * spawning / self._b0
+            found.append(
+                ReportedTarget(kind=kind, level=level, spawning_biomass=spawning, dead_catch=catch)
+            )
+        return tuple(found)
+
+    def _why_unchecked(self) -> str:
+        curve = self._curve
+        if self.b0 is None:
+            return "this version works them out from its virgin stock"
+        if self._point is None and (~self._fixed).sum() > 1:
+            return "it has no SPR/YPR_Profile, so recent years' shares of F stand in for its own"
+        if (
+            isinstance(curve, SurvivalCurve)
+            and curve.shape != 1
+            and self._tables.report.version < (3, 30, 25)
+        ):
+            return (
+                "until 2026 Stock Synthesis had a wrong equilibrium for the survival curve with "
+                "β other than 1. Our reference points are those of the curve, and differ from its"
+            )
+        return ""
+
+    def _is_msy(self) -> bool:
+        if not profile.is_true_msy(self._tables, self._stated):
+            return False
+        msy = self._stated[-1]
+        if peak := profile.higher_peak(self._points, msy):
+            self.notes.append(
+                f"The report's MSY is at a spawning biomass of {msy.spawning_biomass:,.6g}, but "
+                f"its own profile yields more at {peak.spawning_biomass:,.6g}. Ours is at the peak."
+            )
+        return peak is None
+
+    def _nearest(self, spawning: float) -> profile.Point | None:
+        return min(self._points, key=lambda p: abs(p.spawning_biomass - spawning), default=None)
+
+    def _stock_recruit(self) -> StockRecruit:
+        """Most versions move the curve to the benchmarks' own unfished stock. Some keep the virgin
+        curve, and the profile shows which this one did."""
+        recruitment, point = self._recruitment, self._point
+        virgin, last = recruitment.virgin, recruitment.plain[-1]
+        moved = replace(last, r0=self._r0 or virgin.r0, b0=self._b0)
+        if point is None:
+            _, text = self._tables.report.text("SPAWN_RECRUIT")
+            kept = "\n1 # timevary_bio_4SRR" in text and last == virgin
+            return virgin if kept or curve_code(self._tables) == 10 else moved
+
+        def miss(curve: StockRecruit) -> float:
+            return abs(curve.recruitment(point.spawning_biomass) / point.recruits - 1)
+
+        if miss(moved) < 2e-5 or miss(virgin) >= 2e-5:
+            return recruitment.through(moved, point.spawning_biomass, point.recruits)
+        return virgin
+
+    def _rows(self, which: int) -> slice:
+        """The years of one setting. Only newer reports state them: otherwise, the last year."""
+        first, count = self._tables.years[0], len(self._model.years)
+        for line, words in self._tables.report.lines("SPAWN_RECRUIT"):
+            if words[:1] == ["Benchmark_years:"] and len(words) > which + 2:
+                low, high = (
+                    number(each, line, words[0]) - first for each in words[which + 1 :][:2]
+                )
+                if 0 <= low <= high < len(self._tables.years):
+                    return slice(int(low), int(high) + 1)
+        return slice(count - 1, count)
+
+    def _natural_mortality(self) -> Floats:
+        biology, tables = self._population.biology, self._tables
+        if biology.mortality_is_yearly:
+            return biology.natural_mortality([tables.benchmark_year])
+        eaten = any(each.kind == FleetType.PREDATOR for each in self._model.gears.values())
+        if "Natural_Mortality_Bmark" in tables.report and not eaten:
+            return biology.natural_mortality([tables.benchmark_year], "Natural_Mortality_Bmark")
+        return self._population.detail.natural_mortality[self._rows(_BIOLOGY)].mean(axis=0)[None]
+
+    def _gears(self) -> Gears:
+        """What becomes of the fish selected is as in the years with the benchmarks' selectivity."""
+        fishing, gears = self._population.fishing, self._population.detail.gears
+        selected, weight = fishing.selection([self._tables.benchmark_year])
+        rows = self._rows(_SELECTIVITY)
+        if not np.allclose(fishing.selected[rows].mean(axis=0), selected[0], atol=1e-4):
+            rows = span_like(fishing.selected[: len(self._model.years)], selected[0])
+        killed, landed = gears.killed[rows], (gears.killed * gears.landed)[rows]
+
+        def mean(values: Floats, weights: Floats) -> Floats:
+            return ratio((values * weights).sum(axis=0), weights.sum(axis=0), values[-1])[None]
+
+        landed_weight, discard_weight = (
+            weight * mean(ratio(each, fishing.weight, 1)[rows], fish)
+            for each, fish in (
+                (gears.landed_weight, landed),
+                (gears.discard_weight, killed - landed),
+            )
+        )
+        dead = mean(fishing.dead[rows], fishing.selected[rows])
+        return Gears(
+            selected * dead, mean(gears.landed[rows], killed), landed_weight, discard_weight
+        )
+
+    def _first_fs(self) -> list[Floats]:
+        """The profile then corrects the fleets' shares, but not the seasons'."""
+        yearly = self._population.detail.f
+        recent = np.where(self._fixed, yearly[-1], yearly[self._rows(_RELATIVE_F)].mean(axis=0))
+        if self._point is None:
+            return [recent[None]]
+        usual = yearly.mean(axis=0) + 1e-6
+        return [np.where(f.any(axis=0), f, usual)[None] for f in (recent, yearly[-1])]
+
+    def _solved(
+        self, equilibrium: Equilibrium, rates: Detail, point: profile.Point
+    ) -> tuple[Floats, float]:
+        """The F that shares the catch among fleets as a row of the profile does, and by how much
+        its spawning biomass per recruit then misses that row's."""
+        model, gears, f = self._model, rates.gears, rates.f
+        weight = gears.landed * gears.landed_weight + (1 - gears.landed) * gears.discard_weight
+        per_recruit = self._recruitment.virgin.r0 / point.recruits
+        for _ in range(_MOST_STEPS):
+            numbers = equilibrium.at(rates, f).numbers
+            seasons = passage(model, rates.natural_mortality, f, gears.killed)
+            tonnes = (exposed(model, numbers, seasons) * gears.killed * weight).sum(axis=(3, 4)) * f
+            before = f
+            f = f * np.minimum(ratio(point.dead_catch * per_recruit, tonnes.sum(axis=1), 0), 1e3)
+            directed = ratio(f * point.f, f[..., ~self._fixed].sum(keepdims=True), 0)
+            # The forecast states the F of bycatch, which is the benchmarks' too.
+            f = np.where(self._fixed, before if len(model.forecast_years) else f, directed)
+            if np.allclose(f, before, rtol=1e-5, atol=0):
+                break
+        spawning = float((spawners(model, numbers, seasons) * rates.fecundity).sum())
+        return f, abs(spawning / (point.spawning_biomass * per_recruit) - 1)
+
+
+def shares(f: Floats, fixed: Bools, otherwise: Floats | None = None) -> Floats:
+    """[year, fleet], of the summed F of the fleets that are not `fixed`."""
+    directed = np.where(fixed, 0, f)
+    even = ~fixed / (~fixed).sum() if otherwise is None else otherwise
+    total = directed.sum(axis=-1, keepdims=True)
+    return ratio(directed, np.where(total > 1e-7, total, 0), even)
