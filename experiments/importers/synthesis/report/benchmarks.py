@@ -16,7 +16,7 @@ from experiments.importers.synthesis.report.detail import (
     ratio,
     spawners,
 )
-from experiments.importers.synthesis.report.equilibrium import Equilibrium, merged
+from experiments.importers.synthesis.report.equilibrium import Equilibrium, distributions, merged
 from experiments.importers.synthesis.report.fold import fold, part
 from experiments.importers.synthesis.report.population import Population
 from experiments.importers.synthesis.report.recruitment import Recruitment, curve_code, scaled
@@ -24,10 +24,10 @@ from experiments.importers.synthesis.report.sections import number
 from mse.arrays import Bools, Floats
 from mse.contracts.given_history import ReportedTarget
 from mse.contracts.schedules import Outlook
+from mse.errors import InputError
 from mse.population.stock_recruit import StockRecruit, SurvivalCurve
 
 _MOST_STEPS = 50
-_DISTRIBUTIONS = ("RECRUITMENT_DIST_Bmark", "RECRUITMENT_DIST")
 # Where each pair stands in the report's "Benchmark_years".
 _BIOLOGY, _SELECTIVITY, _RELATIVE_F = 0, 2, 4
 
@@ -62,7 +62,11 @@ class Benchmarks:
         m, weight, gears = self._natural_mortality(), biology.weight(year), self._gears()
         if weight is None:
             weight = self._population.detail.weight[self._rows(_BIOLOGY)].mean(axis=0)[None]
-        fecundity = biology.fecundity(year)
+        if not (fecundity := biology.fecundity(year)).any():
+            raise InputError(
+                "AGE_SELEX has no fecundity for the benchmarks. Early versions leave it out where "
+                "weights are empirical, so run the model again with a newer Stock Synthesis."
+            )
         rates = Detail(np.empty(0), m, weight, fecundity, np.empty(0), gears)
         equilibrium, f = self._fishery(rates)
         unfished, fished = (fold(model, equilibrium.at(rates, each)) for each in (0 * f, f))
@@ -79,8 +83,9 @@ class Benchmarks:
         """How recruits are shared out, and F by [1, season, fleet]. The report need not say which
         years these are from, so each reading is tried until one gives the profile's spawners."""
         tried = []
-        for section, f in product(_DISTRIBUTIONS, self._first_fs()):
-            equilibrium = Equilibrium(self._population, rates.natural_mortality, section)
+        shared = distributions(self._population, rates.natural_mortality[0])
+        for recruits, f in product(shared, self._first_fs()):
+            equilibrium = Equilibrium(self._population, recruits)
             if self._point is None:
                 return equilibrium, f
             solved, miss = self._solved(equilibrium, rates._replace(f=f), self._point)

@@ -6,20 +6,28 @@ from scipy.optimize import brentq
 from experiments.importers.synthesis.report.detail import Detail, passage, ratio
 from experiments.importers.synthesis.report.fold import Folded
 from experiments.importers.synthesis.report.population import Population
+from experiments.importers.synthesis.report.sections import Row
 from experiments.importers.synthesis.report.structure import Structure
 from mse.arrays import Floats
 from mse.contracts.schedules import Schedules
+
+# Each with its first heading. The second is that of 3.24.
+_DISTRIBUTIONS = (
+    ("RECRUITMENT_DIST_Bmark", "Settle#"),
+    ("RECRUITMENT_DIST_BENCHMARK_from_years", "G_pattern"),
+    ("RECRUITMENT_DIST", "Settle#"),
+)
 
 
 class Equilibrium:
     """A cell is one morph in one area."""
 
-    def __init__(self, population: Population, natural_mortality: Floats, recruits: str) -> None:
-        """`recruits` names the section that shares them among the cells."""
+    def __init__(self, population: Population, recruits: Floats) -> None:
+        """`recruits` is [area, morph]."""
         self._population, self._tables = population, population.tables
         self._model = model = population.model
         self._shape = (model.seasons, model.areas, len(model.morphs), model.oldest + 1)
-        self._recruits = self._distribution(recruits, natural_mortality[0]).ravel()
+        self._recruits = recruits.ravel()
         stated = "MOVEMENT" in self._tables.report and model.areas > 1 and not model.hermaphrodite
         self._mixing = self._movement() if stated else self._net_flows()
         """[season, age, to cell, from cell], at the end of the season."""
@@ -39,30 +47,6 @@ class Equilibrium:
         start[-1] = np.linalg.solve(np.eye(cells) - year[-1] * (1 - 1e-12), start[-1])
         numbers = np.einsum("saij,aj->sia", np.array(since_new_year), np.array(start))
         return rates._replace(numbers=np.maximum(numbers, 0).reshape(1, *self._shape), f=f)
-
-    def _distribution(self, section: str, natural_mortality: Floats) -> Floats:
-        """[area, morph]. The benchmarks may share recruits out otherwise than the virgin stock."""
-        biology, report = self._population.biology, self._tables.report
-        virgin = biology.virgin[0, :, :, 0]
-        if not report.has_table(section, "Settle#", "settle_timing#"):
-            return virgin
-        morphs = list(self._model.morphs.values())
-        at_settling = np.s_[biology.settling_season, :, range(len(morphs)), biology.settling_age]
-        first_m = self._population.detail.natural_mortality[0][at_settling].T
-        shares, before, after = np.zeros((3, *virgin.shape))
-        for row in report.table(section, "Settle#", "settle_timing#"):
-            group = (row.whole("G_pattern") - 1, row.whole("settle_timing#") - 1)
-            alike = np.array([(each.pattern, each.settlement) == group for each in morphs])
-            cells = np.outer(np.arange(len(virgin)) == row.whole("Area") - 1, alike)
-            share = row.amount("Frac/sex" if row.has("Frac/sex") else "recr_dist_F")
-            # The program counts recruits back to the start of the season that they settle in.
-            delay = min(row.amount("Time_w/in_seas"), 1)
-            before += cells * np.exp(first_m * delay)
-            after += cells * np.exp(natural_mortality[at_settling].T * delay)
-            shares += cells * ratio(virgin * share, np.array((virgin * cells).sum()), 0)
-        if not shares.any():
-            return virgin
-        return shares / shares.sum() * ratio(virgin, before, 0).sum() * after
 
     def _movement(self) -> Floats:
         model, tables = self._model, self._tables
@@ -99,6 +83,41 @@ class Equilibrium:
         # The plus group hides the flows of the two oldest ages.
         mixing[-1, -2:] = mixing[-1, max(model.oldest - 2, 0)]
         return mixing + np.eye(len(kin))
+
+
+def distributions(population: Population, natural_mortality: Floats) -> list[Floats]:
+    """[area, morph]: the virgin recruits as the benchmarks may share them out, likeliest first."""
+    biology, report = population.biology, population.tables.report
+    virgin, last = biology.virgin[0, :, :, 0], biology.numbers[-1, 0, :, :, 0]
+    found = [
+        _stated_distribution(population, report.table(section, heading), natural_mortality)
+        for section, heading in _DISTRIBUTIONS
+        if report.has_table(section, heading, "Sex" if heading == "G_pattern" else "settle_timing#")
+    ]
+    found += [virgin, ratio(last * virgin.sum(), last.sum(keepdims=True), 0)]
+    return [each for each in found if each.any()]
+
+
+def _stated_distribution(population: Population, rows: list[Row], m: Floats) -> Floats:
+    biology, morphs = population.biology, list(population.model.morphs.values())
+    virgin = biology.virgin[0, :, :, 0]
+    at_settling = np.s_[biology.settling_season, :, range(len(morphs)), biology.settling_age]
+    virgin_m = population.detail.natural_mortality[0][at_settling].T
+    shares, before, after = np.zeros((3, *virgin.shape))
+    for row in rows:
+        if row.has("Sex") and row.whole("Sex") == 2:
+            continue
+        timing = row.whole("settle_timing#" if row.has("settle_timing#") else "Seas")
+        group = (row.whole("G_pattern") - 1, timing - 1)
+        alike = np.array([(each.pattern, each.settlement) == group for each in morphs])
+        cells = np.outer(np.arange(len(virgin)) == row.whole("Area") - 1, alike)
+        share = row.amount(next(filter(row.has, ("Frac/sex", "Value")), "recr_dist_F"))
+        shares += cells * ratio(virgin * share, (virgin * cells).sum(keepdims=True), 0)
+        # The program counts recruits back to the start of the season that they settle in.
+        delay = min(row.amount("Time_w/in_seas"), 1) if row.has("Time_w/in_seas") else 0
+        before += cells * np.exp(np.minimum(virgin_m * delay, 50))
+        after += cells * np.exp(np.minimum(m[at_settling].T * delay, 50))
+    return ratio(shares * after * ratio(virgin, before, 0).sum(), shares.sum(keepdims=True), 0)
 
 
 def merged(model: Structure, unfished: Folded, fished: Folded) -> Schedules:

@@ -60,8 +60,9 @@ class Population:
                 "the past years whose mean weights are nearest to the forecast's."
             )
         # After the first year, the history spawns before it has recruits. The forecast is run
-        # several times over, and has them from the time before.
+        # several times over, and has the females from the time before.
         fecundity[1:past, :, 0] = 0
+        fecundity[past:, [each.sex == 1 for each in self.model.morphs.values()], 0] = 0
         return fecundity
 
     def _mortality(self) -> Floats:

@@ -34,7 +34,7 @@ class Point(NamedTuple):
 
 
 def stated_targets(tables: Tables, b0: float) -> list[Target]:
-    """Those at which the stock lives and is fished. A failed search may leave it extinct."""
+    """Those at which the stock lives and is fished. A failed search may end in neither."""
     found = (
         Target(
             kind,
@@ -43,7 +43,9 @@ def stated_targets(tables: Tables, b0: float) -> list[Target]:
         )
         for kind, label in _LABELS.items()
     )
-    return [each for each in found if each.spawning_biomass > 1e-3 * b0 and each.dead_catch > 0]
+    return [
+        each for each in found if 1e-3 < each.spawning_biomass / b0 < 0.999 and each.dead_catch > 0
+    ]
 
 
 def is_true_msy(tables: Tables, targets: list[Target]) -> bool:

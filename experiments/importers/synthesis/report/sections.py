@@ -93,7 +93,7 @@ class Report:
         found = _VERSION.match(text.lstrip()[:100])
         self.version = tuple(int(each) for each in found.groups() if each) if found else ()
         """Such as (3, 24) or (3, 30, 22). A build of one's own may give only (3, 30)."""
-        self.cut_short = not text.rstrip(" \t").endswith("\n")
+        self.cut_short = _stops_within_a_row(text)
         self._text = text
         self._sections: dict[str, tuple[int, int, int]] = {}
         headings = list(_HEADING.finditer(text))
@@ -180,6 +180,13 @@ def number(text: str, line: int, what: str) -> float:
         limit = f" below {LARGEST:g}" if math.isfinite(value) else ""
         raise InputError(f"line {line}: {what} is {text[:30]!r}, and must be a number{limit}")
     return value
+
+
+def _stops_within_a_row(text: str) -> bool:
+    """An editor may drop the last line end, but a whole report ends in a whole row or a remark."""
+    *_, before, last = ("\n" + text[-100_000:]).rsplit("\n", 2)
+    remark = re.match(r"\s*(#|Note:|Z for|$)", last)
+    return not remark and len(last.split()) != len(before.split())
 
 
 def _begins(words: list[str], headings: tuple[str, ...]) -> bool:

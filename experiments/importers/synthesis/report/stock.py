@@ -54,7 +54,7 @@ class _Reading:
         benchmark = benchmarks.outlook() if benchmarks else None
         curve = self._counted(recruitment.future())
         by_year = [self._counted(recruitment.past(max(row - youngest, 0))) for row in range(past)]
-        recruits = folded.numbers[past - 1, :, youngest]
+        recruits = folded.numbers[-1, :, youngest] + 1e-100
         return GivenHistory(
             years=model.years,
             ages=np.arange(youngest, model.oldest + 1),

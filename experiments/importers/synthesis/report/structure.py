@@ -82,6 +82,11 @@ class Structure:
         found = [f"{count} {name}" for name, count in counts.items() if count > 1]
         return (*found, *(["the sexes of a hermaphrodite"] if self.hermaphrodite else []))
 
+    @property
+    def printed_sexes(self) -> int:
+        """Of the report's tables."""
+        return 1 + max(each.sex for each in self.morphs.values())
+
     @cached_property
     def morph_sexes(self) -> list[int]:
         """The sex that each morph is folded into."""
@@ -177,14 +182,15 @@ def _gears(report: Report, series: Row, areas: int) -> dict[int, Gear]:
         rows = report.table("DEFINITIONS", "Fleet", "fleet_type")
     else:
         rows = _gears_by_column(report, series)
-    gears = {}
+    gears: dict[int, Gear] = {}
     for row in rows:
         kind, area = row.whole("fleet_type"), row.whole("area")
         if kind not in tuple(FleetType) or not 1 <= area <= areas:
             raise InputError(f"line {row.line}: there is no fleet type {kind} or no area {area}")
-        gears[row.whole("Fleet")] = Gear(
-            number=row.whole("Fleet"),
-            name=row.text("Fleet_name"),
+        label, name = row.whole("Fleet"), row.text("Fleet_name")
+        gears[label] = Gear(
+            number=label,
+            name=f"{name}_{label}" if any(each.name == name for each in gears.values()) else name,
             kind=FleetType(kind),
             area=area - 1,
             catch_in_numbers=row.number("catch_units") == 2,

@@ -7,11 +7,14 @@ import numpy as np
 from experiments.importers.synthesis.report.data.view import View, ratio
 from experiments.importers.synthesis.report.structure import Gear
 from mse.arrays import Floats
+from mse.errors import InputError
 from mse.population.lengths import Lengths
 
 
 def stock_lengths(view: View) -> Lengths:
     """At mid-year. Gears that take all lengths alike are not listed."""
+    if view.structure.hermaphrodite:
+        raise InputError("they are by sex, and a hermaphrodite's sexes are folded into one")
     durations = view.structure.durations
     ends = durations.cumsum() / durations.sum()
     season = int(np.searchsorted(ends, 0.5 + 1e-6))

@@ -104,9 +104,11 @@ class Tables:
             return None
         rows = self._report.table("BIOLOGY", headings[0])[: len(self.bins)]
         columns = [each for each in headings if key(each).startswith("wt_")]
-        if len(rows) < len(self.bins) or len(columns) < self._structure.sexes:
+        if len(rows) < len(self.bins) or len(columns) < self._structure.printed_sexes:
             return None
-        return np.array([[row.amount(c) for row in rows] for c in columns[: self._structure.sexes]])
+        return np.array(
+            [[row.amount(c) for row in rows] for c in columns[: self._structure.printed_sexes]]
+        )
 
     def _in_force(
         self, rows: dict[tuple[int, int], str], year: int, size: int, what: str
@@ -115,7 +117,7 @@ class Tables:
         years = [y for y, _ in rows if self._structure.years[0] <= y <= year]
         if not years:
             return None
-        sexes = range(1, self._structure.sexes + 1)
+        sexes = range(1, self._structure.printed_sexes + 1)
         return np.array([_values(rows.get((max(years), sex), ""), size, what) for sex in sexes])
 
     def _key(self, season: int, subseason: int, morph: int) -> tuple[Floats, Floats]:

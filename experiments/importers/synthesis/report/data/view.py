@@ -72,7 +72,8 @@ class View:
 
     def by_sex(self, by_morph: Floats) -> Floats:
         """[sex, age, ...], summed over the morphs, for the ages of the history."""
-        sums = [by_morph[self._sexes == sex].sum(axis=0) for sex in range(self.structure.sexes)]
+        folded = np.array(self.structure.morph_sexes)
+        sums = [by_morph[folded == sex].sum(axis=0) for sex in range(self.structure.sexes)]
         return np.array(sums)[:, self.history.ages]
 
     def kept_at_length(self, gear: Gear, year: int) -> Floats:
