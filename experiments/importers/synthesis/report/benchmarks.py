@@ -5,9 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from experiments.importers.synthesis.conventions import FleetType
 from experiments.importers.synthesis.report import profile
-from experiments.importers.synthesis.report.age_table import span_like
+from experiments.importers.synthesis.report.benchmark_rates import benchmark_rates, first_fs
 from experiments.importers.synthesis.report.detail import (
     Detail,
     Gears,
@@ -20,16 +19,14 @@ from experiments.importers.synthesis.report.equilibrium import Equilibrium, dist
 from experiments.importers.synthesis.report.fold import fold, part
 from experiments.importers.synthesis.report.population import Population
 from experiments.importers.synthesis.report.recruitment import Recruitment, curve_code, scaled
-from experiments.importers.synthesis.report.sections import number
 from mse.arrays import Bools, Floats
 from mse.contracts.given_history import ReportedTarget
-from mse.contracts.schedules import Outlook
-from mse.errors import InputError
+from mse.contracts.schedules import Outlook, Schedules
 from mse.population.stock_recruit import StockRecruit, SurvivalCurve
 
 _MOST_STEPS = 50
-# Where each pair stands in the report's "Benchmark_years".
-_BIOLOGY, _SELECTIVITY, _RELATIVE_F = 0, 2, 4
+# How many years a folded future takes to pass from the forecast's mix of fish to a steady one.
+_SETTLING_YEARS = 10
 
 
 def has_benchmarks(population: Population) -> bool:
@@ -40,7 +37,7 @@ def has_benchmarks(population: Population) -> bool:
 
 
 class Benchmarks:
-    """The program keeps their biology and selectivity under a year of their own."""
+    """The report's reference points, and the rates and the curve that they rest on."""
 
     def __init__(self, population: Population, recruitment: Recruitment, fixed: Bools) -> None:
         """`fixed` marks the fleets whose F is not scaled with the others'."""
@@ -53,21 +50,11 @@ class Benchmarks:
         # A folded fishery is exact at one level of the stock alone: the middle of the targets.
         levels = [each.spawning_biomass for each in self._stated] or [0.4 * self._b0]
         self._point = self._nearest(float(np.median(np.unique(levels))))
-        self._curve = self._stock_recruit()
+        self._curve, self._rates = self._stock_recruit(), benchmark_rates(population)
 
     def outlook(self) -> Outlook:
         """Folded unfished for the biology, so that B0 holds, and at a target for the fishery."""
-        model, biology = self._model, self._population.biology
-        year = [self._tables.benchmark_year]
-        m, weight, gears = self._natural_mortality(), biology.weight(year), self._gears()
-        if weight is None:
-            weight = self._population.detail.weight[self._rows(_BIOLOGY)].mean(axis=0)[None]
-        if not (fecundity := biology.fecundity(year)).any():
-            raise InputError(
-                "AGE_SELEX has no fecundity for the benchmarks. Early versions leave it out where "
-                "weights are empirical, so run the model again with a newer Stock Synthesis."
-            )
-        rates = Detail(np.empty(0), m, weight, fecundity, np.empty(0), gears)
+        model, biology, rates = self._model, self._population.biology, self._rates
         equilibrium, f = self._fishery(rates)
         unfished, fished = (fold(model, equilibrium.at(rates, each)) for each in (0 * f, f))
         schedules = merged(model, unfished, fished)
@@ -84,25 +71,51 @@ class Benchmarks:
         years these are from, so each reading is tried until one gives the profile's spawners."""
         tried = []
         shared = distributions(self._population, rates.natural_mortality[0])
-        for recruits, f in product(shared, self._first_fs()):
+        for recruits, f in product(shared, first_fs(self._population, self._fixed)):
             equilibrium = Equilibrium(self._population, recruits)
             if self._point is None:
                 return equilibrium, f
             solved, miss = self._solved(equilibrium, rates._replace(f=f), self._point)
-            tried.append((miss, equilibrium, solved))
-            if miss < 1e-4 or not self._model.folded:
+            unfished = self._spawning(equilibrium.at(rates, 0 * f)) / self._recruitment.virgin.r0
+            misses = round(abs(unfished * self._r0 / self._b0 - 1), 4), miss
+            tried.append((misses, equilibrium, solved))
+            if max(misses) < 1e-4 or not self._model.folded:
                 break
         return min(tried, key=lambda each: each[0])[1:]
+
+    def settled(self, forecast: Schedules) -> Schedules:
+        """A folded forecast, and after it a passage to its last rates as folded at equilibrium.
+
+        Its last mix of areas and morphs is that of one year. Were it kept for ever, a steady F
+        would not lead to the equilibria of the benchmarks, even with the same settings.
+        """
+        detail, model, biology = self._population.detail, self._model, self._population.biology
+        gears = Gears._make(each[-1:] for each in detail.gears)
+        m, weight, fecundity, f = (each[-1:] for each in detail[1:-1])
+        rates, directed = Detail(np.empty(0), m, weight, fecundity, f, gears), f[..., ~self._fixed]
+        if not model.folded or self._point is None or directed.sum() < 1e-7:
+            return forecast
+        f = np.where(self._fixed, f, f * self._point.f / directed.sum())
+        equilibrium = Equilibrium(self._population, biology.numbers[-1, 0, :, :, 0])
+        folds = (fold(model, equilibrium.at(rates, each)) for each in (0 * f, f))
+        steady = part(merged(model, *folds), slice(None), biology.youngest)
+        way = np.linspace(0, 1, _SETTLING_YEARS + 1)[1:]
+        return Schedules._make(
+            first
+            if first is None or last is None
+            else np.concatenate([first, first[-1] + np.multiply.outer(way, last[0] - first[-1])])
+            for first, last in zip(forecast, steady, strict=True)
+        )
 
     @property
     def b0(self) -> float | None:
         """In 3.24 the figure is the virgin one, whatever the biology of the benchmarks."""
         if not self._tables.report.before(3, 30):
             return self._b0
-        biology, detail = self._population.biology, self._population.detail
+        rates, detail = self._rates, self._population.detail
         pairs = [
-            (biology.fecundity([self._tables.benchmark_year]), detail.fecundity),
-            (self._natural_mortality(), detail.natural_mortality),
+            (rates.fecundity, detail.fecundity),
+            (rates.natural_mortality, detail.natural_mortality),
         ]
         same = all(np.allclose(ours[0], past[0], rtol=1e-3) for ours, past in pairs)
         return self._b0 if same else None
@@ -179,60 +192,6 @@ class Benchmarks:
             return recruitment.through(moved, point.spawning_biomass, point.recruits)
         return virgin
 
-    def _rows(self, which: int) -> slice:
-        """The years of one setting. Only newer reports state them: otherwise, the last year."""
-        first, count = self._tables.years[0], len(self._model.years)
-        for line, words in self._tables.report.lines("SPAWN_RECRUIT"):
-            if words[:1] == ["Benchmark_years:"] and len(words) > which + 2:
-                low, high = (
-                    number(each, line, words[0]) - first for each in words[which + 1 :][:2]
-                )
-                if 0 <= low <= high < len(self._tables.years):
-                    return slice(int(low), int(high) + 1)
-        return slice(count - 1, count)
-
-    def _natural_mortality(self) -> Floats:
-        biology, tables = self._population.biology, self._tables
-        if biology.mortality_is_yearly:
-            return biology.natural_mortality([tables.benchmark_year])
-        eaten = any(each.kind == FleetType.PREDATOR for each in self._model.gears.values())
-        if "Natural_Mortality_Bmark" in tables.report and not eaten:
-            return biology.natural_mortality([tables.benchmark_year], "Natural_Mortality_Bmark")
-        return self._population.detail.natural_mortality[self._rows(_BIOLOGY)].mean(axis=0)[None]
-
-    def _gears(self) -> Gears:
-        """What becomes of the fish selected is as in the years with the benchmarks' selectivity."""
-        fishing, gears = self._population.fishing, self._population.detail.gears
-        selected, weight = fishing.selection([self._tables.benchmark_year])
-        rows = self._rows(_SELECTIVITY)
-        if not np.allclose(fishing.selected[rows].mean(axis=0), selected[0], atol=1e-4):
-            rows = span_like(fishing.selected[: len(self._model.years)], selected[0])
-        killed, landed = gears.killed[rows], (gears.killed * gears.landed)[rows]
-
-        def mean(values: Floats, weights: Floats) -> Floats:
-            return ratio((values * weights).sum(axis=0), weights.sum(axis=0), values[-1])[None]
-
-        landed_weight, discard_weight = (
-            weight * mean(ratio(each, fishing.weight, 1)[rows], fish)
-            for each, fish in (
-                (gears.landed_weight, landed),
-                (gears.discard_weight, killed - landed),
-            )
-        )
-        dead = mean(fishing.dead[rows], fishing.selected[rows])
-        return Gears(
-            selected * dead, mean(gears.landed[rows], killed), landed_weight, discard_weight
-        )
-
-    def _first_fs(self) -> list[Floats]:
-        """The profile then corrects the fleets' shares, but not the seasons'."""
-        yearly = self._population.detail.f
-        recent = np.where(self._fixed, yearly[-1], yearly[self._rows(_RELATIVE_F)].mean(axis=0))
-        if self._point is None:
-            return [recent[None]]
-        usual = yearly.mean(axis=0) + 1e-6
-        return [np.where(f.any(axis=0), f, usual)[None] for f in (recent, yearly[-1])]
-
     def _solved(
         self, equilibrium: Equilibrium, rates: Detail, point: profile.Point
     ) -> tuple[Floats, float]:
@@ -252,8 +211,12 @@ class Benchmarks:
             f = np.where(self._fixed, before if len(model.forecast_years) else f, directed)
             if np.allclose(f, before, rtol=1e-5, atol=0):
                 break
-        spawning = float((spawners(model, numbers, seasons) * rates.fecundity).sum())
+        spawning = self._spawning(equilibrium.at(rates, f))
         return f, abs(spawning / (point.spawning_biomass * per_recruit) - 1)
+
+    def _spawning(self, steady: Detail) -> float:
+        seasons = passage(self._model, steady.natural_mortality, steady.f, steady.gears.killed)
+        return float((spawners(self._model, steady.numbers, seasons) * steady.fecundity).sum())
 
 
 def shares(f: Floats, fixed: Bools, otherwise: Floats | None = None) -> Floats:

@@ -73,7 +73,7 @@ class _Reading:
             bycatch_f=np.where(self._fixed, folded.f[-1], np.nan) if self._fixed.any() else None,
             in_numbers=tuple(each.name for each in model.fleets if each.catch_in_numbers),
             unfished_numbers=self._unfished_numbers(),
-            future=self._future(curve, benchmark),
+            future=self._future(curve, benchmark, benchmarks),
             benchmark=benchmark,
             reported=Reported(
                 spawning_biomass=recruitment.spawning_biomass[:past].copy(),
@@ -110,15 +110,18 @@ class _Reading:
                 self._notes.append(f"What the predator {gear.name} eats is part of M.")
         return fixed
 
-    def _future(self, curve: StockRecruit, benchmark: Outlook | None) -> Outlook:
+    def _future(
+        self, curve: StockRecruit, benchmark: Outlook | None, benchmarks: Benchmarks | None
+    ) -> Outlook:
         folded, past = self._folded, self._past
         rows = slice(past if len(self._model.forecast_years) else past - 1, None)
         if rows.start < past:
             self._notes.append("The report has no forecast, so the last year's rates go on.")
         # A year in which the forecast takes nothing says nothing of the shares.
         usual = benchmark.f_share[0] if benchmark else shares(folded.f.sum(axis=0), self._fixed)
+        schedules = part(folded.schedules, rows, self._youngest)
         return Outlook(
-            schedules=part(folded.schedules, rows, self._youngest),
+            schedules=benchmarks.settled(schedules) if benchmarks else schedules,
             f_share=shares(folded.f[rows], self._fixed, usual),
             stock_recruit=curve,
         )
