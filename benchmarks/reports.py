@@ -31,7 +31,10 @@ def row(path: Path) -> tuple[str, float]:
     misses = ([abs(c.miss) for c in comparisons if c.kind == kind] for kind in COLUMNS)
     cells = [f"{100 * max(each):.2f}" if each else "–" for each in misses]
     version = ".".join(map(str, Report(path).version))
-    return f"| {' | '.join([path.parent.name, version, *cells, ', '.join(history.folded)])} |", seconds
+    return (
+        f"| {' | '.join([path.parent.name, version, *cells, ', '.join(history.folded)])} |",
+        seconds,
+    )
 
 
 if __name__ == "__main__":
@@ -48,4 +51,6 @@ if __name__ == "__main__":
     print(f"{table}\nRead in {sum(seconds):.1f} s in all, and {max(seconds):.1f} s at the most.")
     if options.write:
         page = PAGE.read_text(encoding="utf-8")
-        PAGE.write_text(re.sub(r"\| Model \|.*\n(\|.*\n)*", lambda _: table, page), encoding="utf-8")
+        PAGE.write_text(
+            re.sub(r"\| Model \|.*\n(\|.*\n)*", lambda _: table, page), encoding="utf-8"
+        )

@@ -82,11 +82,6 @@ class Structure:
         found = [f"{count} {name}" for name, count in counts.items() if count > 1]
         return (*found, *(["the sexes of a hermaphrodite"] if self.hermaphrodite else []))
 
-    @property
-    def printed_sexes(self) -> int:
-        """Of the report's tables."""
-        return 1 + max(each.sex for each in self.morphs.values())
-
     @cached_property
     def morph_sexes(self) -> list[int]:
         """The sex that each morph is folded into."""
