@@ -142,7 +142,7 @@ class SmallReport:
             numbers[:, morph, age] = recruits(age) * share / self.areas / len(self.settling_ages)
 
     def steady(self, year, f):
-        """From R0 recruits a year: the numbers, the spawning biomass and each fleet's dead catch."""
+        """From R0 recruits a year: the numbers, the spawning biomass, each fleet's dead catch."""
         numbers = np.zeros((self.areas, len(self.morphs), len(AGES)))
         for _ in range(45):
             by_season, numbers, spawning, catch = self.year(numbers, year, f, steady=True)

@@ -41,6 +41,14 @@ class _Reading:
         self._virgin = self._at_new_year(population.biology.virgin)
         self._notes = list(population.notes)
         self._fixed = self._fixed_fleets()
+        biology = population.biology
+        if (
+            (biology.settling_age == 0) & (biology.settling_season < self._model.spawning_season)
+        ).any():
+            self._notes.append(
+                "Recruits of age 0 that are born in a season before spawning come from the year "
+                "before's spawners in the report, and from their own year's in our future."
+            )
 
     def history(self) -> GivenHistory:
         model, folded, past = self._model, self._folded, self._past

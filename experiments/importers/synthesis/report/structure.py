@@ -182,6 +182,8 @@ def _gears(report: Report, series: Row, areas: int) -> dict[int, Gear]:
         kind, area = row.whole("fleet_type"), row.whole("area")
         if kind not in tuple(FleetType) or not 1 <= area <= areas:
             raise InputError(f"line {row.line}: there is no fleet type {kind} or no area {area}")
+        if kind == FleetType.PREDATOR and report.before(3, 30, 18):
+            kind = FleetType.SURVEY  # Until then the code meant a fleet to ignore.
         label, name = row.whole("Fleet"), row.text("Fleet_name")
         gears[label] = Gear(
             number=label,
