@@ -70,7 +70,7 @@ def test_python_examples_run(page, folder, earlier_work):
     assert len(names) > 1
 
 
-@pytest.mark.parametrize("page", pages_with("toml"))
+@pytest.mark.parametrize("page", [e for e in pages_with("toml") if e.id != "your-assessment"])
 def test_toml_examples_are_accepted(page, folder):
     """A fragment of an experiment is laid over the hake example."""
     hake = tomllib.loads(bundled.examples()["hake"].read_text(encoding="utf-8"))
@@ -102,6 +102,27 @@ def test_the_tutorial_runs_from_start_to_finish(tmp_path, monkeypatch):
             assert done.exit_code == 0, (line, done.stderr, done.exception)
             assert "Warning" not in done.stderr, line
     assert "no_fishing" in Path("report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_a_reader_gets_from_an_assessment_to_a_report(external, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = PROJECT / "docs/your-assessment.md"
+    for name, source in {"model": "simple", "runs/a": "discards"}.items():
+        shutil.copytree(external / "ss3-examples" / source, name)
+    experiment, *more_models = blocks(page, "toml")
+    Path("experiment.toml").write_text(experiment.replace("replicates = 200", "replicates = 4"))
+    printed = ""
+    for line in "".join(blocks(page, "sh")).splitlines():
+        done = CliRunner().invoke(app, shlex.split(line)[1:])
+        assert done.exit_code == 0, (line, done.stderr, done.exception)
+        assert "Warning" not in done.output, line
+        printed += done.stdout
+    assert blocks(page, "text")[0] in printed
+    assert "carries no uncertainty" in Path("report.html").read_text(encoding="utf-8")
+    assert (
+        len(Experiment(**tomllib.loads("".join([experiment, *more_models]))).operating_models) == 5
+    )
 
 
 def test_docstring_examples_run():

@@ -47,6 +47,7 @@ def project(
     """Decision tables: the chance of each outcome, by catch and year, over a stock's posterior."""
     with command():
         from experiments.files.csv_out import require_room, write_csv
+        from experiments.reports.imported import terms_of
         from experiments.reports.tables.decision_tables import decision_tables, risk_table
         from experiments.reports.terminal import print_blocks
         from experiments.stocks.stock_file import load_stock
@@ -72,7 +73,7 @@ def project(
             seed=seed,
             workers=workers,
         )
-        print_blocks(decision_tables(projected.table))
+        print_blocks(decision_tables(projected.table, terms_of(loaded)))
         if risk:
             print_blocks(risk_table(projected.catch_at_risk(years)))
         print_blocks(iter(getattr(loaded, "limits", ())))

@@ -20,7 +20,7 @@ def imported_lines(stock: ImportedStock) -> Iterator[str]:
     if len(members) > 1:
         yield from _members(members)
     yield from _comparisons(members)
-    yield from (f"  {sentence}" for sentence in meanings(stock.terms, {}))
+    yield from (f"  {sentence}" for sentence in terms_of(stock))
     yield from _series(stock)
     yield from (f"  Note: {sentence}" for sentence in (*stock.limits, *stock.notes))
 
@@ -34,6 +34,11 @@ def meanings(terms: Sequence[Mapping[str, Any]], model: Mapping[str, Any]) -> li
         for alike in zip(*said, strict=True)
         for sentence in dict.fromkeys(alike)
     ]
+
+
+def terms_of(stock: object) -> list[str]:
+    """The `meanings` of a stock as it stands; none for one of our own."""
+    return meanings(stock.terms, {}) if isinstance(stock, ImportedStock) else []
 
 
 def overrides(terms: Sequence[Mapping[str, Any]], model: Mapping[str, Any]) -> list[str]:
@@ -123,14 +128,13 @@ def _series(stock: ImportedStock) -> Iterator[str]:
     first, forms = stock.observations.advice_year, stock.ensemble.one_of_each_form()
     for name in names:
         calendars = (each.outline.calendars["indices"][name] for each in forms)
-        fates = dict.fromkeys(_fate(name, years, first) for years in calendars)
+        fates = dict.fromkeys(_fate(years, first) for years in calendars)
         yield f"    {name}: {'; in other members it '.join(fates)}"
 
 
-def _fate(name: str, observed: Sequence[int], first: int) -> str:
+def _fate(observed: Sequence[int], first: int) -> str:
     years = Plan().calendar(observed, range(first, first + _YEARS_AHEAD))
     if len(years) < 2:
-        key = name if name.replace("_", "").replace("-", "").isalnum() else f'"{name}"'
-        return f"ended in {observed[-1]}; indices.{key}.interval = 1 would resume it"
+        return f"ended in {observed[-1]}, and is taken up again only for a rule that follows it"
     gap = years[1] - years[0]
     return f"carries on in {years[0]}, and then every {f'{gap} years' if gap > 1 else 'year'}"

@@ -98,10 +98,15 @@ def load_stock(
         tables = read_toml(packed)
         with problems_of(packed):
             return open_packed(str(stock), tables, packed)
-    if not (to_fit and path.is_dir() and is_assessment(path)) and (output := find_output(path)):
+    output = find_output(path)
+    if output and not (to_fit and path.is_dir() and is_assessment(path)):
         return stock_of_file(str(stock), read_fit(*output), output[0].origin)
     if is_assessment(path):
-        observations, table = read_assessment(path)
+        try:
+            observations, table = read_assessment(path)
+        except InputError as error:
+            instead = f"\nIts report can be the truth with no refit: try `mse check {stock}`."
+            raise InputError(f"{error}{instead if output else ''}") from None
         with problems_of(path):
             return _assessed(str(stock), observations, Assessed(estimator=table))
     if path.is_dir():

@@ -1,6 +1,7 @@
 """This year's advice, from the procedures of an experiment and a real stock."""
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from experiments.stocks.imported.stock import ImportedStock
 from experiments.stocks.stock import Stock
 from experiments.stocks.stock_file import load_stock
 from mse.contracts.estimate import Estimate
+from mse.contracts.fitted_stock import Unpublished
 from mse.contracts.parts import Context
 from mse.errors import InputError, choices
 from mse.procedure import Procedure
@@ -38,7 +40,8 @@ def advise(
     """
     import pandas as pd
 
-    real = _real_stock(experiment, stock)
+    real, procedures = _real_stock(experiment, stock), _usable(experiment, procedure)
+    _require_real_series(real, procedures.values())
     data = real.observations
     since = data.advice_year if since is None else since
     if not data.years[0] < since <= data.advice_year:
@@ -49,7 +52,7 @@ def advise(
         raise InputError(f"the last TAC must be 0 or more, not {last_tac}")
     first = as_they_stood(data, since)
     rows, second = {}, as_they_stood(data, since + 1) if since < data.advice_year else None
-    for name, stated in _usable(experiment, procedure).items():
+    for name, stated in procedures.items():
         informed = stated.model_copy(update={"estimator": real.inform(stated.estimator)}, deep=True)
         where = partial("procedures.{name}.{}, on {stock}".format, name=name, stock=real.name)
         check_parts(informed, where, first, lambda: second, planned=data.indices)
@@ -105,13 +108,22 @@ def _real_stock(experiment: Experiment, given: Stock | str | Path | None) -> Sto
         )
     if not math.isfinite(stock.observations.catch.sum()):
         raise InputError(f"{stock.name} has no real data to give advice from")
-    lacking = getattr(stock, "unpublished", None)
-    if lacking and (names := {*lacking.indices, *lacking.ages}):
+    return stock
+
+
+def _require_real_series(stock: Stock, procedures: Collection[Procedure]) -> None:
+    """A report has its real indices, which are all that some procedures read."""
+    lacking = getattr(stock, "unpublished", None) or Unpublished()
+    names = {*lacking.indices}
+    if not isinstance(stock, ImportedStock) or any(each.reads_ages for each in procedures):
+        names |= {*lacking.ages}
+    if any(each.reads_lengths for each in procedures):
+        names |= {*lacking.lengths}
+    if names:
         raise InputError(
             f"{stock.name} lacks real data of {', '.join(sorted(names))}, which an operating model "
             "simulates, so it cannot give advice; give the stock that was fitted"
         )
-    return stock
 
 
 def _usable(experiment: Experiment, name: str | None) -> dict[str, Procedure]:

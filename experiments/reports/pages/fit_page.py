@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from experiments.reports import figures
 from experiments.reports.answers.fit_answer import fit_answer
 from experiments.reports.figures.fitted_stock import normal_approximation
-from experiments.reports.imported import meanings
+from experiments.reports.imported import terms_of
 from experiments.reports.pages.page import Block, Facts, Page, picture
 from experiments.reports.pages.settings import inline, versions_of
 from experiments.reports.tables import fit_tables
@@ -127,7 +127,7 @@ def _given_page(
             ),
             *picture("The catch.", figures.catches, stock.observations),
         ],
-        "Decision tables": _decisions(projection, posterior=True),
+        "Decision tables": _decisions(projection, posterior=True, terms=terms_of(stock)),
         "Recruitment": _recruitment(stock),
         "Quantities": [_quantities(summary)] if summary else [],
         "Settings": _settings(stock, posterior=False),
@@ -137,8 +137,7 @@ def _given_page(
     if isinstance(stock, ImportedStock):
         doubts = [f"In its fit, {each}." for each in stock.doubts]
         answer = answer._replace(cautions=[*doubts, *stock.limits, *answer.cautions])
-        notes: list[Block] = [" ".join(meanings(stock.terms, {})), *stock.notes]
-        sections = {"What was imported": notes, **sections}
+        sections = {"Notes on the import": [*stock.notes], **sections}
     return Page(f"The stock {stock.name}", told, answer, sections)
 
 
@@ -154,7 +153,7 @@ def _status(fitted: Any, posterior: bool) -> Iterator[Block]:
     )  # fmt: skip
 
 
-def _decisions(projection: Any, posterior: bool) -> Iterator[Block]:
+def _decisions(projection: Any, posterior: bool, terms: Sequence[str] = ()) -> Iterator[Block]:
     if not posterior:
         yield (
             "These rest on the normal approximation at the mode, which can be poor in the tails. "
@@ -164,7 +163,7 @@ def _decisions(projection: Any, posterior: bool) -> Iterator[Block]:
     table = projection.table
     tonnes = table["catch"].map("{:,.12g} t".format)
     named = table.assign(policy=tonnes.where(table["catch"].notna(), table["policy"]))
-    *tables, note = decision_tables(named)
+    *tables, note = decision_tables(named, terms)
     yield f"{note} BNOW is the biomass at the start of the projection."
     yield from tables
 

@@ -1,5 +1,6 @@
 """A projection's statistics, by policy and year."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from experiments.reports.tables.text import Blocks, Grid, number
@@ -8,23 +9,31 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _MOST_COLUMNS = 11
-_FORMS = {"median biomass": "{:,.0f}"}
+_USUAL_TERMS = (
+    "Biomass is at the start of the year.",
+    "Reference points are each draw's exact ones at the latest weights, which a fit's own may not "
+    "be.",
+)
 
 
-def decision_tables(table: "DataFrame") -> Blocks:
-    """One for each statistic of a projection's table, and then how to read them."""
+def decision_tables(table: "DataFrame", terms: Sequence[str] = ()) -> Blocks:
+    """One for each statistic of a projection's table, and then how to read them.
+
+    `terms` are sentences on a stock whose biomass and reference points are not the usual ones.
+    """
     years = table["years_ahead"].max()
     step = next(s for s in (1, 2, 5, 10, 20, 50) if years // s < _MOST_COLUMNS)
     shown = table[(table["years_ahead"] % step == 0) | (table["years_ahead"] == years)]
     for name, rows in shown.groupby("statistic", sort=False):
-        text = ("{:.2f}" if str(name).startswith("P(") else _FORMS.get(str(name), "{:.3f}")).format
+        # An assessment that counts eggs in billions may have a biomass of less than one.
+        whole = name == "median biomass" and rows["value"].max() >= 100
+        text = ("{:.2f}" if str(name).startswith("P(") else "{:,.0f}" if whole else "{:.3f}").format
         columns = {str(year): [*map(text, each["value"])] for year, each in rows.groupby("year")}
         yield Grid(str(name), list(rows["policy"].unique()), columns)
     worst = table.loc[table["statistic"].str.startswith("P("), "error"].max()
+    meanings = "\n".join(terms or _USUAL_TERMS)
     yield (
-        "Rows are catches in tonnes, or rates. Biomass is at the start of the year.\n"
-        "Reference points are each draw's exact ones at the latest weights, which a fit's own "
-        "may not be.\n"
+        f"Rows are catches in tonnes, or rates. {meanings}\n"
         f"No probability has a Monte Carlo error above {worst:.3f}."
     )
 

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,10 @@ from scipy.stats import chisquare
 from experiments import Experiment, advise, load_stock
 from experiments.running.differences import differences
 from experiments.running.provenance import describe
+from experiments.stocks.imported.stock import stock_of_histories
 from mse import Streams
+from mse.contracts.fitted_stock import AgeProcess
+from mse.contracts.observations import AgeSamples
 from mse.errors import InputError
 from operating_models import OperatingModel, Replicate
 
@@ -185,3 +189,22 @@ def test_results_say_which_member_each_replicate_was(program, study):
     results.export("all.csv")
     rows = pd.read_csv("all.csv").query("year == 2001")
     assert np.allclose(rows["recruitment"], rows["member"].map(sizes))
+
+
+def test_an_index_rule_gives_advice_though_the_ages_are_simulated(program):
+    years = np.array([2019, 2020])
+    samples = AgeSamples(
+        years=years,
+        ages=np.arange(1, 9),
+        proportions=np.full((2, 1, 8), np.nan),
+        sample_sizes=np.full(2, 50.0),
+    )
+    given = replace(program.history(), age_samples={"trawl": (samples, AgeProcess(sample_size=50))})
+    settings = experiment(stock := stock_of_histories("fit", [given], "made up"))
+    index = stock.observations.indices["survey"].values
+    slope = np.polyfit(range(5), np.log(index[-5:]), 1)[0]
+    expected = stock.observations.catch[-1, 0] * (1 + slope)
+    assert advise(Experiment(**settings))["tac"].item() == pytest.approx(expected)
+    fitted = {"p": {"estimator": "catch_at_age", "rule": "dfo_zones"}}
+    with pytest.raises(InputError, match="lacks real data of trawl"):
+        advise(Experiment(**settings | {"procedures": fitted}))
