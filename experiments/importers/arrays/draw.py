@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from experiments.importers.arrays.layout import VARIABLES
+from experiments.importers.arrays.layout import CHECKS, FISHERY, STOCK, VARIABLES
 from experiments.importers.arrays.source import Source
 from mse.arrays import Floats
 from mse.errors import InputError, choices
@@ -22,6 +22,11 @@ class Draw:
         self.ages, self.fleets = source.labels["age"], tuple(source.labels["fleet"])
         self.sexes = source.sizes.get("sex", 1)
         self.years = self._history()
+        self.notes += [
+            f"{name} has no values, and is taken as not given."
+            for name, each in (STOCK | FISHERY | CHECKS).items()
+            if each.kind == "number" and name in source and name not in self
+        ]
 
     def _history(self) -> np.ndarray:
         """It ends before any years at the end that lack one of its arrays, as FLR's often do."""

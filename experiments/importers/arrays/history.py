@@ -59,7 +59,9 @@ def history_in(draw: Draw) -> GivenHistory:
         length_samples=length_samples_of(draw, indices),
         draw_weight=1.0 if weight is None else weight,
         reported=Reported(
-            spawning_biomass=draw.whole("spawning_biomass") if "spawning_biomass" in draw else None,
+            spawning_biomass=draw.with_gaps("spawning_biomass")
+            if "spawning_biomass" in draw
+            else None,
             b0=draw.number("b0"),
         ),
         folded=tuple(draw.text("folded").splitlines()),

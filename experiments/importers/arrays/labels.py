@@ -82,6 +82,8 @@ def named(dimension: str, given: "xr.Variable | None", size: int) -> tuple[np.nd
     """The names, and the place of each. Only the sexes are put in another order."""
     order = np.arange(size)
     if given is None or given.dtype.kind in "fiu":
+        if given is not None and given.shape == (size,) and not (np.diff(given.values) > 0).all():
+            raise InputError(f"the numbers of {dimension} must rise; or else give it names")
         stem = "fishery" if dimension == "fleet" else dimension
         names = [stem] if size == 1 else [f"{stem}_{n + 1}" for n in order]
         return np.array(["female", "male"][:size] if dimension == "sex" else names, object), order

@@ -253,6 +253,7 @@ def test_counts_at_age_are_the_samples_of_a_lone_fleet():
         (small(discard_weight=1), "needs landed"),
         (small().drop_isel(year=2), "year goes from 2002 to 2004"),
         (small().assign_coords(age=[1, 2, 2, 3]), "age has 2 twice"),
+        (small().assign_coords(sex=[2, 1]), "the numbers of sex must rise"),
         (small().drop_vars("age"), "age needs a coordinate"),
         (small(f_first_age=2, f_last_age=6), "from 1 to 4"),
         (small(m_before_spawning=0.2), "both m_before_spawning and f_before_spawning"),
@@ -292,6 +293,10 @@ def test_a_vpa_may_have_its_own_plus_group_but_no_other_age():
     assert replicate_of(vpa(3)).history.spawning_biomass[-1] == pytest.approx(expected)
     with pytest.raises(InputError, match="99 of age 3"):
         load_stock(vpa(2))
+
+
+def test_an_array_with_no_values_has_a_note():
+    assert "catch_weight has no values" in read(small(catch_weight=np.nan)).notes[0]
 
 
 def test_an_attribute_that_is_not_read_has_a_note():
