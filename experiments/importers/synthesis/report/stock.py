@@ -41,6 +41,14 @@ class _Reading:
         self._virgin = self._at_new_year(population.biology.virgin)
         self._notes = list(population.notes)
         self._fixed = self._fixed_fleets()
+        biology = population.biology
+        if (
+            (biology.settling_age == 0) & (biology.settling_season < self._model.spawning_season)
+        ).any():
+            self._notes.append(
+                "Recruits of age 0 that are born in a season before spawning come from the year "
+                "before's spawners in the report, and from their own year's in our future."
+            )
 
     def history(self) -> GivenHistory:
         model, folded, past = self._model, self._folded, self._past
@@ -55,7 +63,7 @@ class _Reading:
         benchmark = benchmarks.outlook() if benchmarks else None
         curve = self._counted(recruitment.future())
         by_year = [self._counted(recruitment.past(max(row - youngest, 0))) for row in range(past)]
-        recruits = folded.numbers[past - 1, :, youngest]
+        recruits = folded.numbers[-1, :, youngest] + 1e-100
         return GivenHistory(
             years=model.years,
             ages=np.arange(youngest, model.oldest + 1),
@@ -74,7 +82,7 @@ class _Reading:
             bycatch_f=np.where(self._fixed, folded.f[-1], np.nan) if self._fixed.any() else None,
             in_numbers=tuple(each.name for each in model.fleets if each.catch_in_numbers),
             unfished_numbers=self._unfished_numbers(),
-            future=self._future(curve, benchmark),
+            future=self._future(curve, benchmark, benchmarks),
             benchmark=benchmark,
             reported=Reported(
                 spawning_biomass=recruitment.spawning_biomass[:past].copy(),
@@ -111,15 +119,18 @@ class _Reading:
                 self._notes.append(f"What the predator {gear.name} eats is part of M.")
         return fixed
 
-    def _future(self, curve: StockRecruit, benchmark: Outlook | None) -> Outlook:
+    def _future(
+        self, curve: StockRecruit, benchmark: Outlook | None, benchmarks: Benchmarks | None
+    ) -> Outlook:
         folded, past = self._folded, self._past
         rows = slice(past if len(self._model.forecast_years) else past - 1, None)
         if rows.start < past:
             self._notes.append("The report has no forecast, so the last year's rates go on.")
         # A year in which the forecast takes nothing says nothing of the shares.
         usual = benchmark.f_share[0] if benchmark else shares(folded.f.sum(axis=0), self._fixed)
+        schedules = part(folded.schedules, rows, self._youngest)
         return Outlook(
-            schedules=part(folded.schedules, rows, self._youngest),
+            schedules=benchmarks.settled(schedules) if benchmarks else schedules,
             f_share=shares(folded.f[rows], self._fixed, usual),
             stock_recruit=curve,
         )
