@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from mse import Streams
+from mse import InputError, Streams
 from mse.contracts.fitted_stock import draw_for
 from operating_models.given.fit import GivenFit
 from operating_models.given.history_of import history_of
@@ -40,7 +40,11 @@ def at_a_fixed_rate(study):
 
 def first_draw(study):
     model = study.experiment().operating_models["om"]
-    return draw_for(model.stock, Streams(study.seed, 0).generator("stock"), model.mean_weight_years)
+    generator = Streams(study.seed, 0).generator("stock")
+    try:
+        return draw_for(model.stock, generator, model.mean_weight_years)
+    except InputError as error:
+        raise Refused(str(error)) from None
 
 
 @relation
@@ -154,11 +158,8 @@ def a_past_stated_by_its_own_f_or_catch_is_the_same_past(seed):
         # A table of catch is what was reported.
         for each in study, twin:
             each.model["history"] = "simulated"
-    try:
-        again = first_draw(twin).history
-    except Refused:
-        again = None
-    if again is None or (again.recruitment_deviation != stock.history.recruitment_deviation).any():
+    again = first_draw(twin).history
+    if (again.recruitment_deviation != stock.history.recruitment_deviation).any():
         raise Refused("the depletion was met only with a second draw of the luck")
     alike(study, twin)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mse.ceilings import HIGHEST_F
 from tests.invariants.generator import draw
 from tests.invariants.relations.comparing import alike, relation
 from tests.invariants.study import Dice
@@ -49,6 +50,8 @@ def a_fleet_split_by_age_changes_no_catch(seed):
     study.model = {"max_f": 3.0}
     target = Dice(seed).choice(["m", "m", "fmsy", "spr50"])
     study.procedure = {"estimator": "perfect", "rule": {"kind": "constant_f", "target": target}}
+    if study.run()["fmsy"] > HIGHEST_F / 2:
+        raise Refused("twice its FMSY is beyond the search")
     twin = study.copy()
     twin.stated["max_f"] = twin.model["max_f"] = 6.0
     twin.stated["fleets"] = {
