@@ -65,9 +65,13 @@ def _meanings(terms: Mapping[str, Any]) -> Iterator[str]:
     else:
         yield f"F is the mean {name} of ages {rate[0]} to {rate[1]}."
     yield f"The TAC, catch and MSY count {_COUNTED[terms['tac_counts']]}, in tonnes."
+    late = (
+        f" They are measured {terms['spawning_time']:.0%} of the way through the year, but our "
+        "estimators measure them at its start."
+    )
     yield (
         "Spawning biomass, B0 and BMSY are on the assessment's own scale, which may count both "
-        "sexes, or eggs."
+        f"sexes, or eggs.{late if terms['spawning_time'] else ''}"
     )
 
 
@@ -118,7 +122,8 @@ def _series(stock: ImportedStock) -> Iterator[str]:
     yield "  Indices that a rule can follow, as its `series`:"
     first, forms = stock.observations.advice_year, stock.ensemble.one_of_each_form()
     for name in names:
-        fates = dict.fromkeys(_fate(name, each.outline.indices[name], first) for each in forms)
+        calendars = (each.outline.calendars["indices"][name] for each in forms)
+        fates = dict.fromkeys(_fate(name, years, first) for years in calendars)
         yield f"    {name}: {'; in other members it '.join(fates)}"
 
 
