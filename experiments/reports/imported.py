@@ -131,6 +131,6 @@ def _fate(name: str, observed: Sequence[int], first: int) -> str:
     years = Plan().calendar(observed, range(first, first + _YEARS_AHEAD))
     if len(years) < 2:
         key = name if name.replace("_", "").replace("-", "").isalnum() else f'"{name}"'
-        return f"ended in {observed[-1]}; indices.{key}.interval = 1 would resume it"
+        return f"ended in {observed[-1]}; naming it resumes it, as does indices.{key}.interval = 1"
     gap = years[1] - years[0]
     return f"carries on in {years[0]}, and then every {f'{gap} years' if gap > 1 else 'year'}"

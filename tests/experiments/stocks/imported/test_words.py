@@ -36,7 +36,7 @@ def test_check_says_what_a_fit_means_and_which_series_carry_on(program):
         "count all dead catch",
         "keeps the last year's rates",
         "survey: carries on in 2021, and then every year",
-        'old cpue: ended in 2008; indices."old cpue".interval = 1 would resume it',
+        'old cpue: ended in 2008; naming it resumes it, as does indices."old cpue".interval = 1',
         "4 seasons",
         "Note: No tags.",
         "+0.00%",
