@@ -131,12 +131,20 @@ def _draws_by_laplace(model: Described, procedure: Described) -> bool:
 
 def _is_bundled_hake(stock: Described) -> bool:
     """Its draws are known to be as they were. A curve's last bits depend on the processor."""
-    data = dict(stock["observations"])
+    data = _as_first_described(stock["observations"])
     biology = data.pop("biology", None) or {}
     text = json.dumps([data, biology.get("weight"), stock["estimator"]], sort_keys=True)
     same_biology = biology.get(ROUNDED, _HAKE_BIOLOGY).startswith(_HAKE_BIOLOGY)
     digest = hashlib.sha256(text.encode()).hexdigest()
     return same_biology and digest.startswith(_HAKE_DATA_AND_PRIORS)
+
+
+def _as_first_described(described: Any) -> Any:
+    """Observations without the fields that they have gained since, where those are empty."""
+    if not isinstance(described, Mapping):
+        return described
+    gained = ("lengths", "discards", "catch_numbers", "cv_is_log_sd")
+    return {k: _as_first_described(v) for k, v in described.items() if v or k not in gained}
 
 
 def _measures_change_beside_an_interim_rule(model: Described, procedure: Described) -> bool:
