@@ -19,6 +19,7 @@ def indices_of(draw: Draw) -> dict[str, GivenIndex]:
         return {}
     totals, by_age = (_positive(draw, name) for name in ("index_values", "index_at_age"))
     cv, expected = draw.with_gaps("index_cv"), draw.with_gaps("index_expected")
+    of_log = (draw.with_gaps("index_cv_is_log_sd") == 1).tolist()
     fitted = np.array([np.isfinite(each).any() for each in expected.T])
     wrong = ~(expected > 0) & ~np.isnan(totals) & fitted
     draw.refuse("index_expected", wrong, expected, "it must be above 0 wherever there is an index")
@@ -36,7 +37,7 @@ def indices_of(draw: Draw) -> dict[str, GivenIndex]:
             if label in indices:
                 raise InputError(f"two indices are called {label}; rename one")
             indices[label] = GivenIndex(
-                observed=Index(years=draw.years[seen], values=values[seen], cv=cv[seen, n]),
+                observed=Index(years=draw.years[seen], values=values[seen], cv=cv[seen, n], cv_is_log_sd=of_log[n]),
                 process=sees,
                 expected=expected[seen, n] if label == name and fitted[n] else None,
             )

@@ -165,6 +165,7 @@ INDICES = {
         "year index age", "", "Numbers; each age becomes an index", keeps="year index age"
     ),
     "index_cv": Variable("year index", "", "The stated error of each value"),
+    "index_cv_is_log_sd": _flag("index", "Whether that is known to be the SD of the log"),
     "index_expected": Variable(
         "year index", "", "The fitted values, which the future carries on from", keeps="year index"
     ),

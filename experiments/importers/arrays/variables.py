@@ -156,6 +156,7 @@ class _Variables:
             at = index.observed.years - self._history.years[0], n
             self._put("index_values", index.observed.values, at)
             self._put("index_cv", index.observed.cv, at)
+            self._put("index_cv_is_log_sd", index.observed.cv_is_log_sd, n)
             self._put("index_expected", index.expected, at)
             self._put("index_of_spawners", process.spawning, n)
             for field in (

@@ -10,6 +10,7 @@ from mse.population.lengths import Lengths
 from operating_models.replicate import facts_of
 from tests.numpy_model import ogive
 from tests.operating_models.sampling.test_ages import CAUGHT, NUMBERS, PLAIN, TAC, F, proportions
+from tests.operating_models.stated.stocks import stated
 from tests.operating_models.stocks import FIRST, START, STEADY, fished, replicate_of, with_a_past
 
 BINS = np.arange(10.0, 90, 4)
@@ -147,3 +148,20 @@ def test_a_stock_with_no_lengths_cannot_be_measured():
         observed(
             replace(STOCK, stock=replace(STOCK.stock, lengths=None)), lengths={"fishery": EXACT}
         )
+
+
+def test_a_stated_fleet_discards_the_lengths_that_it_does_not_retain():
+    fleet = {
+        "selectivity": {"length_50": 30, "scale": 3},
+        "retention": {"length_50": 40, "scale": 4},
+        "max_retention": 0.8,
+        "discard_mortality": 0.4,
+    }
+    bins = np.arange(20.0, 60, 2)
+    stock = stated(fleets={"trawl": fleet}, lengths={"bins": bins.tolist(), "cv": 0.1})
+    plan = {"start": int(stock.observations.years[-1]), "sd": 0}
+    found = observed(stock, 1, 1.0, lengths={"trawl": plan, "out": plan | {"discards_of": "trawl"}})
+    landed, discarded = (each.proportions[-1, 0] for each in found.lengths.values())
+    kept = 0.8 * ogive(bins + 1, 40, 4)
+    expected = landed * (1 - kept) / kept
+    assert discarded == pytest.approx(expected / expected.sum())
