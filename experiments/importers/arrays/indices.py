@@ -37,7 +37,12 @@ def indices_of(draw: Draw) -> dict[str, GivenIndex]:
             if label in indices:
                 raise InputError(f"two indices are called {label}; rename one")
             indices[label] = GivenIndex(
-                observed=Index(years=draw.years[seen], values=values[seen], cv=cv[seen, n], cv_is_log_sd=of_log[n]),
+                observed=Index(
+                    years=draw.years[seen],
+                    values=values[seen],
+                    cv=cv[seen, n],
+                    cv_is_log_sd=of_log[n],
+                ),
                 process=sees,
                 expected=expected[seen, n] if label == name and fitted[n] else None,
             )

@@ -127,13 +127,12 @@ def test_each_index_steps_into_the_future_as_the_reports_own_forecast_does(path)
     history = fit_of(path).history
     if history.reported.forecast is None:
         pytest.skip("the report has no forecast")
+    if any("areas" in each for each in history.folded):
+        pytest.skip("the areas of its forecast change apart, and ours do not")
     for name, ours, theirs in steps_into_the_forecast(path):
-        if not any("areas" in each for each in history.folded):
-            # Asel2 is for mid-season, and takes no heed of what a fleet retains.
-            rough = history.folded or (
-                name in history.fleets and history.schedules.landed is not None
-            )
-            assert ours == pytest.approx(theirs, rel=0.1 if rough else 0.025), name
+        # Asel2 is for mid-season, and takes no heed of what a fleet retains.
+        sorts = name in history.fleets and history.schedules.landed is not None
+        assert ours == pytest.approx(theirs, rel=0.1 if history.folded or sorts else 0.025), name
 
 
 @pytest.mark.slow
