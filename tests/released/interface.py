@@ -121,14 +121,28 @@ def _settings(facts, name, cls):
     facts[name] |= {*cls.model_fields}  # Where a key takes several tables, those of them all.
     former = {new: old for old, new in getattr(cls, "former_names", {}).items()}
     facts[name] |= set(former.values())
+    required = {
+        former.get(key, key) for key, field in cls.model_fields.items() if field.is_required()
+    }
+    # A new table for a key demands nothing of those who give the old one.
+    facts[name + DEMANDS] = facts.get(name + DEMANDS, required) & required
     for key, field in cls.model_fields.items():
-        if field.is_required():
-            facts[name + DEMANDS].add(former.get(key, key))
         for part in _parts(field.annotation):
             if typing.get_origin(part) is typing.Literal:
                 facts[name] |= {f"{key}={choice}" for choice in typing.get_args(part)}
             elif _is_inner_table(part):
                 _settings(facts, f"{name} > {former.get(key, key)}", part)
+                facts[name] |= {f"{key}={kind}" for kind in _kinds_given_by_name(part)}
+
+
+def _kinds_given_by_name(table):
+    """Those for which the name alone stands for the table."""
+    for kind in typing.get_args(getattr(table.model_fields.get("kind"), "annotation", None)):
+        try:
+            table.model_validate(kind)
+        except ValueError:
+            continue
+        yield kind
 
 
 def _is_inner_table(part):
