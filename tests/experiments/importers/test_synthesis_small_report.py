@@ -182,6 +182,8 @@ def test_all_that_cannot_be_modelled_is_named_at_once(read):
             "in 2004 there are .* would survive",
         ),
         ("Fecund NA 2003 1 1 1 - 0 0 ", "Fecund NA 2003 1 1 1 - 0 2 ", "spawning biomass in 2003"),
+        ("1 2003 1 B TIME 0.6 ", "1 2003 1 B TIME 600 ", "natural mortality reaches 600"),
+        ("1 1 1 1 1 1 1999", "1 1e9 1 1 1 1 1999", "Bio_Pattern, .* must be 1 to 100"),
         ("\n1 2003 TIME", "\n1 2033 TIME", "a TIME row for every year"),
         ("\n\nDEFINITIONS", "\nY F_AT_AGE report:39\n\n#", "no section DEFINITIONS"),
     ],

@@ -11,7 +11,7 @@ from experiments.importers.synthesis.report.tables import Tables
 from mse.arrays import Floats
 from mse.errors import InputError
 
-_MOST_STEPS = 100
+_MOST_STEPS, _HIGHEST_M = 100, 50
 # Survival is known to about this, from numbers of six figures.
 _ROUNDING = 3e-5
 
@@ -78,8 +78,10 @@ class Population:
                 m, moved = np.maximum(m + more, 0), max(moved, float(np.abs(more).max()))
             if moved < 1e-6:
                 break
-        if not np.isfinite(m).all():
-            raise InputError("NUMBERS_AT_AGE and the fishing rates give no natural mortality")
+        if not m.max() < _HIGHEST_M:
+            raise InputError(
+                f"natural mortality reaches {m.max():g}, and must be below {_HIGHEST_M}"
+            )
         noise = _ROUNDING / model.durations.min()
         return np.where(np.abs(m - printed) > noise, m, printed)
 

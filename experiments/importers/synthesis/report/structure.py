@@ -12,6 +12,9 @@ from experiments.importers.synthesis.report.sections import Report, Row, key, nu
 from mse.arrays import Bools, Floats, Ints
 from mse.errors import InputError
 
+# Well beyond any real model. The equilibria take memory by the square of areas × morphs.
+_MOST_YEARS, _MOST_CELLS, _MOST_LABEL = 3000, 30_000_000, 100
+
 
 class Gear(NamedTuple):
     """A fleet, a survey or a predator."""
@@ -151,6 +154,12 @@ def read_structure(report: Report) -> Structure:
         years=np.array(past, dtype=np.int64),
         forecast_years=np.array(future, dtype=np.int64),
     )
+    cells = len(durations) * (oldest + 1) * (areas * len(morphs)) ** 2
+    if len(years) > _MOST_YEARS or cells > _MOST_CELLS:
+        raise InputError(
+            f"the model passes the limit of {_MOST_YEARS:,} years, or of {_MOST_CELLS:,} for "
+            "seasons × ages × (areas × morphs)²"
+        )
     if not structure.fleets:
         raise InputError("DEFINITIONS has no fleet that takes a catch")
     return structure
@@ -234,6 +243,8 @@ def _morphs(report: Report) -> tuple[dict[int, Morph], int]:
             platoon = "Platoon" if row.has("Platoon") else "SubMorph"
             settlement = "Settlement" if row.has("Settlement") else "BirthSeas"
             labels = ("Sex", "Bio_Pattern", platoon, settlement)
+            if not all(1 <= row.whole(label) <= _MOST_LABEL for label in labels):
+                raise InputError(f"line {line}: {', '.join(labels)} must be 1 to {_MOST_LABEL}")
             morphs[row.whole("Morph")] = Morph(*(row.whole(label) - 1 for label in labels))
     if {each.sex for each in morphs.values()} not in ({0}, {0, 1}):
         raise InputError("NUMBERS_AT_AGE must have VIRG rows of sex 1, or of sexes 1 and 2")
