@@ -176,8 +176,8 @@ def _listed(report: Report, label: str) -> tuple[int, list[str]]:
 def _durations(report: Report) -> Floats:
     line, words = _listed(report, "Season_Durations")
     durations = np.array([number(each, line, "Season_Durations") for each in words])
-    if not (words and durations.min() > 0):
-        raise InputError(f"line {line}: Season_Durations must be above zero")
+    if not (words and durations.min() > 0 and durations.max() <= 2):
+        raise InputError(f"line {line}: Season_Durations must be above 0 and at most 2 years")
     return durations
 
 
