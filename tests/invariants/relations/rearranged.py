@@ -7,7 +7,7 @@ import numpy as np
 from mse.ceilings import HIGHEST_F
 from tests.invariants.generator import draw
 from tests.invariants.relations.comparing import alike, relation
-from tests.invariants.study import Dice
+from tests.invariants.study import Dice, Refused
 
 
 def rules_of(study):
