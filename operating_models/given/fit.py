@@ -9,8 +9,10 @@ from mse.contracts.fitted_stock import AgeStructuredStock, Unpublished
 from mse.contracts.given_history import GivenHistory
 from mse.contracts.observations import Observations
 from mse.errors import InputError
-from operating_models.given.guard import AGREEMENT, compare
+from operating_models.given.guard import AGREEMENT, compare, unfished_future
 from operating_models.given.stock import stock_of
+
+_LIKE_B0 = 0.1
 
 
 class GuardError(InputError):
@@ -59,8 +61,14 @@ class GivenFit:
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """Each of our figures that does not agree with the assessment's."""
-        return tuple(str(each) for each in self.comparisons if abs(each.miss) > AGREEMENT)
+        """Each of our figures that is not the assessment's, and a future that is unlike its B0."""
+        doubts = [str(each) for each in self.comparisons if abs(each.miss) > AGREEMENT]
+        if self.history.benchmark and abs((level := unfished_future(self._stock)) - 1) > _LIKE_B0:
+            doubts.append(
+                f"the stock settles at {level:.2f} B0 with no fishing, since the assessment's "
+                "forecast has other recruitment or biology than its reference points"
+            )
+        return tuple(doubts)
 
     def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:
         """The fitted stock."""

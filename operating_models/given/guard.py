@@ -63,19 +63,30 @@ def compare(stock: AgeStructuredStock, reported: Reported) -> Iterator[Compariso
     stock, history = replace(stock, catch_counts="dead_catch"), stock.history
     if reported.spawning_biomass is not None:
         yield _worst(history.years, history.spawning_biomass, reported.spawning_biomass, "history")
-    eras = Eras(stock, past_schedules(stock), None)
-    at_benchmarks, schedules = eras.reference(ResampledYears())
-    steady = SteadyStock(at_benchmarks, rates_of(at_benchmarks, schedules), None)
+    steady = _steady(stock)
     if reported.b0 is not None:
         yield Comparison("B0", steady.equilibrium(0.0).b0, reported.b0, "b0")
     for target in reported.targets:
         yield from _at_target(steady, target)
     if (forecast := reported.forecast) and len(theirs := forecast.spawning_biomass):
         years = history.years[-1] + 1 + np.arange(len(theirs))
-        ours = _projected(stock, eras, forecast)
+        ours = _projected(stock, forecast)
         yield _worst(years[:1], ours[:1], theirs[:1], "first year")
         if len(years) > 1:
             yield _worst(years[1:], ours[1:], theirs[1:], "forecast")
+
+
+def unfished_future(stock: AgeStructuredStock) -> float:
+    """Where the future settles with no fishing, over the B0 that its status is measured against."""
+    future, benchmark = (
+        _steady(each).equilibrium(0.0).b0 for each in (replace(stock, benchmark=None), stock)
+    )
+    return future / benchmark if benchmark > 0 else math.nan
+
+
+def _steady(stock: AgeStructuredStock) -> SteadyStock:
+    stock, schedules = Eras(stock, past_schedules(stock), None).reference(ResampledYears())
+    return SteadyStock(stock, rates_of(stock, schedules), None)
 
 
 def _at_target(steady: SteadyStock, target: ReportedTarget) -> Iterator[Comparison]:
@@ -95,7 +106,8 @@ def _at_target(steady: SteadyStock, target: ReportedTarget) -> Iterator[Comparis
     )
 
 
-def _projected(stock: AgeStructuredStock, eras: Eras, forecast: ReportedForecast) -> Floats:
+def _projected(stock: AgeStructuredStock, forecast: ReportedForecast) -> Floats:
+    eras = Eras(stock, past_schedules(stock), None)
     years, earlier = len(forecast.dead_catch), stock.history.spawning_biomass
     rates = with_bycatch(stock, rates_of(stock, eras.steady))
     breeding = breeding_of(stock, np.append(forecast.recruitment_deviation, 0.0))

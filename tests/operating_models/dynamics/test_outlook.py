@@ -159,3 +159,9 @@ def test_bycatch_is_refused_under_popes_approximation():
     stock = GivenFit(given(random_fishery(0, pope=True)))
     with pytest.raises(InputError, match="needs Baranov's equation"):
         replicate_of(stock, 1, bycatch={"shrimp": 0.1})
+
+
+def test_a_future_that_would_not_return_to_the_benchmarks_b0_is_a_doubt():
+    level = FUTURE.b0 / BENCHMARK.b0
+    assert FIT.doubts[0].startswith(f"the stock settles at {level:.2f} B0 with no fishing")
+    assert not GivenFit(given(PAST, future=outlook(FUTURE), benchmark=outlook(FUTURE))).doubts
