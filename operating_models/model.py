@@ -73,7 +73,8 @@ class OperatingModel(Settings):
     """Whether the future and the reference points have the rates that the stock's assessment gave
     its own forecast and benchmarks, where it has them, or those of the last year."""
     tac_counts: Counted | None = None
-    """Whether the TAC, the catch and MSY count dead discards too; by default, as the stock does."""
+    """Whether the TAC, the catch and MSY count dead discards, and bycatch too; by default, as
+    the stock does."""
     fishing_rate: StatedFishingRate | None = None
     """What F and FMSY are: "summed" over the fleets, "apical", or the mean over ages `[first,
     last]`. By default, as the stock has it."""

@@ -40,6 +40,7 @@ class PlainFishery:
     counts_discards: bool
     rate: object
     pope: bool = False
+    counts_bycatch: bool = False
 
     @property
     def sex_ratio(self):
@@ -68,6 +69,8 @@ class PlainFishery:
 
     def counted(self, numbers, f):
         landings, discards = self.landings_and_discards(numbers, f)
+        if self.counts_bycatch:
+            return landings + discards
         return (landings + self.counts_discards * discards) * (self.bycatch == 0)
 
     def reported_f(self, f):
@@ -165,6 +168,8 @@ class PlainFishery:
                 f = self.fleets_at(summed)
                 return self.counted(recruited(y, f), f).sum() - catch
 
+            if short(0) >= 0:
+                return 0.0
             return brentq(short, 0, self.highest, xtol=1e-15, rtol=1e-15)
 
         for y, amount in enumerate([*summed_f, *catches]):

@@ -10,7 +10,11 @@ from operating_models.sampling_plans import Plan
 
 _MEMBERS_SHOWN = 12
 _YEARS_AHEAD = 500
-_COUNTED = {"landings": "landings, and not discards", "dead_catch": "all dead catch"}
+_COUNTED = {
+    "landings": "landings, and not discards",
+    "dead_catch": "landings and dead discards",
+    "with_bycatch": "all dead catch, with that of bycatch fleets",
+}
 
 
 def imported_lines(stock: ImportedStock) -> Iterator[str]:

@@ -153,7 +153,7 @@ class AgeStructuredStock:
     """The places of the fleets that report their catch in numbers."""
     bycatch_f: Floats | None = None
     """[fleet], the fixed F of each bycatch fleet, and NaN for the others. Such a fleet has no share
-    of F or of the TAC, and all that it kills is discarded."""
+    of F, and all that it kills is discarded."""
     fishing_rate: FishingRate = "summed"
     spawning_time: float = 0.0
     """The fraction of the year's mortality that comes before spawning."""

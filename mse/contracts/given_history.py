@@ -33,7 +33,7 @@ class ReportedTarget:
     """The spawning potential ratio, or the fraction of B0."""
     spawning_biomass: float
     dead_catch: float
-    """Of all the fleets but those of bycatch."""
+    """With that of bycatch fleets only if the history's `catch_counts` it."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple
 from mse.arrays import Floats
 from mse.population.stock_recruit import StockRecruit
 
-Counted = Literal["landings", "dead_catch"]
-"""What a catch or a TAC counts. Dead catch is landings and the discards that die."""
+Counted = Literal["landings", "dead_catch", "with_bycatch"]
+"""What a catch or a TAC counts. Dead catch is landings and the discards that die. The last is that
+and all that bycatch fleets kill."""
 
 FishingRate = Literal["summed", "apical"] | tuple[int, int]
 """What F means: the sum of the fleets' own, that of the age and sex that is fished hardest, or the

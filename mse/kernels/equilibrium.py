@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from mse.arrays import Floats
+from mse.kernels.baranov import mean_survival
 from mse.kernels.jit import allocating_kernel, kernel
 from mse.kernels.per_recruit import per_recruit
 from mse.kernels.pope import pope_per_recruit
@@ -54,6 +55,18 @@ def _spawning_late(
 
 
 @allocating_kernel
+def _bycatch_yield(f: float, schedules: Floats, sexes: int) -> tuple[float, float]:
+    """Σ l b (1 − exp(−Z)) / Z for the fifth schedule b, and its slope against F."""
+    caught, fall = np.empty(schedules.shape[1]), np.empty(schedules.shape[1])
+    for k in range(len(caught)):
+        z = schedules[0, k] + f * schedules[1, k]
+        g, g1, _ = mean_survival(z, math.exp(-z))
+        caught[k], fall[k] = schedules[4, k] * g, schedules[4, k] * g1 * schedules[1, k]
+    bycatch, slope, _, _ = _per_recruit(f, schedules, caught, sexes, False)
+    return bycatch, slope + _per_recruit(f, schedules, fall, sexes, False)[0]
+
+
+@allocating_kernel
 def steady_state(
     f: float,
     schedules: Floats,
@@ -62,7 +75,8 @@ def steady_state(
     stock_recruit: Curve,
     spawning_time: float,
 ) -> tuple[float, float, float, float, float, float]:
-    """`schedules` are M, selectivity, catch weight and fecundity, each [class].
+    """`schedules` are M, selectivity, catch weight and fecundity, each [class]. A fifth may be the
+    weight of bycatch that counts as yield, for each fish and unit of time.
 
     Beyond Fcrash, recruits and biomass are negative, and the slope of yield is −1.
     """
@@ -72,10 +86,12 @@ def steady_state(
         else _per_recruit(f, schedules, schedules[3], sexes, by_pope)
     )
     recruits, by_spawners = steady_recruits(stock_recruit, spawners)
-    gain = exposed + f * exposed_slope
-    fewer_recruits = f * exposed * by_spawners * spawners_slope
-    slope = recruits * gain + fewer_recruits if recruits > 0.0 else -1.0
-    return spawners, f * exposed, recruits, recruits * spawners, gain, slope
+    caught, gain = f * exposed, exposed + f * exposed_slope
+    if len(schedules) > 4:
+        bycatch, bycatch_slope = _bycatch_yield(f, schedules, sexes)
+        caught, gain = caught + bycatch, gain + bycatch_slope
+    slope = recruits * gain + caught * by_spawners * spawners_slope if recruits > 0.0 else -1.0
+    return spawners, caught, recruits, recruits * spawners, gain, slope
 
 
 @allocating_kernel

@@ -35,7 +35,8 @@ class Equilibrium:
     given. `catch_weight` is the yield from each fish that fishing kills, so it can leave out
     discards. `fecundity` is the spawning biomass per fish that is alive after `spawning_time` of
     the year's mortality. `bycatch_mortality` goes on at any F, and only B0 and the unfished
-    spawners per recruit are without it. With `catch_equation="pope"`, every F is an exploitation
+    spawners per recruit are without it; `bycatch_weight` is the yield from each fish that it kills.
+    With `catch_equation="pope"`, every F is an exploitation
     rate, which can go no higher than takes every fish of some age.
     """
 
@@ -51,6 +52,7 @@ class Equilibrium:
         spawning_time: float = 0.0,
         female_fraction: float = 0.5,
         bycatch_mortality: ArrayLike | None = None,
+        bycatch_weight: ArrayLike = 0.0,
     ) -> None:
         given = natural_mortality, selectivity, catch_weight, fecundity
         schedules = np.empty((4, *np.broadcast(*given).shape))
@@ -61,13 +63,19 @@ class Equilibrium:
                 "spawning_time must be from 0 to 1, and female_fraction between them, not "
                 f"{spawning_time} and {female_fraction}"
             )
-        if sexes == 2 and female_fraction != 0.5:  # The kernels follow half a recruit of each sex.
-            schedules[2:] *= 2 * np.array([[female_fraction], [1 - female_fraction]])
         unfished = schedules
         if bycatch_mortality is not None:
-            schedules = schedules.copy()
+            if catch_equation == "pope":
+                raise InputError("bycatch_mortality needs Baranov's equation")
+            schedules = np.concatenate([schedules, schedules[:1]])
             schedules[0] += bycatch_mortality
-        schedules = schedules.reshape(4, -1)
+            schedules[4] = np.multiply(bycatch_mortality, bycatch_weight)
+        if sexes == 2 and female_fraction != 0.5:  # The kernels follow half a recruit of each sex.
+            by_sex = 2 * np.array([[female_fraction], [1 - female_fraction]])
+            schedules, unfished = (
+                np.concatenate([s[:2], s[2:] * by_sex]) for s in (schedules, unfished)
+            )
+        schedules = schedules.reshape(len(schedules), -1)
         if not can_be_lived(schedules):
             raise InputError("schedules must be finite and not negative, and M must be positive")
         if catch_equation not in ("baranov", "pope"):

@@ -22,7 +22,8 @@ class AgeForecast:
     weight: Floats
     equilibrium: Equilibrium
     renewal: Renewal | None = None
-    bycatch_mortality: Floats | float = 0.0
+    bycatch: tuple[Floats, Floats] | None = None
+    """Its mortality, which goes on at any F, and what the catch counts for each fish it kills."""
 
     @property
     def rate_basis(self) -> Equilibrium:
@@ -39,8 +40,14 @@ class AgeForecast:
             half_survival = np.exp(-0.5 * self.natural_mortality)
             u = f / max(f * float(self.selectivity.max()), 1.0)
             return pope_catch(u, self.numbers, self.weight, self.selectivity, half_survival)
-        z = self.natural_mortality + self.bycatch_mortality + f * self.selectivity
-        return baranov_catch(float(f), self.numbers, self.weight, self.selectivity, z, np.exp(-z))
+        z = self.natural_mortality + f * self.selectivity
+        if self.bycatch:
+            z += self.bycatch[0]
+        year = z, np.exp(-z)
+        catch = baranov_catch(float(f), self.numbers, self.weight, self.selectivity, *year)
+        if self.bycatch:
+            catch += baranov_catch(1.0, self.numbers, self.bycatch[1], self.bycatch[0], *year)
+        return catch
 
     def f_at_spr(self, spr: float, /) -> float:
         """From the equilibrium."""

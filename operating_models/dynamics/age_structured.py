@@ -26,18 +26,20 @@ from operating_models.dynamics.reference_points import (
     ReferencePoints,
     SteadyStock,
     as_one_fleet,
+    bycatch_of,
     survivors,
 )
 from operating_models.dynamics.replay import continued, past_of, replayer
 from operating_models.dynamics.schedules import (
     breeding_of,
-    bycatch_mortality,
     fixed_f,
     past_schedules,
     rates_of,
     with_bycatch,
 )
 from operating_models.model import OperatingModel
+
+_MOST_SWEEPS = 200
 
 
 class TrueAgeStock:
@@ -259,10 +261,11 @@ class AgeDynamics(AgeYear):
     def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
         """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
         state, row, stock, breeding = self._state, self._row, self._true.stock, self._true.breeding
-        state.amount[row] = catch
-        taken, f = self._pass_years(row, row + 1)
-        if stock.bycatch_f is not None:
-            state.f[row] += fixed_f(stock)
+        if stock.bycatch_f is None:
+            state.amount[row] = catch
+            taken, f = self._pass_years(row, row + 1)
+        else:
+            taken, f = self._fish_beside_bycatch(catch)
         if stock.fishing_rate != "summed":
             f = float(fishing_rate(stock, state.f[row], self._now(self._rates.selectivity)))
         spawning, self._last_f = state.spawning_biomass.item(self._history + row), f
@@ -293,12 +296,29 @@ class AgeDynamics(AgeYear):
             parts.append(biomass.sum(axis=1))
         return np.concatenate(parts)
 
+    def _fish_beside_bycatch(self, catch: float) -> tuple[float, float]:
+        """The fleets take what counted bycatch leaves of the catch, which they hardly move."""
+        state, row, rates, fixed = self._state, self._row, self._rates, fixed_f(self._true.stock)
+        counted = fixed[:, None] * self._now(rates.selectivity) * self._now(rates.catch_weight)
+        expected = 0.0
+        for _ in range(_MOST_SWEEPS):
+            state.amount[row] = max(catch - expected, 0.0)
+            taken, f = self._pass_years(row, row + 1)
+            by_fleet = (counted * state.numbers[row] * state.exposure[row]).sum(axis=1)
+            if math.isclose(bycatch := float(by_fleet.sum()), expected, rel_tol=1e-12):
+                break
+            expected = bycatch
+        state.f[row] += fixed
+        state.catch[row] += by_fleet
+        return catch if math.isclose(taken + bycatch, catch) else taken + bycatch, f
+
     def _forecast(self) -> Forecast:
         true, rates, numbers = self._true, self._rates, self._state.numbers[self._row].copy()
         stock, by_fleet = true.stock, self._now(rates.selectivity)
         shares = stock.f_share if stock.future is None else self._now(stock.future.f_share)
+        weights = self._now(rates.catch_weight)
         selectivity, weight = as_one_fleet(
-            at_rate_of_one(stock, shares, by_fleet), by_fleet, self._now(rates.catch_weight)
+            at_rate_of_one(stock, shares, by_fleet), by_fleet, weights
         )
         as_one = AgeForecast(
             numbers=numbers,
@@ -306,9 +326,7 @@ class AgeDynamics(AgeYear):
             selectivity=selectivity,
             weight=weight,
             equilibrium=true.reference_points.equilibrium,
-            bycatch_mortality=0.0
-            if stock.bycatch_f is None
-            else bycatch_mortality(stock, by_fleet),
+            bycatch=bycatch_of(stock, by_fleet, weights),
         )
         if not true.fishing.shares_of_catch:
             return as_one

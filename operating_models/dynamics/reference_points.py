@@ -23,7 +23,7 @@ from operating_models.dynamics.age_years import (
     passage,
 )
 from operating_models.dynamics.fishing_rate import at_rate_of_one, fishing_rate
-from operating_models.dynamics.schedules import bycatch_mortality
+from operating_models.dynamics.schedules import fixed_f, with_bycatch
 
 _MOST_SWEEPS = 500
 _DOUBLINGS = 10
@@ -47,6 +47,13 @@ def as_one_fleet(shares: Floats, selectivity: Floats, weight: Floats) -> tuple[F
     by_fleet = shares[:, None] * selectivity
     joint = by_fleet.sum(axis=0)
     return joint, (by_fleet * weight).sum(axis=0) / np.where(joint > 0, joint, 1)
+
+
+def bycatch_of(
+    stock: AgeStructuredStock, selectivity: Floats, weight: Floats
+) -> tuple[Floats, Floats] | None:
+    """The mortality and the counted weight, [class], of its bycatch fleets, if it has any."""
+    return None if stock.bycatch_f is None else as_one_fleet(fixed_f(stock), selectivity, weight)
 
 
 def survivors(survival: Floats, female_fraction: float = 0.5) -> Floats:
@@ -106,9 +113,7 @@ class SteadyStock:
         selectivity, weight = as_one_fleet(
             self.shares(f), rates.selectivity[0], rates.catch_weight[0]
         )
-        bycatch = None
-        if stock.bycatch_f is not None:
-            bycatch = bycatch_mortality(stock, rates.selectivity[0]).reshape(shape)
+        bycatch = bycatch_of(stock, rates.selectivity[0], rates.catch_weight[0])
         return Equilibrium(
             natural_mortality=rates.m.reshape(shape),
             selectivity=selectivity.reshape(shape),
@@ -118,7 +123,8 @@ class SteadyStock:
             catch_equation=stock.catch_equation,
             spawning_time=stock.spawning_time,
             female_fraction=stock.female_fraction,
-            bycatch_mortality=bycatch,
+            bycatch_mortality=bycatch[0].reshape(shape) if bycatch else None,
+            bycatch_weight=bycatch[1].reshape(shape) if bycatch else 0.0,
         )
 
     def shares(self, f: float) -> Floats:
@@ -172,7 +178,7 @@ class SteadyStock:
 
     def _allocated_shares(self, f: float, allocation: Floats) -> Floats:
         stock, selectivity = self.stock, self.rates.selectivity[0]
-        m = self.rates.m[0] + bycatch_mortality(stock, selectivity)
+        m = with_bycatch(stock, self.rates).m[0]
         landed = selectivity * self.rates.catch_weight[0]
         shares = at_rate_of_one(stock, allocation, selectivity)
         for _ in range(_MOST_SWEEPS):
@@ -220,6 +226,9 @@ class AllocatedForecast:
         catch, state = self._fished(f)
         if self.fishing.pope:
             return catch / max(float((state.f[0] @ self.rates.selectivity[0]).max()), 1.0)
+        if self.as_one.bycatch:
+            mortality, weight = self.as_one.bycatch
+            catch += float((self.numbers * mortality * weight * state.exposure[0]).sum())
         return catch
 
     def f_at_spr(self, spr: float, /) -> float:

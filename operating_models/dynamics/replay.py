@@ -75,6 +75,11 @@ def replayer(
         pass_years(0, years)
         if bycatch is not None:
             state.f[:] += bycatch
+            if stock.catch_counts == "with_bycatch":
+                rows = np.arange(years)
+                counted = in_rows(rates.selectivity, rows) * in_rows(rates.catch_weight, rows)
+                exposed = (state.numbers[:-1] * state.exposure)[:, None]
+                state.catch[:] += bycatch * (counted * exposed).sum(axis=2)
         return state
 
     return at

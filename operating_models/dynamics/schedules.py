@@ -104,8 +104,9 @@ def rates_of(stock: AgeStructuredStock, schedules: Schedules) -> Rates:
     if schedules.landed is not None and schedules.discard_weight is not None:
         landed, counted, discarded = aligned(schedules.landed, counted, schedules.discard_weight)
         counted = landed * counted
-        if stock.catch_counts == "dead_catch":
-            counted += (1 - landed) * discarded * directed(stock)[:, None, None]
+        if stock.catch_counts != "landings":
+            fleets = directed(stock)[:, None, None] if stock.catch_counts == "dead_catch" else 1
+            counted += (1 - landed) * discarded * fleets
     m, weight, selectivity = schedules.natural_mortality, schedules.weight, schedules.selectivity
     return Rates(flat(m), flat(weight), fecundity, flat(selectivity), flat(counted))
 
@@ -125,11 +126,6 @@ def with_bycatch(stock: AgeStructuredStock, rates: Rates, f: Floats | None = Non
     by_year = np.atleast_2d(fixed_f(stock) if f is None else f)
     m, by_year, selectivity = aligned(rates.m, by_year, rates.selectivity)
     return rates._replace(m=m + (by_year[..., None] * selectivity).sum(axis=1))
-
-
-def bycatch_mortality(stock: AgeStructuredStock, selectivity: Floats) -> Floats:
-    """[class], from one year's selectivity."""
-    return (fixed_f(stock)[:, None] * selectivity).sum(axis=0)
 
 
 def aligned(*schedules: Floats) -> list[Floats]:

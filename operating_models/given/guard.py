@@ -60,7 +60,9 @@ class Comparison(NamedTuple):
 
 def compare(stock: AgeStructuredStock, reported: Reported) -> Iterator[Comparison]:
     """Every figure that was reported. Catch is dead catch."""
-    stock, history = replace(stock, catch_counts="dead_catch"), stock.history
+    history = stock.history
+    if stock.catch_counts == "landings":
+        stock = replace(stock, catch_counts="dead_catch")
     if reported.spawning_biomass is not None:
         yield _worst(history.years, history.spawning_biomass, reported.spawning_biomass, "history")
     steady = _steady(stock)

@@ -94,7 +94,7 @@ class StatedAgeStructured(Stated):
     """For selectivity or retention by length, and for length samples."""
     fleets: dict[str, Fleet] = Field(default_factory=dict)
     """By name. By default each fleet selects the mature fish."""
-    catch_counts: Counted = "landings"
+    catch_counts: Literal["landings", "dead_catch"] = "landings"
     """What its past catch, and by default its TAC, count. Dead catch includes dead discards."""
     catch_equation: CatchEquation = "baranov"
     """Under "pope" fishing rates are exploitation rates."""

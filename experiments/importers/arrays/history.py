@@ -1,5 +1,7 @@
 """The given history of one draw."""
 
+from typing import cast
+
 import numpy as np
 
 from experiments.importers import at_age
@@ -11,7 +13,7 @@ from experiments.importers.arrays.recruitment import Recruitment
 from experiments.importers.arrays.samples import age_samples_of, length_samples_of, lengths_of
 from mse.arrays import Floats
 from mse.contracts.given_history import GivenHistory, Reported
-from mse.contracts.schedules import FishingRate, Outlook
+from mse.contracts.schedules import Counted, FishingRate, Outlook
 from mse.errors import InputError
 
 
@@ -46,7 +48,7 @@ def history_in(draw: Draw) -> GivenHistory:
         spawning_time=time,
         female_fraction=females,
         catch_equation="pope" if pope else "baranov",
-        catch_counts="landings" if draw.text("catch_counts") == "landings" else "dead_catch",
+        catch_counts=cast(Counted, draw.text("catch_counts") or "dead_catch"),
         fishing_rate=_fishing_rate(draw),
         bycatch_f=_bycatch(draw, "bycatch_f"),
         in_numbers=tuple(name for name, each in zip(draw.fleets, counted, strict=True) if each),

@@ -10,6 +10,7 @@ from mse.population.stock_recruit import CURVES
 
 YEARS = np.arange(2000, 2012)
 PAST_F = np.linspace(0.02, 0.12, 12)
+COUNTED = "landings", "dead_catch", "with_bycatch"
 FLEETS = ("seine", "trawl", "shrimp")
 
 
@@ -53,7 +54,7 @@ def given(plain, deviations=None, noise=None, **fields):
         spawning_time=plain.spawning_time,
         female_fraction=plain.female,
         catch_equation="pope" if plain.pope else "baranov",
-        catch_counts="dead_catch" if plain.counts_discards else "landings",
+        catch_counts=COUNTED[2 if plain.counts_bycatch else plain.counts_discards],
         fishing_rate=plain.rate,
         bycatch_f=np.where(plain.bycatch > 0, plain.bycatch, np.nan)
         if plain.bycatch.any()

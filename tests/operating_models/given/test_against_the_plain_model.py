@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 from mse import Streams
+from operating_models.dynamics.replay import lived
 from operating_models.given.fit import GivenFit
 from tests.numpy_fishery import random_fishery
 from tests.operating_models.given.histories import FLEETS, PAST_F, given
@@ -129,3 +130,37 @@ def test_a_fleet_that_is_made_bycatch_goes_on_killing_when_the_fishery_is_closed
     assert world.truth().b0 == pytest.approx(plain.b0)
     assert world.truth().msy == pytest.approx(closed.at_msy()[0], rel=1e-6)
     assert not world.observe().catch[:, 2].any()
+
+
+def with_counted_bycatch(seed):
+    bycatch, shares = np.array([0, 0, 0.01]), np.array([0.4, 0.6, 0])
+    return random_fishery(seed, pope=False, bycatch=bycatch, shares=shares, counts_bycatch=True)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_bycatch_that_counts_comes_out_of_the_tac_and_is_part_of_msy(seed):
+    plain = with_counted_bycatch(seed)
+    fit = GivenFit(given(replace(plain, counts_bycatch=False)))
+    world = replicate_of(fit, 8, recruitment=STEADY, tac_counts="with_bycatch").start()
+    truth, (msy, bmsy, fmsy) = world.truth(), plain.at_msy()
+    assert (truth.msy, truth.bmsy, truth.fmsy) == pytest.approx((msy, bmsy, fmsy), rel=1e-5)
+    catches = [0.0, *small_catches(plain, seed, 7)]
+    outcomes = [world.advance(each) for each in catches]
+    numbers, f, _ = plain.live(np.zeros(20), summed_f=PAST_F, catches=catches)
+    by_fleet = np.array([plain.counted(*year) for year in zip(numbers, f, strict=False)])
+    assert world.observe().catch == pytest.approx(by_fleet, rel=1e-9)
+    assert [each.catch for each in outcomes] == pytest.approx(by_fleet[12:].sum(axis=1), rel=1e-9)
+    assert outcomes[0].catch > 0
+
+
+@pytest.mark.parametrize("allocation", [{}, {"seine": 0.3, "trawl": 0.7}])
+def test_a_target_rate_is_realised_beside_bycatch_that_counts(allocation):
+    fit = GivenFit(given(replace(with_counted_bycatch(0), spawning_time=0.0)))
+    _, outcomes = fished(replicate_of(fit, 3, allocation=allocation), lambda t: t.catch_at(0.07))
+    assert [each.fishing_mortality for each in outcomes] == pytest.approx([0.07] * 3, rel=1e-9)
+
+
+def test_a_replayed_history_counts_its_bycatch_as_a_given_one_does():
+    drawn = GivenFit(given(with_counted_bycatch(1), luck(1))).draw(None)
+    replayed = lived(replace(drawn, past_numbers=None), drawn.past_catch)
+    assert replayed.past_catch == pytest.approx(drawn.past_catch, rel=1e-9)

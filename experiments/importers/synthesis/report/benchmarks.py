@@ -1,6 +1,7 @@
 """The rates of a report's benchmarks, and the reference points that it works out from them."""
 
 from dataclasses import replace
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -120,6 +121,16 @@ class Benchmarks:
         same = all(np.allclose(ours[0], past[0], rtol=1e-3) for ours, past in pairs)
         return self._b0 if same else None
 
+    @cached_property
+    def counted(self) -> Bools:
+        """[fleet]. A report's yields hold the bycatch, but its MSY may be the others' greatest."""
+        every = np.ones_like(self._fixed)
+        if self._fixed.any() and profile.is_true_msy(self._tables, self._stated):
+            peak_of = partial(profile.higher_peak, self._points, self._stated[-1])
+            if peak_of(every) and not peak_of(~self._fixed):
+                return ~self._fixed
+        return every
+
     def targets(self) -> tuple[ReportedTarget, ...]:
         """Those that we can work out again."""
         if why := self._why_unchecked():
@@ -130,11 +141,10 @@ class Benchmarks:
             point, catch = self._nearest(spawning), dead_catch
             recruits = self._curve.recruitment(spawning)
             if point and abs(point.spawning_biomass / spawning - 1) < 1e-4:
-                recruits, catch = point.recruits, float(point.dead_catch[~self._fixed].sum())
-            elif self._model.bycatch.any():
+                recruits, catch = point.recruits, float(point.dead_catch[self.counted].sum())
+            elif not self.counted.all():
                 continue
-            # With bycatch in the yield that it maximises, its MSY is not ours.
-            if kind == "msy" and not (abs(catch / dead_catch - 1) < 1e-3 and self._is_msy()):
+            if kind == "msy" and not self._is_msy():
                 continue
             levels = {"depletion": 1.0, "spr": self._r0 / recruits, "msy": 0.0}
             level = levels[kind] * spawning / self._b0
@@ -164,7 +174,7 @@ class Benchmarks:
         if not profile.is_true_msy(self._tables, self._stated):
             return False
         msy = self._stated[-1]
-        if peak := profile.higher_peak(self._points, msy):
+        if peak := profile.higher_peak(self._points, msy, self.counted):
             self.notes.append(
                 f"The report's MSY is at a spawning biomass of {msy.spawning_biomass:,.6g}, but "
                 f"its own profile yields more at {peak.spawning_biomass:,.6g}. Ours is at the peak."

@@ -7,7 +7,7 @@ import numpy as np
 
 from experiments.importers.synthesis.report.sections import Row, key
 from experiments.importers.synthesis.report.tables import Tables
-from mse.arrays import Floats
+from mse.arrays import Bools, Floats
 
 _SECTION = "SPR/YPR_Profile"
 Kind = Literal["spr", "depletion", "msy"]
@@ -59,14 +59,16 @@ def is_true_msy(tables: Tables, targets: list[Target]) -> bool:
     return max([*others, tables.derived("Dead_Catch_F01")]) < msy.dead_catch
 
 
-def higher_peak(found: list[Point], msy: Target) -> Point | None:
+def higher_peak(found: list[Point], msy: Target, counted: Bools) -> Point | None:
     """The profile's greatest yield, if the program's search for it stopped short."""
     # Some versions work out the profile with other biology than the benchmarks'.
-    if not any(abs(each.spawning_biomass / msy.spawning_biomass - 1) < 1e-4 for each in found):
+    at_msy = [p for p in found if abs(p.spawning_biomass / msy.spawning_biomass - 1) < 1e-4]
+    if not at_msy:
         return None
-    peak = max(found, key=lambda each: each.dead_catch.sum())
+    peak = max(found, key=lambda each: each.dead_catch[counted].sum())
     elsewhere = abs(peak.spawning_biomass / msy.spawning_biomass - 1) > 0.01
-    return peak if elsewhere and peak.dead_catch.sum() > 1.00002 * msy.dead_catch else None
+    higher = peak.dead_catch[counted].sum() > 1.00002 * at_msy[0].dead_catch[counted].sum()
+    return peak if elsewhere and higher else None
 
 
 def points(tables: Tables, *, with_bycatch: bool = True) -> list[Point]:

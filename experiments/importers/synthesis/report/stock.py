@@ -64,6 +64,7 @@ class _Reading:
         curve = self._counted(recruitment.future())
         by_year = [self._counted(recruitment.past(max(row - youngest, 0))) for row in range(past)]
         recruits = folded.numbers[-1, :, youngest] + 1e-100
+        counts_bycatch = self._fixed.any() and (not benchmarks or benchmarks.counted.all())
         return GivenHistory(
             years=model.years,
             ages=np.arange(youngest, model.oldest + 1),
@@ -78,6 +79,7 @@ class _Reading:
             spawning_time=model.spawning_time,
             female_fraction=round(recruits[0] / recruits.sum(), 5) if model.sexes == 2 else 0.5,
             catch_equation="pope" if model.pope else "baranov",
+            catch_counts="with_bycatch" if counts_bycatch else "dead_catch",
             fishing_rate=self._fishing_rate(),
             bycatch_f=np.where(self._fixed, folded.f[-1], np.nan) if self._fixed.any() else None,
             in_numbers=tuple(each.name for each in model.fleets if each.catch_in_numbers),
