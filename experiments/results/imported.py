@@ -17,12 +17,14 @@ def about_stocks(store: Store) -> dict[str, Mapping[str, Any]]:
 
 
 def imported_cautions(store: Store) -> list[str]:
-    """A sentence for each doubt and limit, once for a stock that several models share."""
-    found: dict[str, None] = {}
+    """A sentence for each doubt and limit, once however many stocks share it."""
+    doubts: dict[str, None] = {}
+    limits: dict[str, dict[str, None]] = {}
     for about in about_stocks(store).values():
-        found |= dict.fromkeys(f"In the fit of {about['name']}, {d}." for d in about["doubts"])
-        found |= dict.fromkeys(f"Of {about['name']}: {each}" for each in about["limits"])
-    return list(found)
+        doubts |= dict.fromkeys(f"In the fit of {about['name']}, {d}." for d in about["doubts"])
+        for each in about["limits"]:
+            limits.setdefault(each, {})[about["name"]] = None
+    return [*doubts, *(f"Of {', '.join(names)}: {each}" for each, names in limits.items())]
 
 
 def has_two_sets_of_rates(settings: Mapping[str, Any]) -> bool:
