@@ -10,7 +10,6 @@ from mse.arrays import Floats
 from mse.ceilings import PLAUSIBLE_F
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.observations import Observations
-from mse.contracts.schedules import Counted
 from mse.errors import InputError
 from mse.population.equilibrium import CatchEquation
 from mse.population.life_history import Biology

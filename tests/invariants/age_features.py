@@ -131,7 +131,7 @@ def _past(study, dice):
 
 
 def _future(study, dice, varies):
-    model, counts = study.model, dice.choice(["landings", "dead_catch"])
+    model, counts = study.model, dice.choice(["landings", "dead_catch", "with_bycatch"])
     model |= dice.some(0.25, tac_counts=counts, fishing_rate=fishing_rate(study, dice))
     may_be_fixed = study.stated["catch_equation"] == "baranov" and "allocation" not in model
     if may_be_fixed and "line" in study.fleets and dice.chance(0.4):

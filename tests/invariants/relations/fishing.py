@@ -122,7 +122,7 @@ def a_target_rate_is_what_the_fish_die_at_in_any_terms(seed):
     foreseen = ages[0] == 0 and "spawning_time" in study.stated
     assert_allclose(found["fishing_mortality"], target, 1e-2 if foreseen else CLOSE)
     now, then = (getattr(each, "as_one", each) for each in stocks[:2])
-    other = (now.natural_mortality + now.bycatch_mortality).reshape(-1, len(ages))
+    other = (now.natural_mortality + (now.bycatch[0] if now.bycatch else 0)).reshape(-1, len(ages))
     before, after = (each.numbers.reshape(other.shape) for each in (now, then))
     spared = (after[:, 1:-1] / before[:, :-2] * np.exp(other[:, :-2]))[:, int(foreseen) :]
     f = 1 - spared if study.stated["catch_equation"] == "pope" else -np.log(spared)

@@ -135,6 +135,8 @@ def fish_are_conserved(seed):
     """Those that are caught and those that are left are never more than there were."""
     study, stocks = draw(seed, ages=True), []
     study.model["survival_sd"] = 0.0
+    if study.model.get("tac_counts") == "with_bycatch":
+        study.model["tac_counts"] = "dead_catch"  # The bounds below take bycatch for part of M.
     if any(each.keys() - {"selectivity", "effort_share"} for each in study.fleets.values()) or (
         "lengths" in study.stated
     ):
@@ -147,7 +149,7 @@ def fish_are_conserved(seed):
         m, weight, before, after = (
             each.reshape(sexes, -1)
             for each in (
-                now.natural_mortality + now.bycatch_mortality,
+                now.natural_mortality + (now.bycatch[0] if now.bycatch else 0),
                 now.weight,
                 now.numbers,
                 then.numbers,
