@@ -37,6 +37,7 @@ REFERENCE_POINTS = {
     "msy": Variable("t", "maximum sustainable yield"),
 }
 OF_REPLICATE = REFERENCE_POINTS | {
+    "bnow": Variable("t", "spawning biomass of the first projected year, before its TAC is set"),
     "generation_time": Variable("year", "mean age of the parents in the unfished stock"),
     "highest_f": Variable("year-1", "highest fishing rate that max_f allows"),
 }

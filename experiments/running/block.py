@@ -63,6 +63,7 @@ class Block:
         drawn = [self._replicate(number) for number in replicates]
         truths = [each.start(ages=False).truth() for each in drawn]
         values = {name: [getattr(each, name) for each in truths] for name in REFERENCE_POINTS}
+        values["bnow"] = [each.spawning_biomass for each in truths]
         values["generation_time"] = [each.generation_time for each in drawn]
         values["highest_f"] = [facts_of(each).highest_f for each in drawn]
         return {name: np.array(values[name], dtype=float) for name in self._layout.of(*REPLICATE)}

@@ -1,6 +1,7 @@
 """Things that can happen in a year, written as in "B > 0.4 BMSY"."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import Annotated, NamedTuple
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator
 
 from mse.arrays import Floats
-from mse.errors import NoReferencePointError
+from mse.errors import InputError, NoReferencePointError
 from mse.metrics.trajectories import Trajectories
 
 _VARIABLES = {"B": "spawning_biomass", "F": "fishing_mortality", "C": "catch", "TAC": "tac"}
@@ -48,6 +49,9 @@ def reference_value(name: str, run: Trajectories) -> Floats:
     """[replicate, 1]. BNOW is at the start of the projection, and CNOW the last real catch."""
     now = run.projection.start
     if name.upper() == "BNOW":
+        # With late spawning, the first year's own biomass depends on the procedure's catch.
+        with suppress(InputError, KeyError):  # An older store has none.
+            return run["bnow"]
         return run.between(now, now)["spawning_biomass"]
     if name.upper() == "CNOW":
         return run.between(now - 1, now - 1)["catch"]

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 _MOST_COLUMNS = 11
 _USUAL_TERMS = (
-    "Biomass is at the start of the year.",
+    "Biomass is at the start of the year, or at spawning if that is later.",
     "Reference points are each draw's exact ones at the latest weights, which a fit's own may not "
     "be.",
 )

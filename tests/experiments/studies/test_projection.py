@@ -96,3 +96,16 @@ def test_the_command_prints_tables_and_writes_every_year(schaefer, tmp_path):
 def test_bad_options_exit_with_2(arguments, told):
     done = CliRunner().invoke(app, ["project", "hake", *arguments])
     assert (done.exit_code, told in done.stderr) == (2, True), done.stderr
+
+
+def test_a_catch_before_spawning_does_not_lower_the_biomass_that_it_is_compared_with(client):
+    stated = {"kind": "age_structured", "years": [1951, 2020], "b0": 10_000, "spawning_time": 0.8}
+    stated |= {"natural_mortality": 0.2, "steepness": 0.8, "recruitment_sd": 0, "f": [0.1] * 70}
+    biology = {"ages": [1, 4], "weight": [1, 2, 3, 4], "maturity": [0, 0.5, 1, 1]}
+    stock = load_stock({"stated": stated, "biology": biology})
+    table = project(
+        stock, years=1, catches=[0, [5000, 0]], replicates=2, client=client, progress=False
+    ).table
+    chances = table.set_index(["statistic", "policy"]).sort_index()["value"]["P(B > BNOW)"]
+    assert chances["0"].tolist() == [1, 1]
+    assert chances["5000/0"].tolist() == [0, 0]
