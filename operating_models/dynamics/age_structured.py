@@ -18,11 +18,11 @@ from mse.population.life_history import Biology
 from mse.streams import Streams
 from operating_models.dynamics.age_year import AgeYear
 from operating_models.dynamics.age_years import NO_NOISE, Fishing, Rates, State, passage
+from operating_models.dynamics.allocated_forecast import AllocatedForecast
 from operating_models.dynamics.contract import BiomassKind
 from operating_models.dynamics.fishing_rate import at_rate_of_one, fishing_rate
 from operating_models.dynamics.outlook import Eras, as_in_future, survival_noise
 from operating_models.dynamics.reference_points import (
-    AllocatedForecast,
     ReferencePoints,
     SteadyStock,
     as_one_fleet,
