@@ -15,6 +15,7 @@ from mse.population.stock_recruit import (
     FlatToppedBevertonHolt,
     HockeyStick,
     Ricker,
+    RickerPower,
     Shepherd,
     SurvivalCurve,
 )
@@ -43,6 +44,7 @@ __all__ = [
     "Observations",
     "Procedure",
     "Ricker",
+    "RickerPower",
     "Rule",
     "Shepherd",
     "Streams",

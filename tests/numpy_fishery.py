@@ -19,6 +19,7 @@ CURVES = (
     "survival",
     "constant",
     "flat_topped",
+    "ricker_power",
 )
 
 
@@ -105,6 +106,8 @@ class PlainFishery:
             return r0
         if self.curve == "ricker":
             return r0 / b0 * s * np.exp(np.log(5 * h) / (0.8 * b0) * (b0 - s))
+        if self.curve == "ricker_power":
+            return r0 * min(s / b0, 1) * (5 * h) ** (max(1.25 * (b0 - s) / b0, 0) ** c)
         if self.curve == "hockey_stick":
             return r0 * min(s / (self.breakpoint * b0), 1)
         if self.curve == "shepherd":  # a S / (1 + (S/K)^c), through the two points

@@ -27,6 +27,11 @@ from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.settings import Settings
 
+_NO_REPORT = (
+    "\nThe folder has no Report.sso, which could be the truth with no refit: run Stock Synthesis "
+    "there, or give the folder of a finished run."
+)
+
 
 class Assessed(Settings):
     """How a stock is assessed."""
@@ -106,7 +111,9 @@ def load_stock(
             observations, table = read_assessment(path)
         except InputError as error:
             instead = f"\nIts report can be the truth with no refit: try `mse check {stock}`."
-            raise InputError(f"{error}{instead if output else ''}") from None
+            if not output:
+                instead = _NO_REPORT if not to_fit and (path / "starter.ss").is_file() else ""
+            raise InputError(f"{error}{instead}") from None
         with problems_of(path):
             return _assessed(str(stock), observations, Assessed(estimator=table))
     if path.is_dir():

@@ -5,7 +5,10 @@ import math
 from mse.kernels.jit import kernel
 from mse.kernels.stock_recruit import BEVERTON_HOLT, RICKER, relative_recruitment, replacement
 
-FLAT_TOPPED, HOCKEY_STICK, SHEPHERD, SURVIVAL = range(RICKER + 1, RICKER + 5)
+FLAT_TOPPED, HOCKEY_STICK, SHEPHERD, SURVIVAL, RICKER_POWER = range(RICKER + 1, RICKER + 6)
+
+# A Ricker-power curve may touch the replacement line at B0, where rounding would move B0 far.
+_UNFISHED = 1.0 - 1e-5
 
 Curve = tuple[int, float, float, float, float]
 """Its kind, R0, B0, and two parameters a and b. Where it has only a steepness, that is a."""
@@ -16,7 +19,7 @@ def recruits_from(curve: Curve, spawning_biomass: float) -> float:
     """R0 times a function of d = S/B0.
 
     Hockey stick: b + (1 − b) min(d/a, 1).  Shepherd: d (1 + a) / (1 + a dᵇ).
-    Survival: d exp(a (1 − dᵇ)).
+    Survival: d exp(a (1 − dᵇ)).  Ricker-power: d exp(a (1 − d)ᵇ), and 1 beyond d = 1.
     """
     kind, r0, b0, a, b = curve
     d = spawning_biomass / b0
@@ -26,6 +29,8 @@ def recruits_from(curve: Curve, spawning_biomass: float) -> float:
         return r0 * relative_recruitment(BEVERTON_HOLT, a, min(d, 1.0))
     if kind == HOCKEY_STICK:
         return r0 * (b + (1.0 - b) * min(d / a, 1.0))
+    if kind == RICKER_POWER:
+        return r0 * d * math.exp(a * (1.0 - d) ** b) if d < 1.0 else r0
     if kind == SHEPHERD:
         return r0 * d * (1.0 + a) / (1.0 + a * d**b)
     return r0 * d * math.exp(a * (1.0 - d**b))
@@ -39,8 +44,19 @@ def steady_recruits(curve: Curve, spawners_per_recruit: float) -> tuple[float, f
     """
     kind, r0, b0, a, b = curve
     spr = max(spawners_per_recruit * r0 / b0, 1e-100)
-    if (kind == FLAT_TOPPED and spr > 1.0) or (kind == HOCKEY_STICK and spr >= a):
+    if (
+        (kind == FLAT_TOPPED and spr > 1.0)
+        or (kind == HOCKEY_STICK and spr >= a)
+        or (kind == RICKER_POWER and spr > _UNFISHED)
+    ):
         level, slope = 1.0, 0.0
+    elif kind == RICKER_POWER:
+        power = -math.log(spr) / a  # This is (1 − d)ᵇ.
+        level, slope = 1.0 - power, 1.0 / (a * spr)
+        if power < 1.0:
+            fall = power ** (1.0 / b)
+            level = (1.0 - fall) / spr
+            slope = (slope * fall / (b * power) - level) / spr
     elif kind <= FLAT_TOPPED:
         level, _, slope = replacement(RICKER if kind == RICKER else BEVERTON_HOLT, a, spr)
     elif kind == HOCKEY_STICK:

@@ -8,6 +8,7 @@ from mse.errors import InputError
 from mse.kernels.recruitment_curves import (
     FLAT_TOPPED,
     HOCKEY_STICK,
+    RICKER_POWER,
     SHEPHERD,
     SURVIVAL,
     Curve,
@@ -172,6 +173,16 @@ class SurvivalCurve(_Shaped):
         return math.log(5 * self.steepness) / (1 - 0.2**self.shape), self.shape
 
 
+class RickerPower(_Shaped):
+    """Ricker's curve at a `shape` of 1, but r0 beyond b0, as Stock Synthesis has it."""
+
+    _curve = RICKER_POWER
+
+    @property
+    def _parameters(self) -> tuple[float, float]:
+        return math.log(5 * self.steepness) / 0.8**self.shape, self.shape
+
+
 CURVES: dict[str, type[StockRecruit]] = {
     "beverton_holt": BevertonHolt,
     "ricker": Ricker,
@@ -180,5 +191,6 @@ CURVES: dict[str, type[StockRecruit]] = {
     "survival": SurvivalCurve,
     "constant": ConstantRecruitment,
     "flat_topped": FlatToppedBevertonHolt,
+    "ricker_power": RickerPower,
 }
 """By the names that files use."""

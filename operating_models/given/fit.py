@@ -9,10 +9,8 @@ from mse.contracts.fitted_stock import AgeStructuredStock, Unpublished
 from mse.contracts.given_history import GivenHistory
 from mse.contracts.observations import Observations
 from mse.errors import InputError
-from operating_models.given.guard import AGREEMENT, compare, unfished_future
+from operating_models.given.guard import AGREEMENT, compare, unlike_benchmarks
 from operating_models.given.stock import stock_of
-
-_LIKE_B0 = 0.1
 
 
 class GuardError(InputError):
@@ -63,11 +61,8 @@ class GivenFit:
     def doubts(self) -> tuple[str, ...]:
         """Each of our figures that is not the assessment's, and a future that is unlike its B0."""
         doubts = [str(each) for each in self.comparisons if abs(each.miss) > AGREEMENT]
-        if self.history.benchmark and abs((level := unfished_future(self._stock)) - 1) > _LIKE_B0:
-            doubts.append(
-                f"the stock settles at {level:.2f} B0 with no fishing, since the assessment's "
-                "forecast has other recruitment or biology than its reference points"
-            )
+        if self.history.benchmark:
+            doubts += unlike_benchmarks(self._stock)
         return tuple(doubts)
 
     def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:

@@ -29,6 +29,7 @@ AGREEMENT = 0.01
 """A greater difference is a doubt."""
 _REFUSED_BEYOND: dict[Kind, float] = {"history": AGREEMENT, "b0": AGREEMENT}
 _OTHERS_REFUSED_BEYOND = 0.05
+_LIKE_BENCHMARKS = 0.1
 
 
 class Comparison(NamedTuple):
@@ -84,6 +85,33 @@ def unfished_future(stock: AgeStructuredStock) -> float:
         _steady(each).equilibrium(0.0).b0 for each in (replace(stock, benchmark=None), stock)
     )
     return future / benchmark if benchmark > 0 else math.nan
+
+
+def future_at_fmsy(stock: AgeStructuredStock) -> tuple[float, float]:
+    """Where FMSY leads the future: its spawning biomass over BMSY, and its catch over MSY."""
+    future, benchmark = (
+        _steady(each).equilibrium(0.0) for each in (replace(stock, benchmark=None), stock)
+    )
+    if not (benchmark.b0 > 0 and (f := benchmark.fmsy) < math.inf and benchmark.msy > 0):
+        return math.nan, math.nan
+    return future.spawning_biomass(f) / benchmark.bmsy, future.catch(f) / benchmark.msy
+
+
+def unlike_benchmarks(stock: AgeStructuredStock) -> Iterator[str]:
+    """A doubt, if the future does not lead to the reference points that it is judged by."""
+    if abs((level := unfished_future(stock)) - 1) > _LIKE_BENCHMARKS:
+        yield (
+            f"the stock settles at {level:.2f} B0 with no fishing, since the assessment's "
+            "forecast has other recruitment or biology than its reference points"
+        )
+        return
+    biomass, catch = future_at_fmsy(stock)
+    if abs(biomass - 1) > _LIKE_BENCHMARKS or abs(catch - 1) > _LIKE_BENCHMARKS:
+        yield (
+            f"at FMSY the stock settles at {biomass:.2f} BMSY and yields {catch:.2f} MSY, since "
+            "the assessment's forecast has other selectivity, shares of F or biology than its "
+            "reference points"
+        )
 
 
 def _steady(stock: AgeStructuredStock) -> SteadyStock:

@@ -23,12 +23,19 @@ class StatedCurve(Settings):
     """A stock-recruit curve with its own parameters. Its name alone stands for `{ kind = ... }`."""
 
     kind: Literal[
-        "beverton_holt", "ricker", "hockey_stick", "shepherd", "survival", "constant", "flat_topped"
+        "beverton_holt",
+        "ricker",
+        "hockey_stick",
+        "shepherd",
+        "survival",
+        "constant",
+        "flat_topped",
+        "ricker_power",
     ]
     steepness: Steepness | None = None
     """If it is not the stock's."""
     shape: Annotated[Positive, Field(le=100)] | None = None
-    """The exponent of Shepherd's curve, or β of the survival curve."""
+    """The exponent of Shepherd's curve or the Ricker-power curve, or β of the survival curve."""
     breakpoint: Annotated[Positive, Field(lt=1)] | None = None
     """The fraction of B0 at which a hockey stick levels off."""
     floor: Proportion | None = None

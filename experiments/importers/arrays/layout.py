@@ -141,7 +141,7 @@ CURVE = {
     "steepness": Variable("", "", "With `r0`"),
     "breakpoint": Variable("", "t", "With `r0`, where a hockey stick levels off"),
     "floor": _share("", "The share of `r0` that a hockey stick starts from; by default 0"),
-    "shape": Variable("", "", "Of `shepherd` and `survival`"),
+    "shape": Variable("", "", "Of `shepherd`, `survival` and `ricker_power`"),
     "spawners_per_recruit": Variable("", "kg", "B0 over `r0`; by default that of the last year"),
     "alpha": Variable("", "", "With `beta`, in place of `r0`; always for thousands and tonnes"),
     "beta": Variable("", "", "As in the curve's equation"),

@@ -17,6 +17,7 @@ _WITH_R0 = {
     "hockey_stick": {"breakpoint"},
     "shepherd": {"steepness", "shape"},
     "survival": {"steepness", "shape"},
+    "ricker_power": {"steepness", "shape"},
     "constant": set(),
 }
 _WITH_ALPHA = {

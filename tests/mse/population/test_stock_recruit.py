@@ -3,7 +3,16 @@ import math
 import numpy as np
 import pytest
 
-from mse import BevertonHolt, Equilibrium, HockeyStick, InputError, Ricker, Shepherd, SurvivalCurve
+from mse import (
+    BevertonHolt,
+    Equilibrium,
+    HockeyStick,
+    InputError,
+    Ricker,
+    RickerPower,
+    Shepherd,
+    SurvivalCurve,
+)
 from tests.numpy_fishery import CURVES, random_fishery
 from tests.operating_models.given.histories import curve_of
 
@@ -30,7 +39,8 @@ def test_the_equilibrium_replaces_itself_and_has_the_slope_of_a_difference(name,
 
 
 @pytest.mark.parametrize(
-    ("general", "special"), [(Shepherd, BevertonHolt), (SurvivalCurve, Ricker)]
+    ("general", "special"),
+    [(Shepherd, BevertonHolt), (SurvivalCurve, Ricker), (RickerPower, Ricker)],
 )
 def test_a_shape_of_one_gives_the_usual_curve(general, special):
     found = general(**SIZE, steepness=0.6, shape=1).recruitment(900)

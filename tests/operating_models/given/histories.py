@@ -20,6 +20,7 @@ def curve_of(plain):
         "hockey_stick": {"breakpoint": plain.breakpoint},
         "shepherd": {"steepness": plain.fish.steepness, "shape": plain.shape},
         "survival": {"steepness": plain.fish.steepness, "shape": plain.shape},
+        "ricker_power": {"steepness": plain.fish.steepness, "shape": plain.shape},
     }.get(plain.curve, {"steepness": plain.fish.steepness})
     return CURVES[plain.curve](r0=plain.fish.r0, b0=plain.b0, **own)
 

@@ -4,14 +4,18 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from experiments.importers.synthesis.report.sections import LARGEST, Report, key, number
+from experiments.importers.synthesis.report.sections import (
+    LARGEST,
+    Report,
+    is_undefined,
+    key,
+    number,
+)
 from mse.arrays import Floats
 from mse.errors import InputError
 
 # Far beyond any real model, and few enough to fit in memory.
 _MOST_VALUES = 20_000_000
-# How compilers print 0/0, which is the mean weight of an age that a gear never selects.
-_UNDEFINED = ("nan", "#ind", "#qnan")
 
 
 class AgeTable:
@@ -49,7 +53,7 @@ class AgeTable:
     ) -> Floats:
         """[*axes, age], of the rows with the labels `where`, and NaN where there is no row.
 
-        `undefined` reads 0/0 as zero.
+        `undefined` reads 0/0, the mean weight of an age that a gear never selects, as zero.
         """
         rows = self._rows
         for heading, label in (where or {}).items():
@@ -89,7 +93,7 @@ class AgeTable:
             raise InputError(f"line {line}: there are {len(words)} values for {self._ages} ages")
         values = []
         for age, word in enumerate(words):
-            blank = undefined and any(each in word.lower() for each in _UNDEFINED)
+            blank = undefined and is_undefined(word)
             value = 0.0 if blank else number(word, line, f"age {age} in {self.section}")
             # Rounding leaves a few values a hair below zero.
             if value < -1e-9:

@@ -17,6 +17,7 @@ from experiments.importers.synthesis.report.detail import (
     spawners,
 )
 from experiments.importers.synthesis.report.equilibrium import Equilibrium, distributions, merged
+from experiments.importers.synthesis.report.fleets import Fleets
 from experiments.importers.synthesis.report.fold import fold, part
 from experiments.importers.synthesis.report.population import Population
 from experiments.importers.synthesis.report.recruitment import Recruitment, curve_code, scaled
@@ -40,9 +41,13 @@ def has_benchmarks(population: Population) -> bool:
 class Benchmarks:
     """The report's reference points, and the rates and the curve that they rest on."""
 
-    def __init__(self, population: Population, recruitment: Recruitment, fixed: Bools) -> None:
-        """`fixed` marks the fleets whose F is not scaled with the others'."""
-        self._population, self._recruitment, self._fixed = population, recruitment, fixed
+    def __init__(self, population: Population, recruitment: Recruitment, fleets: Fleets) -> None:
+        self._population, self._recruitment = population, recruitment
+        # The forecast may hold a fleet's F that the benchmarks scale with the others'.
+        self._fixed, self._held = (
+            fleets.fixed_in_benchmarks,
+            fleets.fixed & ~fleets.fixed_in_benchmarks,
+        )
         self._tables, self._model = tables, _ = population.tables, population.model
         self.notes: list[str] = []
         self._b0, self._r0 = tables.derived("SSB_unfished"), tables.derived("Recr_unfished")
@@ -60,11 +65,13 @@ class Benchmarks:
         unfished, fished = (fold(model, equilibrium.at(rates, each)) for each in (0 * f, f))
         schedules = merged(model, unfished, fished)
         counted = unfished.numbers[0, :, biology.youngest].sum() / self._recruitment.virgin.r0
+        fixed = self._fixed | self._held
+        fixed_f = np.where(self._held, self._population.folded.f[-1], fished.f[0])
         return Outlook(
             schedules=part(schedules, slice(None), biology.youngest),
-            f_share=shares(fished.f, self._fixed),
+            f_share=shares(fished.f, fixed),
             stock_recruit=scaled(self._curve, float(counted)),
-            bycatch_f=np.where(self._fixed, fished.f[0], np.nan) if self._fixed.any() else None,
+            bycatch_f=np.where(fixed, fixed_f, np.nan) if fixed.any() else None,
         )
 
     def _fishery(self, rates: Detail) -> tuple[Equilibrium, Floats]:
@@ -124,6 +131,8 @@ class Benchmarks:
     @cached_property
     def counted(self) -> Bools:
         """[fleet]. A report's yields hold the bycatch, but its MSY may be the others' greatest."""
+        if self._held.any():
+            return ~(self._fixed | self._held)
         every = np.ones_like(self._fixed)
         if self._fixed.any() and profile.is_true_msy(self._tables, self._stated):
             peak_of = partial(profile.higher_peak, self._points, self._stated[-1])
@@ -134,29 +143,48 @@ class Benchmarks:
     def targets(self) -> tuple[ReportedTarget, ...]:
         """Those that we can work out again."""
         if why := self._why_unchecked():
-            self.notes.append(f"The report's targets are not checked: {why}.")
+            self.notes += [f"The report's targets are not checked: {why}.", *self._own_msy(".")]
             return ()
-        found = []
-        for kind, spawning, dead_catch in self._stated:
-            point, catch = self._nearest(spawning), dead_catch
-            recruits = self._curve.recruitment(spawning)
-            if point and abs(point.spawning_biomass / spawning - 1) < 1e-4:
-                recruits, catch = point.recruits, float(point.dead_catch[self.counted].sum())
-            elif not self.counted.all():
-                continue
-            if kind == "msy" and not self._is_msy():
-                continue
-            levels = {"depletion": 1.0, "spr": self._r0 / recruits, "msy": 0.0}
-            level = levels[kind] * spawning / self._b0
-            found.append(
-                ReportedTarget(kind=kind, level=level, spawning_biomass=spawning, dead_catch=catch)
+        found = {each.kind: target for each in self._stated if (target := self._target(each))}
+        if why := profile.why_not_msy(self._tables, self._stated, self._points, self.counted):
+            found.pop("msy", None)
+            self.notes += self._own_msy(f". It is not compared with ours, since {why}.")
+        elif not self.counted.all():
+            self.notes += self._own_msy(
+                f", with bycatch. Without it that is {found['msy'].dead_catch:,.6g} t, and its "
+                "yields are compared with ours on those terms."
+                if "msy" in found
+                else ", with bycatch. It is not compared with ours, which is without."
             )
-        return tuple(found)
+        return tuple(found.values())
+
+    def _own_msy(self, ending: str) -> list[str]:
+        catch = self._tables.derived("Dead_Catch_MSY", "TotYield_MSY")
+        spawning = self._tables.derived("SSB_MSY")
+        figures = f"The report's MSY is {catch:,.6g} t at a spawning biomass of {spawning:,.6g}"
+        return [figures + ending] if catch or spawning else []
+
+    def _target(self, stated: profile.Target) -> ReportedTarget | None:
+        """With the yield of the fleets that are counted, if the report gives that."""
+        kind, spawning, catch = stated
+        point, recruits = self._nearest(spawning), self._curve.recruitment(spawning)
+        if point and abs(point.spawning_biomass / spawning - 1) < 1e-4:
+            recruits, catch = point.recruits, float(point.dead_catch[self.counted].sum())
+        elif not self.counted.all():
+            return None
+        levels = {"depletion": 1.0, "spr": self._r0 / recruits, "msy": 0.0}
+        level = levels[kind] * spawning / self._b0
+        return ReportedTarget(kind=kind, level=level, spawning_biomass=spawning, dead_catch=catch)
 
     def _why_unchecked(self) -> str:
         curve = self._curve
         if self.b0 is None:
             return "this version works them out from its virgin stock"
+        if self._held.any():
+            return (
+                "they scale the F of bycatch with the other fleets', while its forecast and our "
+                "reference points hold it fixed"
+            )
         if self._point is None and (~self._fixed).sum() > 1:
             return "it has no SPR/YPR_Profile, so recent years' shares of F stand in for its own"
         if (
@@ -169,17 +197,6 @@ class Benchmarks:
                 "β other than 1. Our reference points are those of the curve, and differ from its"
             )
         return ""
-
-    def _is_msy(self) -> bool:
-        if not profile.is_true_msy(self._tables, self._stated):
-            return False
-        msy = self._stated[-1]
-        if peak := profile.higher_peak(self._points, msy, self.counted):
-            self.notes.append(
-                f"The report's MSY is at a spawning biomass of {msy.spawning_biomass:,.6g}, but "
-                f"its own profile yields more at {peak.spawning_biomass:,.6g}. Ours is at the peak."
-            )
-        return peak is None
 
     def _nearest(self, spawning: float) -> profile.Point | None:
         return min(self._points, key=lambda p: abs(p.spawning_biomass - spawning), default=None)

@@ -50,13 +50,31 @@ def stated_targets(tables: Tables, b0: float) -> list[Target]:
 
 def is_true_msy(tables: Tables, targets: list[Target]) -> bool:
     """Whether its "MSY" is the greatest dead catch, and not another target or another yield."""
-    report, msy = tables.report, next((each for each in targets if each.kind == "msy"), None)
+    msy = next((each for each in targets if each.kind == "msy"), None)
     if msy is None:
         return False
-    if "Kobe_Plot" in report and (basis := re.search("MSY_basis:.*", report.text("Kobe_Plot")[1])):
-        return bool(re.search("maximize_dead_catch|calculate_FMSY", basis[0]))
+    if basis := _msy_basis(tables):
+        return bool(re.search("maximize_dead_catch|calculate_FMSY", basis))
     others = [each.dead_catch for each in targets if each is not msy]
     return max([*others, tables.derived("Dead_Catch_F01")]) < msy.dead_catch
+
+
+def why_not_msy(tables: Tables, targets: list[Target], found: list[Point], counted: Bools) -> str:
+    """Why its "MSY" is not the peak of the yield curve, or nothing if it is."""
+    if not any(each.kind == "msy" for each in targets):
+        return "its search for MSY ended with no stock or no fishing"
+    if not is_true_msy(tables, targets):
+        basis = _msy_basis(tables) or "another of its targets yields as much"
+        return f"it stands for something other than the greatest dead catch ({basis})"
+    if peak := higher_peak(found, targets[-1], counted):
+        return f"its own profile yields more at {peak.spawning_biomass:,.6g}. Ours is at the peak"
+    return ""
+
+
+def _msy_basis(tables: Tables) -> str:
+    text = tables.report.text("Kobe_Plot")[1] if "Kobe_Plot" in tables.report else ""
+    found = re.search(r"MSY_basis:[_ ]*(.{0,100})", text)
+    return found[1].strip() if found else ""
 
 
 def higher_peak(found: list[Point], msy: Target, counted: Bools) -> Point | None:

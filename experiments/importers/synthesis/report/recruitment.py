@@ -155,6 +155,8 @@ class Recruitment:
                 steepest = 0.2 ** (1 - min(max(second, 0), 101))
                 steepness = 0.2 + (first - 0.2) / 0.8 * (steepest - 0.2)
                 return curves.Shepherd(r0=r0, b0=b0, steepness=steepness, shape=second)
+            case 9:
+                return curves.RickerPower(r0=r0, b0=b0, steepness=first, shape=second)
             case 10:
                 slope = math.exp(min(second, 100)) * b0 / r0
                 return curves.BevertonHolt(r0=r0, b0=b0, steepness=slope / (4 + slope))

@@ -17,7 +17,7 @@ _NEEDED = (
 )
 # The program writes these whenever its table of contents says so.
 _PROMISED = ("CATCH_AT_AGE", "Natural_Mortality", "MEAN_BODY_WT(Begin)")
-_CURVES = (1, 2, 3, 4, 5, 6, 7, 8, 10)
+_CURVES = range(1, 11)
 _STEEPNESS_MAY_VARY = (1, 2, 3, 6)
 
 
@@ -40,13 +40,18 @@ def refuse_what_is_not_modelled(tables: Tables) -> None:
     """Raise an InputError that names every such feature."""
     found, code, changing = [], curve_code(tables), varying(tables)
     if code not in _CURVES:
-        name = "the Ricker-power stock-recruit curve" if code == 9 else "a stock-recruit curve"
-        found.append(f"{name} (option {code})")
+        found.append(f"a stock-recruit curve of an unknown kind (option {code})")
     if len(changing) > 1:
         found.append("R0 and the shape of the stock-recruit curve that both vary in time")
     elif "steepness" in changing and code not in _STEEPNESS_MAY_VARY:
         found.append(f"a shape that varies in time, in stock-recruit option {code}")
     cycles = [row for label, row in tables.parameters.items() if re.match("RecrDev_Cycle", label)]
     found += [f"a cycle in recruitment (line {row.line})" for row in cycles[:1]]
+    years, peeled = tables.model.years, tables.report.stated("DEFINITIONS", r"\nRetro_year:")
+    if peeled is not None and years[0] <= peeled < years[-1]:
+        found.append(
+            f"years to {years[-1]} that were fitted to no data after {peeled:.0f}, as it is a "
+            "retrospective peel (give the run with no peel, or one whose end year is that year)"
+        )
     if found:
         raise InputError(f"an operating model cannot have what this model has: {'; '.join(found)}")

@@ -182,6 +182,11 @@ def number(text: str, line: int, what: str) -> float:
     return value
 
 
+def is_undefined(text: str) -> bool:
+    """Whether a word is 0/0, as any compiler prints it."""
+    return any(each in text.lower() for each in ("nan", "#ind", "#qnan"))
+
+
 def _stops_within_a_row(text: str) -> bool:
     """An editor may drop the last line end, but a whole report ends in a whole row or a remark."""
     *_, before, last = ("\n" + text[-100_000:]).rsplit("\n", 2)

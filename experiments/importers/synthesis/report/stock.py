@@ -6,19 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from experiments.files.toml_file import problems_of
-from experiments.importers.synthesis.conventions import FleetType
-from experiments.importers.synthesis.report import profile, refusals
+from experiments.importers.synthesis.report import refusals
 from experiments.importers.synthesis.report.benchmarks import Benchmarks, has_benchmarks, shares
 from experiments.importers.synthesis.report.data.reading import with_data
 from experiments.importers.synthesis.report.detail import ratio
+from experiments.importers.synthesis.report.fishing_rate import fishing_rate
+from experiments.importers.synthesis.report.fleets import Fleets
 from experiments.importers.synthesis.report.fold import by_sex, part
 from experiments.importers.synthesis.report.population import Population
 from experiments.importers.synthesis.report.recruitment import Recruitment, scaled
 from experiments.importers.synthesis.report.sections import Report
 from experiments.importers.synthesis.report.tables import Tables
-from mse.arrays import Bools, Floats
+from mse.arrays import Floats
 from mse.contracts.given_history import GivenHistory, Reported, ReportedForecast
-from mse.contracts.schedules import FishingRate, Outlook
+from mse.contracts.schedules import Outlook
 from mse.population.stock_recruit import StockRecruit
 
 
@@ -39,8 +40,9 @@ class _Reading:
         self._recruitment = Recruitment(self._tables)
         self._past, self._youngest = len(self._model.years), population.biology.youngest
         self._virgin = self._at_new_year(population.biology.virgin)
-        self._notes = list(population.notes)
-        self._fixed = self._fixed_fleets()
+        self._notes = [*population.notes, *_linked_parameters(self._tables)]
+        self._fleets = Fleets(self._tables, self._folded.f)
+        self._fixed = self._fleets.fixed
         biology = population.biology
         if (
             (biology.settling_age == 0) & (biology.settling_season < self._model.spawning_season)
@@ -55,7 +57,7 @@ class _Reading:
         recruitment, youngest = self._recruitment, self._youngest
         benchmarks = None
         if has_benchmarks(self._population):
-            benchmarks = Benchmarks(self._population, recruitment, self._fixed)
+            benchmarks = Benchmarks(self._population, recruitment, self._fleets)
         else:
             self._notes.append(
                 "The report has no benchmarks, so reference points are at the future's rates."
@@ -65,6 +67,8 @@ class _Reading:
         by_year = [self._counted(recruitment.past(max(row - youngest, 0))) for row in range(past)]
         recruits = folded.numbers[-1, :, youngest] + 1e-100
         counts_bycatch = self._fixed.any() and (not benchmarks or benchmarks.counted.all())
+        rate, of_rate = fishing_rate(self._tables, youngest, bycatch=bool(self._fixed.any()))
+        self._notes += [*self._fleets.notes(counted=bool(counts_bycatch)), *of_rate]
         return GivenHistory(
             years=model.years,
             ages=np.arange(youngest, model.oldest + 1),
@@ -80,7 +84,7 @@ class _Reading:
             female_fraction=round(recruits[0] / recruits.sum(), 5) if model.sexes == 2 else 0.5,
             catch_equation="pope" if model.pope else "baranov",
             catch_counts="with_bycatch" if counts_bycatch else "dead_catch",
-            fishing_rate=self._fishing_rate(),
+            fishing_rate=rate,
             bycatch_f=np.where(self._fixed, folded.f[-1], np.nan) if self._fixed.any() else None,
             in_numbers=tuple(each.name for each in model.fleets if each.catch_in_numbers),
             unfished_numbers=self._unfished_numbers(),
@@ -103,31 +107,16 @@ class _Reading:
         """Of recruits as the first age counts them, which is at the start of a season."""
         return scaled(curve, float(self._virgin[:, 0].sum() / self._recruitment.virgin.r0))
 
-    def _fixed_fleets(self) -> Bools:
-        """The bycatch fleets, but for any whose F the report scales with the others'."""
-        model, fixed = self._model, self._model.bycatch.copy()
-        for point in profile.points(self._tables, with_bycatch=False) if fixed.any() else ():
-            fixed &= point.dead_catch == 0
-        if fixed.all():
-            fixed[:] = False
-        for fleet, scales in zip(model.fleets, model.bycatch & ~fixed, strict=True):
-            if scales:
-                self._notes.append(
-                    f"The bycatch fleet {fleet.name} has a share of F like any other, as in the "
-                    "report's benchmarks."
-                )
-        for gear in model.gears.values():
-            if gear.kind == FleetType.PREDATOR:
-                self._notes.append(f"What the predator {gear.name} eats is part of M.")
-        return fixed
-
     def _future(
         self, curve: StockRecruit, benchmark: Outlook | None, benchmarks: Benchmarks | None
     ) -> Outlook:
         folded, past = self._folded, self._past
         rows = slice(past if len(self._model.forecast_years) else past - 1, None)
         if rows.start < past:
-            self._notes.append("The report has no forecast, so the last year's rates go on.")
+            state = (
+                "a forecast that failed, with NaN" if self._model.forecast_failed else "no forecast"
+            )
+            self._notes.append(f"The report has {state}, so the last year's rates go on.")
         # A year in which the forecast takes nothing says nothing of the shares.
         usual = benchmark.f_share[0] if benchmark else shares(folded.f.sum(axis=0), self._fixed)
         schedules = part(folded.schedules, rows, self._youngest)
@@ -170,18 +159,20 @@ class _Reading:
             unfished[:, 0] = first[:, 0] * curve.r0 / curve.recruitment(spawning)
         return unfished
 
-    def _fishing_rate(self) -> FishingRate:
-        report = self._tables.report
-        text = report.text("DERIVED_QUANTITIES")[1] if "DERIVED_QUANTITIES" in report else ""
-        found = re.search(r"F=Z-M;_for_ages_(unweighted_)?(\d{1,4})_(\d{1,4})", text)
-        if found is None:
-            return "summed"
-        low, high = sorted(
-            min(max(int(each), self._youngest), self._model.oldest) for each in found.groups()[1:]
-        )
-        if not found[1] and low < high:
-            self._notes.append(
-                f"F is the plain mean over ages {low} to {high}. The report weights those ages by "
-                "their numbers, so its F differs a little."
-            )
-        return low, high
+
+def _linked_parameters(tables: Tables) -> list[str]:
+    """A link to density has the same label as one to an environmental series."""
+    names = [
+        found[1]
+        for label, row in tables.parameters.items()
+        if (found := re.match(r"(.+)_ENV_(?:add|mult|lgst)", label)) and row.number("Value")
+    ]
+    if not names:
+        return []
+    report, section = tables.report, "ENVIRONMENTAL_DATA"
+    series = section in report and re.search(r"env:?_?1\b|\nYear .* 1\b", report.text(section)[1])
+    cause = "an environmental series or on density" if series else "density"
+    return [
+        f"These parameters depend on {cause}: {', '.join(names)}. The future has the values that "
+        "the report last gave them, which do not respond to the size of the stock."
+    ]

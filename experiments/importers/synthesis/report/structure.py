@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.importers.synthesis.conventions import FleetType
-from experiments.importers.synthesis.report.sections import Report, Row, key, number
+from experiments.importers.synthesis.report.sections import Report, Row, is_undefined, key, number
 from mse.arrays import Bools, Floats, Ints
 from mse.errors import InputError
 
@@ -52,6 +52,8 @@ class Structure:
     years: Ints
     """Of the history."""
     forecast_years: Ints
+    forecast_failed: bool
+    """Whether it has a forecast that is not all numbers, and so is not read."""
     pope: bool
     """Whether the catch is taken at mid-season, by Pope's approximation."""
     hermaphrodite: bool
@@ -131,6 +133,14 @@ def read_structure(report: Report) -> Structure:
         sorted({row.whole("Yr") for row in alive if row.text("Era") == era})
         for era in ("TIME", "FORE")
     )
+    failed = any(
+        is_undefined(cell)
+        for row in alive
+        if row.text("Era") == "FORE"
+        for heading, cell in row.cells.items()
+        if heading.startswith(("bio_all", "dead(b)"))
+    )
+    future = [] if failed else future
     years = past + future
     if not past or years != list(range(years[0], years[0] + len(years))):
         raise InputError("TIME_SERIES must have a TIME row for every year")
@@ -153,6 +163,7 @@ def read_structure(report: Report) -> Structure:
         spawning_delay=delay,
         years=np.array(past, dtype=np.int64),
         forecast_years=np.array(future, dtype=np.int64),
+        forecast_failed=failed,
     )
     cells = len(durations) * (oldest + 1) * (areas * len(morphs)) ** 2
     if len(years) > _MOST_YEARS or cells > _MOST_CELLS:

@@ -10,7 +10,8 @@ from experiments.importers.synthesis.report.structure import Gear, Structure
 from mse.arrays import Floats
 from mse.errors import InputError
 
-_KEY = re.compile(r"Seas: *(\d{1,6}) +Sub_Seas: *(\d{1,6}) +Morph: *(\d{1,6})[^\n]*\n[^\n]*\n")
+# The first reports of 3.24 have no subseasons, and their one key is for mid-season.
+_KEY = re.compile(r"Seas: *(\d{1,6}) +(?:Sub_Seas: *(\d{1,6}) +)?Morph: *(\d{1,6})[^\n]*\n[^\n]*\n")
 
 
 class GearTables:
@@ -57,6 +58,14 @@ class GearTables:
         """[sex, bin] of Lsel, Keep or Dead."""
         rows = self._by_length.get((factor, gear.number), {})
         return self._in_force(rows, year, len(self.bins), factor)
+
+    def ignores_length(self, gear: Gear, year: int) -> bool:
+        """Whether LEN_SELEX shows that it selects and keeps fish of every length alike."""
+        if "LEN_SELEX" not in self._report:
+            return False
+        listed = [self._by_length.get((each, gear.number), {}) for each in ("Lsel", "Keep")]
+        rows = [row for each in listed for (y, _), row in each.items() if y <= year]
+        return bool(rows) and all(set(row.split()) == {"1"} for row in rows)
 
     @cached_property
     def has_lengths(self) -> bool:
@@ -133,7 +142,7 @@ class GearTables:
             return {}
         parts = _KEY.split(self._report.text("AGE_LENGTH_KEY")[1])[1:]
         return {
-            (int(parts[at]), int(parts[at + 1]), int(parts[at + 2])): parts[at + 3]
+            (int(parts[at]), int(parts[at + 1] or 1), int(parts[at + 2])): parts[at + 3]
             for at in range(0, len(parts), 4)
         }
 

@@ -1,5 +1,6 @@
 """A report's indices, each with what it sees."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import fmean
@@ -42,14 +43,15 @@ def indices_of(
         raise InputError(f"it is an index of {kind}")
     if setup.has("Link") and setup.number("Link") in _OFFSET_LINKS:
         raise InputError("its catchability has an offset")
+    power = _power(view, gear, setup)
+    rows = _as_abundance(rows, power)
     used = [each for each in rows if each.used]
     positive = [e for e in used if min(map(e.row.number, ("Obs", "Exp", "Vuln_bio"))) > 0]
     if not positive:
         raise InputError("it has no value above zero" if used else "none of it was fitted")
     errors = setup.number("Err_type") if setup.has("Err_type") else 0
     mean_one = errors == _LOGNORMAL_OF_MEAN_ONE and view.report.version >= (3, 30, 23)
-    power, found = _power(setup, positive), {}
-    within = _super_periods(rows)
+    within, found = _super_periods(rows), {}
     for series, own in _by_season(name, positive):
         observed, expected, sd = (
             np.array([each.row.amount(key) for each in own]) for key in ("Obs", "Exp", "SE")
@@ -90,19 +92,35 @@ def _setup(view: View, gear: Gear) -> Row:
     return next((row for row in rows if row.text("Fleet") == str(gear.number)), Row(0, {}))
 
 
-def _power(setup: Row, rows: list[Occasion]) -> float:
-    """Only the latest versions print it, but in all Exp = Calc_Q × Vuln_bio ^ power."""
+def _power(view: View, gear: Gear, setup: Row) -> float:
+    """One more than its parameter Q_power."""
     by_link = setup.has("Link") and setup.number("Link") == _POWER_LINK
     if not (by_link or (setup.has("Do_Power") and setup.number("Do_Power"))):
         return 1.0
-    row = max((each.row for each in rows), key=lambda row: abs(np.log(row.number("Vuln_bio"))))
-    with np.errstate(all="ignore"):
-        power = (np.log(row.number("Exp")) - np.log(row.number("Calc_Q"))) / np.log(
-            row.number("Vuln_bio")
-        )
-    if not 0 < power <= 5:
+    label = re.compile(rf"Q_power_(?:\S*\({gear.number}\)(_\S+)?|{gear.number}_[^(]*)")
+    rows = view.report.table("PARAMETERS", "Num", "Label")
+    own = [row for row in rows if row.has("Value") and label.fullmatch(row.text("Label"))]
+    if len(own) != 1:
+        raise InputError("the power in its catchability varies in time, or is not in PARAMETERS")
+    if not 0 < (power := 1 + own[0].number("Value")) <= 5:
         raise InputError(f"it follows abundance to the power {power:.3g}, and not from 0 to 5")
-    return float(power)
+    return power
+
+
+def _as_abundance(rows: list[Occasion], power: float) -> list[Occasion]:
+    """Some versions print Vuln_bio already raised to the power, so that Exp = Calc_Q × Vuln_bio."""
+    if power == 1:
+        return rows
+    cells = np.array([[e.row.number(key) for key in ("Exp", "Calc_Q", "Vuln_bio")] for e in rows])
+    expected, q, printed = np.log(np.maximum(cells, 1e-300)).T
+    raised, plain = (np.median(np.abs(expected - q - each * printed)) for each in (1, power))
+    if plain <= raised:
+        return rows
+    values = np.exp(np.minimum(printed / power, 200)) * (cells[:, 2] > 0)
+    return [
+        each._replace(row=Row(each.row.line, {**each.row.cells, "vuln_bio": str(value)}))
+        for each, value in zip(rows, values, strict=True)
+    ]
 
 
 def _super_periods(rows: list[Occasion]) -> dict[int, float]:

@@ -75,7 +75,9 @@ class _Reader:
 
     def indices(self) -> dict[str, GivenIndex]:
         found: dict[str, GivenIndex] = {}
-        for gear, rows in self.table("INDEX_2", "the indices").items():
+        by_gear = self.table("INDEX_2", "the indices")
+        self._note_a_likely_peel([each for rows in by_gear.values() for each in rows])
+        for gear, rows in by_gear.items():
             with self.or_left_out(f"the index {self.view.names[gear]}"):
                 found |= indices_of(self.view, gear, rows, self.notes)
         return found
@@ -123,6 +125,16 @@ class _Reader:
             )
         ]:
             self._leave_out(f"its {' and '.join(kinds)}", "such data are not simulated")
+
+    def _note_a_likely_peel(self, values: list[Occasion]) -> None:
+        """A report that states its retrospective year has been refused if it is a peel."""
+        last = max((each.year for each in values if each.used), default=self.view.last_year)
+        unfitted = any(last < each.year <= self.view.last_year for each in values)
+        if unfitted and "\nRetro_year:" not in self.view.report.text("DEFINITIONS")[1]:
+            self.notes.append(
+                f"No index value after {last} was fitted. This may be a retrospective peel, which "
+                "this version does not mark, and whose last years rest on no data."
+            )
 
     def _leave_out(self, what: str, why: str) -> None:
         self.notes.append(f"The operating model leaves out {what}: {why.rstrip('.')}.")

@@ -108,7 +108,9 @@ class View:
                 return selected, (lengths * self.by_morph(tables.weight_at_length)).sum(axis=2)
         elif own is not None:
             selected = own * retained
-        elif by_age is not None and tables.has_empirical_weights:
+        elif by_age is not None and (
+            tables.has_empirical_weights or tables.ignores_length(gear, year)
+        ):
             selected = by_age * retained
         else:
             raise InputError(f"the report does not give the selectivity of {gear.name}")
