@@ -81,6 +81,8 @@ class SmallReport:
             case 8:
                 h = 0.2 + (a - 0.2) / 0.8 * (1 / (5 * 0.2**b) - 0.2)
                 return 5 * h * R0 * (1 - 0.2**b) * d / (1 - 5 * h * 0.2**b + (5 * h - 1) * d**b)
+            case 9:
+                return R0 * min(d, 1) * math.exp(math.log(5 * a) * (max(1 - d, 0) / 0.8) ** b)
             case 10:
                 return 4 * spawning / (1 + (4 / R0 - 1 / b0) * spawning)
         return 4 * a * R0 * d / (1 - a + (5 * a - 1) * d)

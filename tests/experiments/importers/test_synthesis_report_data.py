@@ -235,7 +235,8 @@ def test_an_index_keeps_its_power(external, tmp_path):
     def raised(cells):
         cells[10] = str(float(cells[11]) * float(cells[8]) ** 0.6)
 
-    history = altered(external, tmp_path, in_rows(raised), (r"^2 +1( .* SURVEY1) *$", r"2 3\1"))
+    link, parameter = (r"^2 +1( .* SURVEY1) *$", r"2 3\1"), r"\g<0>\n99 Q_power_SURVEY1(2) -0.4"
+    history = altered(external, tmp_path, in_rows(raised), link, (r"^\d+ SR_autocorr.*", parameter))
     replicate = replicate_of(
         GivenFit(history), 1, history="simulated", indices={"SURVEY1": {"sd": 0}}
     )

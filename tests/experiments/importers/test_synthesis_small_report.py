@@ -66,7 +66,7 @@ CASES = [
     {"yearly_m": False},
     {"yearly_m": False, "discards": True},
     {"regime": 0.6, "forecast_multiplier": 0.8},
-    *({"curve": code} for code in (2, 4, 5, 6, 7, 8, 10)),
+    *({"curve": code} for code in (2, 4, 5, 6, 7, 8, 9, 10)),
 ]
 FOLDED = [
     ({"seasons": 4}, ("4 seasons",)),
@@ -161,8 +161,8 @@ def test_what_a_report_leaves_out_is_said(read):
 
 
 def test_all_that_cannot_be_modelled_is_named_at_once(read):
-    text = small(curve=9).text().replace("SR_regime", "RecrDev_Cycle_1")
-    with pytest.raises(InputError, match=r"Ricker-power .*; a cycle in recruitment \(line 17\)"):
+    text = plain_text().replace("3 # SR_F", "11 # SR_F").replace("SR_regime", "RecrDev_Cycle_1")
+    with pytest.raises(InputError, match=r"\(option 11\); a cycle in recruitment \(line 16\)"):
         read(text)
 
 

@@ -149,12 +149,18 @@ class Benchmarks:
         if why := profile.why_not_msy(self._tables, self._stated, self._points, self.counted):
             found.pop("msy", None)
             self.notes += self._own_msy(f". It is not compared with ours, since {why}.")
-        elif not self.counted.all():
-            self.notes += self._own_msy(
-                f", with bycatch. Without it that is {found['msy'].dead_catch:,.6g} t, and its "
-                "yields are compared with ours on those terms."
-                if "msy" in found
-                else ", with bycatch. It is not compared with ours, which is without."
+        elif "msy" not in found:
+            self.notes += self._own_msy(". It is not compared, since no profile gives it by fleet.")
+        if less := [
+            f"{found[each.kind].dead_catch:,.6g} t for its {each.dead_catch:,.6g} t"
+            for each in self._stated
+            if each.kind in found
+            and not self.counted.all()
+            and found[each.kind].dead_catch < 0.999 * each.dead_catch
+        ]:
+            self.notes.append(
+                "The report's yields are compared without bycatch, and so are less than its "
+                f"Dead_Catch figures: {', and '.join(less)}."
             )
         return tuple(found.values())
 

@@ -14,6 +14,10 @@ from mse.errors import InputError
 _MOST_STEPS, _HIGHEST_M = 100, 50
 # Survival is known to about this, from numbers of six figures.
 _ROUNDING = 3e-5
+# Under Pope's approximation the program pads each count, and so spares an age with next to no fish.
+_FEW_FISH = 1e-6
+# No one caps the harvest rate below this. A smaller gain in survival is not put down to the cap.
+_LOWEST_CAP, _SPARED = 0.5, 0.005
 
 
 class Population:
@@ -82,8 +86,35 @@ class Population:
             raise InputError(
                 f"natural mortality reaches {m.max():g}, and must be below {_HIGHEST_M}"
             )
+        if model.pope:
+            self._refuse_a_capped_harvest(printed)
+        if (none := (m <= 0) & (printed > 0)).any():
+            year, *_, age = np.argwhere(none)[0]
+            raise InputError(
+                f"more fish of age {age} survive {self.tables.years[year]} than the report's own F "
+                "leaves, even with no natural mortality, so its numbers and its F disagree. Run "
+                "the model again with a newer Stock Synthesis."
+            )
         noise = _ROUNDING / model.durations.min()
         return np.where(np.abs(m - printed) > noise, m, printed)
+
+    def _refuse_a_capped_harvest(self, m: Floats) -> None:
+        """The program counts the whole catch, but takes no more than its cap from any one age."""
+        fishing = self.fishing
+        seasons = passage(self.model, m, fishing.f, fishing.selected * fishing.dead)
+        harvest = (1 - seasons.survival / seasons.unfished_survival).max(axis=2, keepdims=True)
+        more = self._unexplained(seasons.survival)
+        # An M that differs from the printed one would show at the lightly fished ages too.
+        agrees = (np.abs(more) < _SPARED / 5) & (harvest < _LOWEST_CAP) & (m[:, :, :1] > 0)
+        capped = (more < -_SPARED) & (harvest > _LOWEST_CAP) & agrees.any(axis=-1, keepdims=True)
+        capped[-1, -1] = False  # Nothing follows to count its survivors.
+        if capped.any():
+            year, *_, age = np.argwhere(capped)[0]
+            raise InputError(
+                f"in {self.tables.years[year]} the catch is {harvest[capped][0]:.0%} of the fish "
+                f"of age {age}, which passes the model's cap on the harvest rate. So it counts "
+                "fish as caught that also survive. Give a fit whose stock can bear its catch."
+            )
 
     def _unexplained(self, survival: Floats) -> Floats:
         """[year, season, 1, morph, age]: the further rate of death that the next numbers imply."""
@@ -99,5 +130,7 @@ class Population:
         found[:, -1, :, -1] = found[:, -1, :, -2]
         expected[:, -1, :, -2:] = expected[:, -1, :, -2:].sum(axis=-1, keepdims=True)
         more = np.log(ratio(np.where(expected > 0, expected, found), found, 1))
+        if model.pope:
+            more[counted < _FEW_FISH * counted.sum(axis=(2, 3), keepdims=True)] = 0
         more[-1, -1] = more[max(len(more) - 2, 0), -1]
         return (more / model.durations[:, None, None])[:, :, None]

@@ -195,8 +195,7 @@ def _units(view: View, gear: Gear, last: Occasion) -> int:
     history, own = view.history, last.row.number("Vuln_bio")
     if view.report.version < (3, 30):
         special = {_RECRUITMENT: view.now(history.numbers, last.year)[:, 0].sum()}
-        if history.reported.spawning_biomass is not None:
-            special[_SPAWNING_BIOMASS] = view.now(history.reported.spawning_biomass, last.year)
+        special[_SPAWNING_BIOMASS] = view.spawning_biomass(gear.area, last.year)
         for units, value in special.items():
             if abs(value / own - 1) < 1e-4:
                 return units

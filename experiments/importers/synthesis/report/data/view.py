@@ -8,7 +8,7 @@ import numpy as np
 from experiments.importers.synthesis.report.data.gear_tables import GearTables
 from experiments.importers.synthesis.report.data.occasions import Occasion
 from experiments.importers.synthesis.report.detail import ratio
-from experiments.importers.synthesis.report.sections import Report
+from experiments.importers.synthesis.report.sections import Report, Row
 from experiments.importers.synthesis.report.structure import Gear, Structure
 from mse.arrays import Floats
 from mse.contracts.given_history import GivenHistory
@@ -49,6 +49,19 @@ class View:
     def now(self, schedule: Floats, year: int) -> Floats:
         """A year's row of one of the history's schedules."""
         return schedule[min(year - int(self.history.years[0]), len(schedule) - 1)]
+
+    def spawning_biomass(self, area: int, year: int) -> float:
+        """The report's own, of one area."""
+        when = str(area + 1), str(year), str(self.structure.spawning_season + 1)
+        return sum(
+            row.amount("SpawnBio")
+            for row in self._series
+            if tuple(map(row.text, ("Area", "Yr", "Seas"))) == when
+        )
+
+    @cached_property
+    def _series(self) -> list[Row]:
+        return self.report.table("TIME_SERIES", "Area", "Yr")
 
     def seen(self, gear: Gear, when: Occasion, year: int) -> Seen:
         """At the time of year of an occasion. A fleet sees only what it would keep."""
