@@ -95,7 +95,7 @@ def test_each_fleet_lands_and_kills_what_the_report_says(name):
 @each_of(sorted(REPORTS.keys() - FOLDED))
 def test_of_one_area_and_season_the_targets_and_the_forecast_are_the_reports(name):
     fit = fit_of(name)
-    assert not [each for each in fit.doubts if "with no fishing" not in each]
+    assert not [each for each in fit.doubts if "the stock settles at" not in each]
     reported = fit.history.reported
     assert reported.forecast.spawning_biomass == pytest.approx(
         yearly(name, "SpawnBio", "FORE")[:, 0]
