@@ -1,10 +1,17 @@
 """An operating model, as users configure it."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    InstanceOf,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from mse.arrays import Floats
 from mse.ceilings import HIGHEST_F, PLAUSIBLE_F
@@ -31,6 +38,16 @@ from operating_models.sampling_checks import check_ages, check_indices, check_le
 from operating_models.sampling_plans import AgePlan, IndexPlan, LengthPlan, Plan
 
 _FURTHEST_REFERENCE = 5_000
+
+
+def _a_fixed_f(given: Any) -> Any:
+    """Checked before pydantic tries each form, so that there is one error."""
+    if given != "last" and not (isinstance(given, int | float) and 0 <= given <= HIGHEST_F):
+        raise ValueError(f'give an F from 0 to {HIGHEST_F:g}, or "last"')
+    return given
+
+
+BycatchF = Annotated[NonNegative | Literal["last"], BeforeValidator(_a_fixed_f)]
 
 
 class OperatingModel(Settings):
@@ -78,8 +95,9 @@ class OperatingModel(Settings):
     fishing_rate: StatedFishingRate | None = None
     """What F and FMSY are: "summed" over the fleets, "apical", or the mean over ages `[first,
     last]`. By default, as the stock has it."""
-    bycatch: dict[str, Annotated[NonNegative, Field(le=HIGHEST_F)]] = Field(default_factory=dict)
-    """The fixed F of any fleet that fishes whatever the TAC, and discards all that it kills."""
+    bycatch: dict[str, BycatchF] = Field(default_factory=dict)
+    """For any fleet that fishes whatever the TAC, and discards all that it kills: the fixed F that
+    multiplies its selectivity, or "last" for that of the last year."""
     survival_sd: Annotated[NonNegative, Field(le=1)] | None = None
     """Of the log noise in survival, by year and age; by default the stock's own, or none."""
 

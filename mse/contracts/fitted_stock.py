@@ -135,6 +135,8 @@ class AgeStructuredStock:
     """[year, fleet, sex, age], if the fish in the catch do not have the weights of `biology`."""
     fecundity: Floats | None = None
     """[year, sex, age], spawning biomass per fish, if it is not that of `biology`."""
+    fecundity_power: float = 1.0
+    """Where weight changes, fecundity follows it to this power."""
     selectivity_formulas: tuple[Callable[[Floats], Floats] | None, ...] | None = None
     """For each fleet that has one: from any ages, [..., age], to `selectivity`, [..., sex, age]."""
     past_f: Floats | None = None

@@ -22,13 +22,13 @@ def as_asked(stock: AgeStructuredStock, model: OperatingModel) -> AgeStructuredS
     if model.survival_sd is not None:
         stock = replace(stock, survival_sd=model.survival_sd)
     terms: dict[str, Any] = {}
-    if model.tac_counts not in (None, stock.catch_counts) and has_discards(stock):
+    if model.tac_counts not in (None, stock.catch_counts) and (
+        model.bycatch or has_discards(stock)
+    ):
         terms["catch_counts"] = model.tac_counts
-    if model.bycatch:
-        terms["bycatch_f"] = _with_bycatch(stock.bycatch_f, model)
     if model.fishing_rate not in (None, stock.fishing_rate):
         terms["fishing_rate"] = model.fishing_rate
-    if terms:
+    if terms or model.bycatch:
         stock = _recounted(stock, terms, model)
     if stock.bycatch_f is not None:
         _check_bycatch(stock, model)
@@ -40,14 +40,21 @@ def _recounted(
 ) -> AgeStructuredStock:
     catch = model.stock.observations.catch if stock.past_catch is None else stock.past_catch
     state, _ = past_of(stock, past_rates(stock), catch)
+    fleets = model.stock.observations.fleets
+    held = {
+        fleets.index(name): state.f[-1, fleets.index(name)] if f == "last" else f
+        for name, f in model.bycatch.items()
+    }
+    if held:
+        terms = terms | {"bycatch_f": _with_bycatch(stock, stock.bycatch_f, held)}
     asked = replace(stock, past_f=state.f, **terms)
     check_ages(asked)
-    if model.bycatch:
+    if held:
         asked = replace(
             asked,
             f_share=_without_bycatch(asked, stock.f_share),
-            future=_outlook(asked, stock.future, model),
-            benchmark=_outlook(asked, stock.benchmark, model),
+            future=_outlook(asked, stock.future, held),
+            benchmark=_outlook(asked, stock.benchmark, held),
         )
     rates = past_rates(asked)
     anew = with_history(asked, rates, past_of(asked, rates, catch)[0])
@@ -58,16 +65,18 @@ def _recounted(
     return replace(asked, history=history, past_catch=anew.past_catch)
 
 
-def _with_bycatch(own: Floats | None, model: OperatingModel) -> Floats:
-    fleets = model.stock.observations.fleets
-    own = np.full(len(fleets), np.nan) if own is None else own
-    return np.array([model.bycatch.get(name, f) for name, f in zip(fleets, own, strict=True)])
+def _with_bycatch(stock: AgeStructuredStock, own: Floats | None, held: dict[int, float]) -> Floats:
+    f = np.full(len(stock.selectivity), np.nan) if own is None else own.copy()
+    f[list(held)] = list(held.values())
+    return f
 
 
-def _outlook(stock: AgeStructuredStock, own: Outlook | None, model: OperatingModel) -> Any:
+def _outlook(
+    stock: AgeStructuredStock, own: Outlook | None, held: dict[int, float]
+) -> Outlook | None:
     if own is None:
         return None
-    bycatch_f = None if own.bycatch_f is None else _with_bycatch(own.bycatch_f, model)
+    bycatch_f = None if own.bycatch_f is None else _with_bycatch(stock, own.bycatch_f, held)
     return replace(own, f_share=_without_bycatch(stock, own.f_share), bycatch_f=bycatch_f)
 
 

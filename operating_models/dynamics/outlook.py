@@ -12,7 +12,13 @@ from mse.settings import Span
 from mse.streams import Streams
 from operating_models.changes import Changes
 from operating_models.dynamics.age_years import NO_NOISE
-from operating_models.dynamics.schedules import aligned, future_curve, in_rows, with_discards
+from operating_models.dynamics.schedules import (
+    aligned,
+    directed,
+    future_curve,
+    in_rows,
+    with_discards,
+)
 from operating_models.dynamics.shifted_selectivity import selectivity_at
 from operating_models.resampled_years import ResampledYears
 
@@ -56,7 +62,8 @@ class Eras:
             future = _times(future, factors, "natural_mortality")
         if changes.growth:
             factors = changes.growth.factors("growth", years, luck)
-            future = _times(future, factors, "fecundity", *_WEIGHTS)
+            future = _times(future, factors, *_WEIGHTS)
+            future = _times(future, factors**self._stock.fecundity_power, "fecundity")
         if changes.selectivity:
             factors = changes.selectivity.factors("selectivity", years, luck)
             future = future._replace(selectivity=self._shifted(future.selectivity, factors))
@@ -123,7 +130,7 @@ class Eras:
             *aligned(borrowed.fecundity, borrowed.weight, then)
         )
         growth = np.divide(now, then, out=np.ones(now.shape), where=then > 0)
-        return borrowed._replace(fecundity=fecundity * growth)
+        return borrowed._replace(fecundity=fecundity * growth**self._stock.fecundity_power)
 
     def _mean(self, schedule: Floats, span: Span) -> Floats:
         return _mean_of(schedule, self._rows(span))
@@ -132,7 +139,7 @@ class Eras:
         return np.arange(span[0], span[1] + 1) - self._stock.history.years[0]
 
     def _shifted(self, selectivity: Floats, factors: Floats) -> Floats:
-        """A fish is selected as one of its age over the factor used to be."""
+        """A fish is selected as one of its age over the factor used to be, but not as bycatch."""
         stock, ages = self._stock, self._stock.biology.ages
         like = ages / factors[:, None]
         formulas = stock.selectivity_formulas
@@ -147,6 +154,9 @@ class Eras:
                     if formula
                     else np.stack([selectivity_at(like[years], ages, t) for t in tables[fleet]], 1)
                 )
+        if stock.bycatch_f is not None:
+            bycatch = directed(stock) == 0
+            shifted[:, bycatch] = in_rows(selectivity, np.arange(len(factors)))[:, bycatch]
         return shifted
 
 

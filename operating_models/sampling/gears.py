@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, DrawnStock, IndexProcess
 from mse.errors import InputError, choices
@@ -85,6 +87,10 @@ class Gears:
             altered |= {"scaling": None, "spawning": False}
             if stated in self._fleets:
                 altered |= {"selectivity": None, "fleet": stated}
+                if not (plan.in_numbers or fitted.in_numbers):
+                    altered["scaling"] = _landed_over_stock_weight(
+                        stock, self._fleets.index(stated)
+                    )
                 if plan.timing is None:
                     altered |= {"timing": 0.5, "as_caught": True}
             elif isinstance(stated, str) and stated != "mature":
@@ -96,3 +102,11 @@ class Gears:
                 selectivity = at_age(stated, stock.biology, field, stock.lengths)
                 altered |= {"selectivity": selectivity, "fleet": None}
         return replace(fitted, **altered) if altered else fitted
+
+
+def _landed_over_stock_weight(stock: AgeStructuredStock, fleet: int) -> Floats | None:
+    """[sex, age] in the last year, if the fleets have weights of their own."""
+    if stock.catch_weight is None:
+        return None
+    landed, weight = stock.catch_weight[-1, fleet], stock.biology.weight_in(stock.history.years[-1])
+    return np.divide(landed, weight, out=np.ones(weight.shape), where=weight > 0)

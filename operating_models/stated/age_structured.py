@@ -32,7 +32,7 @@ from operating_models.stated.age_history import AgeHistory, after_unfished_years
 from operating_models.stated.by_age import by_age, list_or
 from operating_models.stated.contract import MOST_YEARS, Stated
 from operating_models.stated.curves import CurveRegime, StatedCurve, Steepness
-from operating_models.stated.fecundity import PowerOfWeight, as_assessed, fecundity_of
+from operating_models.stated.fecundity import PowerOfWeight, as_assessed, fecundity_of, power_of
 from operating_models.stated.fleets import FishingMortality, Fleet, fleet_fields
 from operating_models.stated.lengths import StatedLengths
 from operating_models.stated.past import effort_by_year, past_luck, require_two
@@ -193,6 +193,7 @@ class StatedAgeStructured(Stated):
             indices={},
             ages={},
             fecundity=fecundity,
+            fecundity_power=power_of(self.fecundity),
             catch_equation=self.catch_equation,
             catch_counts=self.catch_counts,
             fishing_rate=self.fishing_rate,

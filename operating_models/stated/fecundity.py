@@ -40,6 +40,11 @@ def fecundity_of(
     return fecundity
 
 
+def power_of(stated: PowerOfWeight | tuple[float, ...] | None) -> float:
+    """That of weight which fecundity follows. A list by age does not follow it."""
+    return stated.b if isinstance(stated, PowerOfWeight) else 1.0 if stated is None else 0.0
+
+
 def as_assessed(biology: Biology, fecundity: Floats, weight: Floats) -> Biology:
     """With the maturity that gives the last of this fecundity at the last of these weights.
 

@@ -9,7 +9,7 @@ from operating_models.given.fit import GivenFit
 from tests.numpy_fishery import random_fishery
 from tests.numpy_model import random_stock
 from tests.operating_models.given.histories import curve_of, given, schedules_of
-from tests.operating_models.stocks import STEADY, fished, replicate_of, with_a_past
+from tests.operating_models.stocks import STEADY, fished, replicate_of, three_fleets, with_a_past
 
 PAST = random_fishery(0, pope=False, counts_discards=False, spawning_time=0.0)
 
@@ -165,3 +165,33 @@ def test_a_future_that_would_not_return_to_the_benchmarks_b0_is_a_doubt():
     level = FUTURE.b0 / BENCHMARK.b0
     assert FIT.doubts[0].startswith(f"the stock settles at {level:.2f} B0 with no fishing")
     assert not GivenFit(given(PAST, future=outlook(FUTURE), benchmark=outlook(FUTURE))).doubts
+
+
+def test_bycatch_comes_out_of_the_tac_on_a_stock_that_had_no_discards():
+    stock = three_fleets(random_stock(2))
+    world = replicate_of(stock, 1, bycatch={"seine": 0.02}, tac_counts="with_bycatch").start()
+    tac = 0.05 * stock.stock.stock_recruit.b0
+    world.advance(tac)
+    landings, discards = world.removals()
+    assert discards > 0
+    assert landings + discards == pytest.approx(tac)
+
+
+def test_a_fleet_that_is_held_at_its_last_f_kills_the_same_share_whatever_the_new_selectivity():
+    plain = replace(PAST, bycatch=np.zeros(3), shares=np.array([0.3, 0.6, 0.1]))
+    history, changes = given(plain), {"selectivity": {"factor": 1.25}}
+    world = replicate_of(GivenFit(history), 1, bycatch={"shrimp": "last"}, changes=changes).start()
+    numbers = world.truth().forecast.numbers.reshape(plain.fish.m.shape)
+    world.advance(0.0)
+    killed = plain.landings_and_discards(numbers, history.f[-1] * [0, 0, 1])
+    assert world.removals() == pytest.approx((0, np.sum(killed)))
+
+
+def test_cpue_is_a_fleets_landings_over_its_f():
+    plain = replace(PAST, landed_weight=np.sqrt(PAST.landed_weight))
+    history, cpue = given(plain), {"cpue": {"start": 2000, "sd": 0, "selectivity": "trawl"}}
+    found = replicate_of(GivenFit(history), 1, indices=cpue).start().observe().indices["cpue"]
+    years = zip(history.numbers, history.f, strict=False)
+    assert found.values == pytest.approx(
+        [plain.landings_and_discards(n, f)[0][1] / f[1] for n, f in years]
+    )

@@ -170,3 +170,15 @@ def test_values_that_cannot_go_together_are_drawn_again():
 def test_spawning_that_cannot_be_is_refused(changes, message):
     with pytest.raises((InputError, ValidationError), match=message):
         stated(**changes)
+
+
+@pytest.mark.parametrize(
+    ("fecundity", "factor"), [(None, 0.8), (PUPS.tolist(), 1), ({"a": 300, "b": 1.5}, 0.8**1.5)]
+)
+def test_a_change_of_growth_moves_fecundity_as_it_was_stated_to_follow_weight(fecundity, factor):
+    stock = stated({}, fecundity=fecundity)
+    before, after = (
+        replicate_of(stock, 1, changes={"growth": {"factor": each}}).start().truth()
+        for each in (1.0, 0.8)
+    )
+    assert after.spawning_biomass / before.spawning_biomass == pytest.approx(factor)
