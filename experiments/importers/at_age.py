@@ -24,13 +24,28 @@ def through_closures(schedule: Floats, fished: np.ndarray) -> Floats:
 
 
 def spawning_biomass(
-    numbers: Floats, f: Floats, rates: Schedules, spawning_time: float, *, pope: bool = False
+    numbers: Floats,
+    f: Floats,
+    rates: Schedules,
+    spawning_time: float,
+    f_before_spawning: Floats | None = None,
+    *,
+    pope: bool = False,
 ) -> Floats:
-    """Σ N fecundity survival^time, in each year of `f`."""
-    fishing = (f[:, :, None, None] * rates.selectivity).sum(axis=1)
-    spared = np.maximum(1 - fishing, 0) if pope else np.exp(-fishing)
-    survival = spared * np.exp(-rates.natural_mortality)
-    return (numbers[: len(f)] * rates.fecundity * survival**spawning_time).sum(axis=(1, 2))
+    """Σ N fecundity × the share that lives to spawn, in each year of `f`."""
+    fishing = f[:, :, None, None] * rates.selectivity
+    if pope:
+        spared = np.maximum(1 - fishing.sum(axis=1), 0) ** spawning_time
+    else:
+        share = spawning_time if f_before_spawning is None else f_before_spawning
+        spared = np.exp(-(share * fishing).sum(axis=1))
+    return (numbers[: len(f)] * spared * _unfished_output(rates, spawning_time)).sum(axis=(1, 2))
+
+
+def _unfished_output(rates: Schedules, spawning_time: float) -> Floats:
+    """The spawning biomass of a fish that starts a year in which none is caught."""
+    share = spawning_time if rates.m_before_spawning is None else rates.m_before_spawning
+    return rates.fecundity * np.exp(-share * rates.natural_mortality)
 
 
 def removals(numbers: Floats, f: Floats, rates: Schedules, *, pope: bool) -> tuple[Floats, Floats]:
@@ -48,10 +63,10 @@ def removals(numbers: Floats, f: Floats, rates: Schedules, *, pope: bool) -> tup
 def spawners_per_recruit(rates: Schedules, spawning_time: float, female_fraction: float) -> float:
     """With no fishing, at the rates of the last year."""
     m = rates.natural_mortality[-1]
-    alive = np.exp(m - m.cumsum(axis=1) - spawning_time * m)
+    alive = np.exp(m - m.cumsum(axis=1))
     alive[:, -1] /= -np.expm1(-m[:, -1])
     born = [1.0] if len(m) == 1 else [female_fraction, 1 - female_fraction]
-    return float((alive * rates.fecundity[-1]).sum(axis=1) @ born)
+    return float((alive * _unfished_output(rates, spawning_time)[-1]).sum(axis=1) @ born)
 
 
 def parents_and_recruits(spawning: Floats, numbers: Floats, ages: Ints) -> tuple[Floats, Floats]:

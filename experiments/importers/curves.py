@@ -12,7 +12,6 @@ from mse.errors import InputError
 from mse.population.stock_recruit import BevertonHolt, HockeyStick, Ricker, Shepherd, StockRecruit
 
 _HIGHEST_BREAKPOINT = 0.2
-_RECENT_YEARS = 10
 
 
 def from_alpha_beta(
@@ -64,15 +63,3 @@ def level_as_seen(
 def over_the_curve(curve: StockRecruit, parents: Floats, recruits: Floats) -> Floats:
     """Each year's recruits as a multiple of the curve's."""
     return recruits / np.maximum([curve.recruitment(each) for each in parents], 1e-100)
-
-
-def recent_shift(multiples: Floats) -> list[str]:
-    """A note, if the future will not look like the last years of the history."""
-    recent = multiples[-_RECENT_YEARS:]
-    if 0.5 <= recent.mean() <= 2:
-        return []
-    return [
-        f"The recruits of the last {len(recent)} years averaged {recent.mean():.2g} times the "
-        "stock-recruit curve. The future returns to the curve, unless the operating model's "
-        "recruitment says otherwise."
-    ]

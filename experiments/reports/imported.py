@@ -3,12 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from experiments.reports.tables.text import number
 from experiments.stocks.imported.member import Member
 from experiments.stocks.imported.stock import ImportedStock
+from mse.contracts.fitted_stock import AgeStructuredStock
+from mse.errors import NoReferencePointError
+from operating_models.given.guard import steady_of
 from operating_models.sampling_plans import Plan
 
 _MEMBERS_SHOWN = 12
+_MEMBERS_SOLVED = 25
 _YEARS_AHEAD = 500
 _COUNTED = {
     "landings": "landings, and not discards",
@@ -24,6 +30,7 @@ def imported_lines(stock: ImportedStock) -> Iterator[str]:
     if len(members) > 1:
         yield from _members(members)
     yield from _comparisons(members)
+    yield from _reference_points(members)
     yield from (f"  {sentence}" for sentence in terms_of(stock))
     yield from _series(stock)
     yield from (f"  Note: {sentence}" for sentence in (*stock.limits, *stock.notes))
@@ -74,13 +81,16 @@ def _meanings(terms: Mapping[str, Any]) -> Iterator[str]:
     else:
         yield f"F is the mean {name} of ages {rate[0]} to {rate[1]}."
     yield f"The TAC, catch and MSY count {_COUNTED[terms['tac_counts']]}, in tonnes."
-    late = (
-        f" They are measured {terms['spawning_time']:.0%} of the way through the year, but our "
-        "estimators measure them at its start."
+    when = f"{terms['spawning_time']:.0%} of the way through the year" * bool(
+        terms["spawning_time"]
     )
+    if shares := terms.get("m_before_spawning"):
+        of_m = " to ".join(dict.fromkeys(f"{each:.0%}" for each in shares))
+        when = f"after {of_m} of the year's M and {terms['spawning_time']:.0%} of its F"
+    late = f" They are measured {when}, but our estimators measure them at its start."
     yield (
         "Spawning biomass, B0 and BMSY are on the assessment's own scale, which may count both "
-        f"sexes, or eggs.{late if terms['spawning_time'] else ''}"
+        f"sexes, or eggs.{late if when else ''}"
     )
 
 
@@ -117,6 +127,29 @@ def _comparisons(members: Sequence[Member]) -> Iterator[str]:
     for name, *cells in rows:
         figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
         yield "    " + "  ".join([name.ljust(widths[0]), *figures])
+
+
+def _reference_points(members: Sequence[Member]) -> Iterator[str]:
+    """Of some members evenly spaced, since each must be unpacked."""
+    places = np.linspace(0, len(members) - 1, min(len(members), _MEMBERS_SOLVED)).round()
+    rows = []
+    for place in places.astype(int):
+        drawn = members[place].stock.draw(np.random.default_rng(0))
+        assert isinstance(drawn, AgeStructuredStock)
+        try:
+            b0, bmsy, fmsy, msy, _ = steady_of(drawn).reference_points(0.0)
+        except NoReferencePointError as error:
+            yield f"  {members[place].name} has no reference points: {error}."
+        else:
+            rows.append((b0, bmsy, msy, fmsy, drawn.history.spawning_biomass[-1] / b0))
+    if not rows:
+        return
+    some = "" if len(rows) == len(members) else f"{len(rows)} of "
+    yield f"  Reference points{f', over {some}the {len(members):,} members' * bool(members[1:])}:"
+    names = "B0", "BMSY", "MSY", "FMSY", f"B/B0 in {members[0].outline.years[1]}"
+    for name, values in zip(names, zip(*rows, strict=True), strict=True):
+        ends = dict.fromkeys(number(each) for each in (min(values), max(values)))
+        yield f"    {name:{len(names[-1])}}  {' to '.join(ends)}"
 
 
 def _difference(ours: float, own: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from mse.arrays import Floats, Ints
 from mse.contracts.observations import AgeSamples, Index, LengthSamples, Observations
-from mse.contracts.schedules import Counted, FishingRate, Outlook
+from mse.contracts.schedules import Average, Counted, FishingRate, Outlook
 from mse.population.equilibrium import CatchEquation
 from mse.population.lengths import Lengths
 from mse.population.life_history import Biology
@@ -157,10 +157,16 @@ class AgeStructuredStock:
     fishing_rate: FishingRate = "summed"
     spawning_time: float = 0.0
     """The fraction of the year's mortality that comes before spawning."""
+    m_before_spawning: Floats | None = None
+    """As in `Schedules`."""
+    past_f_before_spawning: Floats | None = None
+    """[year, fleet, sex, age], with `past_numbers`, if the share of F was not `spawning_time`."""
     female_fraction: float = 0.5
     """Of the recruits, where there are two sexes."""
     survival_sd: float = 0.0
     """Of the log noise in the future's survival."""
+    survival_gives: Average = "mean"
+    """Which of the noisy survivors M and F give."""
     lengths: Lengths | None = None
     length_samples: Mapping[str, LengthProcess] = field(default_factory=dict)
     future: Outlook | None = None

@@ -7,7 +7,7 @@ from typing import Literal
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import AgeProcess, IndexProcess, LengthProcess
 from mse.contracts.observations import AgeSamples, Index, LengthSamples
-from mse.contracts.schedules import Counted, FishingRate, Outlook, Schedules
+from mse.contracts.schedules import Average, Counted, FishingRate, Outlook, Schedules
 from mse.population.equilibrium import CatchEquation
 from mse.population.lengths import Lengths
 from mse.population.stock_recruit import StockRecruit
@@ -82,11 +82,15 @@ class GivenHistory:
     recruitment_autocorrelation: float = 0.0
     survival_sd: float = 0.0
     """Of the log noise in survival, if the assessment has any."""
+    survival_gives: Average = "mean"
+    """Which of the noisy survivors M and F give."""
     plus_group_from_catch: bool = False
     """Whether the history's plus group was found from its catch, as in a VPA, and so is not the
     survivors of the year before."""
     spawning_time: float = 0.0
     """The fraction of the year's mortality that comes before spawning."""
+    f_before_spawning: Floats | None = None
+    """[year, fleet, sex, age], the history's share of F, if not always `spawning_time`."""
     female_fraction: float = 0.5
     """Of the recruits, where there are two sexes."""
     catch_equation: CatchEquation = "baranov"

@@ -14,6 +14,9 @@ FishingRate = Literal["summed", "apical"] | tuple[int, int]
 """What F means: the sum of the fleets' own, that of the age and sex that is fished hardest, or the
 plain mean over some ages and both sexes. None of them counts a bycatch fleet."""
 
+Average = Literal["mean", "median"]
+"""Which of a lognormal factor's averages is one."""
+
 
 class Schedules(NamedTuple):
     """Each has its own number of rows, and its last row serves all later years."""
@@ -34,6 +37,8 @@ class Schedules(NamedTuple):
     """[year, fleet, sex, age], the share of the fish killed that are landed; None for all."""
     discard_weight: Floats | None = None
     """[year, fleet, sex, age], of a discard that dies, if it is not `catch_weight`."""
+    m_before_spawning: Floats | None = None
+    """[year, sex, age], the share of M that comes before spawning, if not `spawning_time`."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

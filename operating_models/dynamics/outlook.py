@@ -85,10 +85,15 @@ class Eras:
         return stock, self._borrowing(schedules, resampled, self._mean)
 
     def mean_over(self, span: Span, projected: Schedules, resampled: ResampledYears) -> Schedules:
-        """One row, over years of the history or the projection. Past years lend no selectivity."""
+        """One row, over years of the history or the projection. The past lends neither its
+        selectivity nor its time of spawning."""
         rows, history = self._rows(span), len(self._stock.history.years)
         gear = self._borrowing(_last(self.steady), resampled, self._mean)
-        past = self.past._replace(selectivity=gear.selectivity, landed=gear.landed)
+        past = self.past._replace(
+            selectivity=gear.selectivity,
+            landed=gear.landed,
+            m_before_spawning=gear.m_before_spawning,
+        )
 
         def part(era: Schedules, own: Ints) -> Schedules:
             return _each(era, lambda each: _mean_of(each, own) * (len(own) / len(rows)))
@@ -158,12 +163,13 @@ def as_in_future(stock: AgeStructuredStock) -> AgeStructuredStock:
 
 
 def survival_noise(stock: AgeStructuredStock, years: range, luck: Streams) -> Floats:
-    """[year, class], lognormal with a mean of one. The sexes of an age share their luck."""
+    """[year, class], with a mean or a median of one. The sexes of an age share their luck."""
     if not (sd := stock.survival_sd):
         return NO_NOISE
     ages = len(stock.biology.ages)
     normal = np.array([luck.generator("survival", year).standard_normal(ages) for year in years])
-    return np.tile(np.exp(sd * normal.reshape(-1, ages) - sd**2 / 2), stock.biology.sexes)
+    bias = sd**2 / 2 if stock.survival_gives == "mean" else 0.0
+    return np.tile(np.exp(sd * normal.reshape(-1, ages) - bias), stock.biology.sexes)
 
 
 def _each(schedules: Schedules, change: Callable[[Floats], Floats]) -> Schedules:

@@ -113,6 +113,10 @@ def as_given(
         if y + 1 < len(numbers):
             state.numbers[y + 1] = numbers[y + 1]
     spawners = state.numbers[:-1] * state.survival**stock.spawning_time
+    if (share := stock.past_f_before_spawning) is not None:
+        fishing_mortality = f[:, :, None] * in_rows(rates.selectivity, np.arange(years))
+        later = in_rows(share, np.arange(years)).reshape(years, fleets, -1) - stock.spawning_time
+        spawners *= np.exp(-(later * fishing_mortality).sum(axis=1))
     state.spawning_biomass[:-1] = (spawners * in_rows(rates.fecundity, np.arange(years))).sum(1)
     return state, survivors
 

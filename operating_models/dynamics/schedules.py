@@ -54,6 +54,7 @@ def past_schedules(stock: AgeStructuredStock) -> Schedules:
         catch_weight=either(stock.catch_weight, weight[:, None].repeat(fleets, axis=1)),
         landed=stock.landed,
         discard_weight=stock.discard_weight,
+        m_before_spawning=stock.m_before_spawning,
     )
     return with_discards(stock, schedules)
 
@@ -98,7 +99,15 @@ def rates_of(stock: AgeStructuredStock, schedules: Schedules) -> Rates:
     def flat(schedule: Floats) -> Floats:
         return np.array(schedule, dtype=float, order="C").reshape(*schedule.shape[:-2], -1)
 
-    fecundity, counted = flat(schedules.fecundity), schedules.catch_weight
+    fecundity, counted = schedules.fecundity, schedules.catch_weight
+    if (
+        schedules.m_before_spawning is not None
+    ):  # The kernel takes `spawning_time` of all mortality.
+        fecundity, share, m = aligned(
+            fecundity, schedules.m_before_spawning, schedules.natural_mortality
+        )
+        fecundity = fecundity * np.exp((stock.spawning_time - share) * m)
+    fecundity = flat(fecundity)
     if stock.biology.ages[0] == 0:
         fecundity[:, :: len(stock.biology.ages)] = 0.0  # No fish is its own parent.
     if schedules.landed is not None and schedules.discard_weight is not None:

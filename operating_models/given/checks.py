@@ -10,7 +10,7 @@ from mse.contracts.schedules import Outlook, Schedules
 from mse.errors import InputError
 
 # Published tables are rounded, and the oldest ages to very few digits.
-_SURVIVAL_TOLERANCE, _FEW_FISH = 0.02, 1e-6
+SURVIVAL_TOLERANCE, _FEW_FISH = 0.02, 1e-6
 _MOST_SDS = 8
 _SEX_RATIO_TOLERANCE = 0.05
 _SHOWN = 3
@@ -29,6 +29,8 @@ def check_arrays(given: GivenHistory) -> None:
     _check(given, "numbers", given.numbers, years[0], ("sex", "age"))
     _check(given, "F", given.f, years[0], ("fleet",))
     _check_schedules(given, given.schedules, years[0], "")
+    if (share := given.f_before_spawning) is not None:
+        _check(given, "f_before_spawning", share, years[0], ("fleet", "sex", "age"), most=1)
     for era, outlook in ("the future's ", given.future), ("the benchmark's ", given.benchmark):
         if outlook:
             _check_outlook(given, outlook, era)
@@ -56,9 +58,7 @@ def check_survival(given: GivenHistory, survivors: Floats) -> None:
     left = survivors.reshape(-1, *given.numbers.shape[1:])[: len(found), :, 1:]
     few = _FEW_FISH * left.sum(axis=(1, 2), keepdims=True) + 1e-300
     apart = np.abs(np.log((found + few) / (left + few)))
-    wrong = (apart > _SURVIVAL_TOLERANCE + _MOST_SDS * given.survival_sd) & (
-        abs(found - left) > few
-    )
+    wrong = (apart > SURVIVAL_TOLERANCE + _MOST_SDS * given.survival_sd) & (abs(found - left) > few)
     if given.plus_group_from_catch:
         wrong[..., -1] = False
     if not wrong.any():
@@ -90,10 +90,10 @@ def _check_outlook(given: GivenHistory, outlook: Outlook, era: str) -> None:
 def _check_schedules(given: GivenHistory, schedules: Schedules, first: int, era: str) -> None:
     for name, values in schedules._asdict().items():
         if values is not None:
-            by_fleet = name not in ("natural_mortality", "weight", "fecundity")
+            by_fleet = name not in ("natural_mortality", "weight", "fecundity", "m_before_spawning")
             axes = ("fleet", "sex", "age") if by_fleet else ("sex", "age")
             least = 1e-300 if name == "natural_mortality" else 0.0
-            most = 1 + 1e-6 if name == "landed" else np.inf
+            most = 1 + 1e-6 if name in ("landed", "m_before_spawning") else np.inf
             _check(given, era + name, values, first, axes, least, most)
 
 

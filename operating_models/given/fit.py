@@ -1,6 +1,7 @@
 """Another program's fit, in the place of one of our own."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from mse.contracts.given_history import GivenHistory
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from operating_models.given.guard import AGREEMENT, compare, unfished_future
+from operating_models.given.oddities import Oddity, oddities
 from operating_models.given.stock import stock_of
 
 _LIKE_B0 = 0.1
 
 
 class GuardError(InputError):
-    """Our dynamics do not give an assessment's own figures."""
+    """Our dynamics do not give an assessment's own figures, or those are most unlikely."""
 
 
 class GivenFit:
@@ -34,6 +36,8 @@ class GivenFit:
                 f"by our dynamics, {'; '.join(misses)}. The model has some feature that was not "
                 "understood."
             )
+        if guard and (slips := self._odd("refusal")):
+            raise GuardError(f"{'; and '.join(slips)}.")
         self.unpublished = Unpublished(
             ages=_samples(history.age_samples, real=False),
             lengths=_samples(history.length_samples, real=False),
@@ -50,25 +54,35 @@ class GivenFit:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was folded, changed or left out."""
+        """What was folded, changed or left out, and how the future will be unlike the past."""
+        notes = (*self.history.notes, *self._odd("note"))
         if not (folded := self.history.folded):
-            return self.history.notes
+            return notes
         note = (
             f"Folded into one area and year: {', '.join(folded)}. The past is the assessment's, "
             "but the future has no movement, local depletion or seasons."
         )
-        return note, *self.history.notes
+        return note, *notes
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """Each of our figures that is not the assessment's, and a future that is unlike its B0."""
-        doubts = [str(each) for each in self.comparisons if abs(each.miss) > AGREEMENT]
+        """Each of our figures that is not the assessment's, a future unlike its B0, and slips."""
+        doubts = [
+            f"by our dynamics, {each}" for each in self.comparisons if abs(each.miss) > AGREEMENT
+        ]
         if self.history.benchmark and abs((level := unfished_future(self._stock)) - 1) > _LIKE_B0:
             doubts.append(
                 f"the stock settles at {level:.2f} B0 with no fishing, since the assessment's "
                 "forecast has other recruitment or biology than its reference points"
             )
-        return tuple(doubts)
+        return *doubts, *self._odd("refusal"), *self._odd("doubt")
+
+    @cached_property
+    def _oddities(self) -> tuple[Oddity, ...]:
+        return tuple(oddities(self.history, self._stock))
+
+    def _odd(self, gravity: str) -> list[str]:
+        return [each.words for each in self._oddities if each.gravity == gravity]
 
     def draw(self, generator: np.random.Generator, /) -> AgeStructuredStock:
         """The fitted stock."""

@@ -65,7 +65,7 @@ def compare(stock: AgeStructuredStock, reported: Reported) -> Iterator[Compariso
         stock = replace(stock, catch_counts="dead_catch")
     if reported.spawning_biomass is not None:
         yield _worst(history.years, history.spawning_biomass, reported.spawning_biomass, "history")
-    steady = _steady(stock)
+    steady = steady_of(stock)
     if reported.b0 is not None:
         yield Comparison("B0", steady.equilibrium(0.0).b0, reported.b0, "b0")
     for target in reported.targets:
@@ -81,12 +81,13 @@ def compare(stock: AgeStructuredStock, reported: Reported) -> Iterator[Compariso
 def unfished_future(stock: AgeStructuredStock) -> float:
     """Where the future settles with no fishing, over the B0 that its status is measured against."""
     future, benchmark = (
-        _steady(each).equilibrium(0.0).b0 for each in (replace(stock, benchmark=None), stock)
+        steady_of(each).equilibrium(0.0).b0 for each in (replace(stock, benchmark=None), stock)
     )
     return future / benchmark if benchmark > 0 else math.nan
 
 
-def _steady(stock: AgeStructuredStock) -> SteadyStock:
+def steady_of(stock: AgeStructuredStock) -> SteadyStock:
+    """At the rates of its own reference points, with nothing changed by an operating model."""
     stock, schedules = Eras(stock, past_schedules(stock), None).reference(ResampledYears())
     return SteadyStock(stock, rates_of(stock, schedules), None)
 

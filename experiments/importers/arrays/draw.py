@@ -9,8 +9,10 @@ from mse.errors import InputError, choices
 
 _YEARLY = (
     *("numbers", "natural_mortality", "fishing_mortality", "fleet_f", "selectivity"),
-    *("weight", "maturity", "fecundity", "catch_weight", "landed"),
+    *("weight", "maturity", "fecundity", "m_before_spawning", "f_before_spawning"),
 )
+_OF_THE_CATCH = ("catch_weight", "landed")
+"""They may be missing before the fishery began."""
 
 
 class Draw:
@@ -21,29 +23,35 @@ class Draw:
         self.notes = list(source.notes)
         self.ages, self.fleets = source.labels["age"], tuple(source.labels["fleet"])
         self.sexes = source.sizes.get("sex", 1)
-        self.years = self._history()
+        self._first, end = self._history()
+        self.years = source.labels["year"][self._first : end]
         self.notes += [
             f"{name} has no values, and is taken as not given."
             for name, each in (STOCK | FISHERY | CHECKS).items()
             if each.kind == "number" and name in source and name not in self
         ]
 
-    def _history(self) -> np.ndarray:
-        """It ends before any years at the end that lack one of its arrays, as FLR's often do."""
+    def _history(self) -> tuple[int, int]:
+        """Its rows, without any years at either end that lack one of its arrays."""
         years = self.source.labels["year"]
-        ends = {}
-        for name in _YEARLY:
+        starts, ends = {}, {}
+        for name in (*_YEARLY, *_OF_THE_CATCH):
             if name in self and self.source.is_by(name, "year"):
                 values = self.source.values(name, self._number).reshape(len(years), -1)
-                ends[name] = int(np.flatnonzero(~np.isnan(values).all(axis=1))[-1]) + 1
+                rows = np.flatnonzero(~np.isnan(values).all(axis=1))
+                starts[name], ends[name] = int(rows[0]) * (name in _YEARLY), int(rows[-1]) + 1
         if "numbers" not in ends:
             raise InputError("numbers has no values")
-        shortest = min(ends, key=ends.__getitem__)
-        if (end := ends[shortest]) < 2 or len(self.ages) < 2:
-            raise InputError(f"{shortest} needs at least two years and two ages")
+        latest, shortest = max(starts, key=starts.__getitem__), min(ends, key=ends.__getitem__)
+        start, end = starts[latest], ends[shortest]
+        if end - start < 2 or len(self.ages) < 2:
+            names = " and ".join(dict.fromkeys((latest, shortest)))
+            raise InputError(f"the history needs at least two years and two ages of {names}")
+        if any(starts[name] < start for name in starts if name in _YEARLY):
+            self.notes.append(f"The history starts in {years[start]}, the first year of {latest}.")
         if end < ends["numbers"] - 1 or any(end < ends[n] for n in ends if n != "numbers"):
             self.notes.append(f"The history ends in {years[end - 1]}, the last year of {shortest}.")
-        return years[:end]
+        return start, end
 
     def __contains__(self, name: str) -> bool:
         if name not in self.source:
@@ -57,6 +65,7 @@ class Draw:
         if name not in self.source:
             return np.full(shape, np.nan)
         values = np.array(np.broadcast_to(self.source.values(name, self._number), shape))
+        values = values[self._first :] if "year" in declared.dimensions else values
         wrong = (values < declared.low) | (values > declared.high * (1 + 1e-6))
         if declared.kind == "flag":
             self.refuse(name, wrong | ((values > 0) & (values < 1)), values, "expected 0 or 1")
@@ -85,8 +94,15 @@ class Draw:
         return [None if absent[n] else each for n, each in enumerate(values)]
 
     def observed(self, name: str) -> Floats:
-        """Data in the years of the history, with a note if there are later ones."""
+        """Data in the years of the history, with a note if there are others."""
         values, last = self.in_all_years(name), self.years[-1]
+        if (
+            self.source.is_by(name, "year")
+            and not np.isnan(self.source.values(name, self._number)[: self._first]).all()
+        ):
+            self.notes.append(
+                f"{name} before {self.years[0]}, when the history starts, is left out."
+            )
         if not np.isnan(values[len(self.years) :]).all():
             self.notes.append(f"{name} after {last}, when the history ends, is left out.")
         return values[: len(self.years)]
@@ -133,7 +149,7 @@ class Draw:
     def place(self, name: str, at: tuple[int, ...]) -> str:
         """As in " at year 1990, age 3"."""
         parts = [
-            f"{each} {self.source.labels[each][place]}"
+            f"{each} {self.source.labels[each][place + self._first * (each == 'year')]}"
             for each, place in zip(VARIABLES[name].dimensions, at, strict=False)
             if self.source.is_by(name, each)
         ]

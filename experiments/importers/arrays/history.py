@@ -13,7 +13,7 @@ from experiments.importers.arrays.recruitment import Recruitment
 from experiments.importers.arrays.samples import age_samples_of, length_samples_of, lengths_of
 from mse.arrays import Floats
 from mse.contracts.given_history import GivenHistory, Reported
-from mse.contracts.schedules import Counted, FishingRate, Outlook
+from mse.contracts.schedules import Average, Counted, FishingRate, Outlook
 from mse.errors import InputError
 
 
@@ -23,7 +23,9 @@ def history_in(draw: Draw) -> GivenHistory:
     rates, numbers = Rates(draw, pope=pope), _numbers(draw)
     rates.check_catch(numbers)
     time, females = rates.spawning_time, _female_fraction(draw, numbers)
-    spawning = at_age.spawning_biomass(numbers, rates.f, rates.past, time, pope=pope)
+    spawning = at_age.spawning_biomass(
+        numbers, rates.f, rates.past, time, rates.f_before_spawning, pope=pope
+    )
     per_recruit = at_age.spawners_per_recruit(rates.past, time, females)
     parents, recruits = at_age.parents_and_recruits(spawning, numbers, draw.ages)
     recruitment = Recruitment(draw, spawning, parents, recruits, per_recruit)
@@ -44,8 +46,10 @@ def history_in(draw: Draw) -> GivenHistory:
         recruitment_sd=draw.number("recruitment_sd"),
         recruitment_autocorrelation=draw.number("recruitment_autocorrelation") or 0.0,
         survival_sd=draw.number("survival_sd") or 0.0,
+        survival_gives=_survival_gives(draw),
         plus_group_from_catch=bool(draw.number("plus_group_from_catch")),
         spawning_time=time,
+        f_before_spawning=rates.f_before_spawning,
         female_fraction=females,
         catch_equation="pope" if pope else "baranov",
         catch_counts=cast(Counted, draw.text("catch_counts") or "dead_catch"),
@@ -84,6 +88,15 @@ def _numbers(draw: Draw) -> Floats:
     numbers[-1, :, 0] = np.nan_to_num(numbers[-1, :, 0])
     draw.refuse("numbers", np.isnan(numbers), numbers, "it needs a value there")
     return numbers
+
+
+def _survival_gives(draw: Draw) -> Average:
+    if draw.number("survival_sd") and "survival_gives" not in draw:
+        draw.notes.append(
+            "The noise in survival is taken to have a mean of one. If its log has a mean of zero, "
+            'as by default in SAM and WHAM, set survival_gives = "median".'
+        )
+    return cast(Average, draw.text("survival_gives") or "mean")
 
 
 def _female_fraction(draw: Draw, numbers: Floats) -> float:

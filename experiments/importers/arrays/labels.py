@@ -38,10 +38,15 @@ def _decoded(value: Any) -> str:
     return "" if value is None or value != value else str(value).split("\0")[0].strip()
 
 
-def factor_of(name: str, variable: "xr.Variable", ours: str) -> float:
-    """What brings a variable to our unit. FLR writes "NA" for a unit that nobody stated."""
+def units_of(variable: "xr.Variable") -> str:
+    """FLR writes "NA" for a unit that nobody stated."""
     stated = _decoded(variable.attrs.get("units", "")).lower()
-    if not ours or stated in ("", "na"):
+    return "" if stated == "na" else stated
+
+
+def factor_of(name: str, variable: "xr.Variable", ours: str) -> float:
+    """What brings a variable to our unit."""
+    if not (ours and (stated := units_of(variable))):
         return 1.0
     if stated not in UNITS[ours]:
         raise InputError(f"{name} has units = {stated!r}. {choices(stated, UNITS[ours])}")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from mse.contracts.schedules import Counted
+from mse.contracts.schedules import Average, Counted
 from mse.population.equilibrium import CatchEquation
 from mse.population.stock_recruit import CURVES
 
@@ -90,9 +90,12 @@ STOCK = {
     ),
     "spawning_time": _share("", "The share of the year's mortality before spawning; by default 0"),
     "m_before_spawning": _share(_FISH, "The share of M before spawning, if not `spawning_time`"),
-    "f_before_spawning": _share(_FISH, "The same, of F"),
+    "f_before_spawning": _share(_CAUGHT, "The same, of F"),
     "female_fraction": _share("", "Of the recruits; by default as in `numbers`"),
     "survival_sd": Variable("", "", "Of the log noise in survival; by default 0", high=5),
+    "survival_gives": _text(
+        "", "Which survivors M and F give; by default the `mean`", *get_args(Average)
+    ),
     "plus_group_from_catch": _flag(
         "", "Whether it was found so, as in XSA, and not from survivors"
     ),
@@ -143,12 +146,12 @@ CURVE = {
     "floor": _share("", "The share of `r0` that a hockey stick starts from; by default 0"),
     "shape": Variable("", "", "Of `shepherd` and `survival`"),
     "spawners_per_recruit": Variable("", "kg", "B0 over `r0`; by default that of the last year"),
-    "alpha": Variable("", "", "With `beta`, in place of `r0`; always for thousands and tonnes"),
+    "alpha": Variable("", "", "With `beta`, in place of `r0`"),
     "beta": Variable("", "", "As in the curve's equation"),
 }
 RECRUITMENT = CURVE | {
     "curve_gives": _text(
-        "", "Which recruitment the curve is of; by default the `mean`", "mean", "median"
+        "", "Which recruitment the curve is of; by default the `mean`", *get_args(Average)
     ),
     "recruitment_sd": Variable(
         "", "", "Of future log deviations; by default the history's", high=5
@@ -243,7 +246,7 @@ GROUPS = {
 }
 
 RATES = (
-    *("natural_mortality", "weight", "maturity", "fecundity"),
+    *("natural_mortality", "weight", "maturity", "fecundity", "m_before_spawning"),
     *("selectivity", "catch_weight", "landed", "discard_weight"),
 )
 """What the future and the reference points may each have of their own, beside a curve."""

@@ -36,8 +36,8 @@ class Rates:
             if name in draw and name != "selectivity"
         } | {"selectivity": selectivity}
         self.stated = self._without_idle_gaps(self.stated)
-        self.spawning_time, self._late_m, self._late_f = self._spawning()
-        self.past = self.schedules(self.stated, slice(None))
+        self.spawning_time, self.f_before_spawning = self._spawning()
+        self.past = self.schedules(self.stated)
         self._note_early_spawners()
 
     def _note_early_spawners(self) -> None:
@@ -89,47 +89,54 @@ class Rates:
             raise InputError("discard_weight needs landed, which says what share is discarded")
         return filled
 
-    def _spawning(self) -> tuple[float, Floats, Floats]:
-        """The one time of spawning, the share of M beyond it, and the F beyond it.
-
-        The dynamics have one time, so the rest of the mortality goes into fecundity.
-        """
+    def _spawning(self) -> tuple[float, Floats | None]:
+        """The future's one share of F before spawning, and the history's if it had others."""
         draw, time = self._draw, self._draw.number("spawning_time")
         given = [name for name in ("m_before_spawning", "f_before_spawning") if name in draw]
         if not given:
-            return time or 0.0, np.zeros((1, 1, 1)), np.zeros((1, 1, 1))
+            return time or 0.0, None
         if time is not None or len(given) == 1 or self._pope:
             raise InputError(
                 "give spawning_time alone, or else both m_before_spawning and f_before_spawning "
                 "with Baranov's catch equation"
             )
-        of_m, of_f = map(draw.whole, given)
-        spawners = self._spawners[-1, 0] + 1e-12
-        time = float(np.average(of_f[-1, 0], weights=spawners))
-        if not np.allclose(of_f[-1, 0], time):
+        shares = draw.whole("f_before_spawning")
+        # Each share counts by the spawning biomass that its F takes in the last year.
+        f = self.f[-1] if self.f[-1].any() else np.ones(len(draw.fleets))
+        taken = f[:, None, None] * self.stated["selectivity"][-1]
+        taken *= draw.whole("numbers")[-1] * self._fecundity(self.stated)[-1]
+        last = shares[-1][taken > 0]
+        time = float(last[0]) if len(last) else float(shares[-1].mean())
+        if not np.allclose(last, time):
+            time = float(np.average(shares[-1], weights=taken))
             draw.notes.append(
-                f"f_before_spawning differs by age. In the future it is {time:.3g} for any F "
-                "above or below the last year's."
+                f"f_before_spawning differs by age, sex or fleet, from {last.min():.3g} "
+                f"to {last.max():.3g}. The history has each share, but the future and the "
+                f"reference points have their mean, {time:.3g}."
             )
-        return time, of_m - time, (of_f - time) * self.f_at_age.sum(axis=1)
+        return time, None if (shares == time).all() else shares
 
-    def schedules(self, stated: Stated, rows: slice = slice(-1, None)) -> Schedules:
-        """`rows` are the years of the history whose timing of spawning they have."""
+    def _fecundity(self, stated: Stated) -> Floats:
+        fecundity, females = stated.get("fecundity"), np.array([[1.0], [0.0]])[: self._draw.sexes]
+        if fecundity is None:
+            fecundity = stated["weight"] * stated["maturity"] * females
+        return fecundity * (self._draw.ages > 0)
+
+    def schedules(self, stated: Stated) -> Schedules:
+        """Of any era."""
         draw, m, weight = self._draw, stated["natural_mortality"], stated["weight"]
         if not (m[-1, :, -1] > 1e-9).all():
             raise InputError("natural_mortality is 0 in the plus group, which would never die out")
-        fecundity = stated.get("fecundity")
-        if fecundity is None:
-            fecundity = weight * stated["maturity"] * np.array([[1.0], [0.0]])[: draw.sexes]
-        late = np.exp(-self._late_m[rows] * m - self._late_f[rows])
+        of_m = stated.get("m_before_spawning")
         return Schedules(
             natural_mortality=m,
             weight=weight,
-            fecundity=fecundity * late * (draw.ages > 0),
+            fecundity=self._fecundity(stated),
             selectivity=stated["selectivity"],
             catch_weight=stated.get("catch_weight", weight[:, None].repeat(len(draw.fleets), 1)),
             landed=stated.get("landed"),
             discard_weight=stated.get("discard_weight"),
+            m_before_spawning=None if np.all(of_m == self.spawning_time) else of_m,
         )
 
     def carried_on(self, before: Stated, prefix: str) -> Stated:

@@ -1,7 +1,7 @@
 """The draws of a NetCDF file or an xarray dataset, one at a time."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
@@ -32,14 +32,21 @@ def is_dataset(value: object) -> TypeGuard["xr.Dataset"]:
 
 def read_arrays(path: Path) -> Iterator[GivenHistory]:
     """The file stays open until the last draw is read."""
-    with problems_of(path), _opened(path) as dataset:
-        yield from histories_in(dataset)
+    with problems_of(path), _opened(path) as (dataset, groups):
+        named = f"{', '.join(groups):.200}"
+        if groups and "numbers" not in (str(name).lower() for name in dataset.variables):
+            raise InputError(
+                f"numbers is not at the top of the file, and its groups are not read: {named}. "
+                "Write the arrays with no group"
+            )
+        notes = [f"The file's groups are not read: {named}."] if groups else []
+        yield from histories_in(dataset, notes)
 
 
-def histories_in(dataset: "xr.Dataset") -> Iterator[GivenHistory]:
+def histories_in(dataset: "xr.Dataset", notes: Sequence[str] = ()) -> Iterator[GivenHistory]:
     """Draws are counted from one."""
     with library_faults():
-        source = Source(dataset)
+        source = Source(dataset, notes)
     for number in range(draws := source.sizes.get("draw", 1)):
         try:
             history = history_in(Draw(source, number))
@@ -49,14 +56,20 @@ def histories_in(dataset: "xr.Dataset") -> Iterator[GivenHistory]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator["xr.Dataset"]:
-    import xarray as xr  # It is slow to import, and most stocks do not need it.
+def _opened(path: Path) -> Iterator[tuple["xr.Dataset", list[str]]]:
+    """The top of the file, and the names of its groups."""
+    import netCDF4  # They are slow to import, and most stocks do not need them.
+    import xarray as xr
 
     with library_faults():
         with path.open("rb") as file:
             mark = file.read(4)
         if mark not in (*_CLASSIC, *_LATER):
             raise InputError("this is not a NetCDF file")
+        groups = []
+        if mark not in _CLASSIC:
+            with netCDF4.Dataset(path.resolve()) as whole:
+                groups = list(whole.groups)
         # netCDF4 would read zeros past the end of a classic file that was cut short.
         engine: Any = "scipy" if mark in _CLASSIC else "netcdf4"
         dataset = xr.open_dataset(
@@ -70,4 +83,4 @@ def _opened(path: Path) -> Iterator["xr.Dataset"]:
             decode_timedelta=False,
         )
     with dataset:
-        yield dataset
+        yield dataset, groups

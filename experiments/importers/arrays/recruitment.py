@@ -41,7 +41,7 @@ class Recruitment:
         self._own = self._stated("", ("", {}))
         self.past: tuple[StockRecruit, ...] | None = None
         if self._own == ("", {}):
-            self._default(spawning, parents, recruits)
+            self._default(spawning, recruits)
             return
         multiples = self._place_history(parents, recruits)
         if draw.text("curve_gives") == "median":
@@ -61,7 +61,7 @@ class Recruitment:
                 "curve; check the units of its parameters"
             )
 
-    def _default(self, spawning: Floats, parents: Floats, recruits: Floats) -> None:
+    def _default(self, spawning: Floats, recruits: Floats) -> None:
         draw = self._draw
         for name in ("curve_gives", *(f"past_{each}" for each in CURVE)):
             if name in draw:
@@ -73,8 +73,6 @@ class Recruitment:
                 "Each draw's future recruits average those of its history, and fall in proportion "
                 "below its lowest spawning biomass, or a fifth of B0 if that is less."
             )
-        else:
-            draw.notes += curves.recent_shift(curves.over_the_curve(self.curve, parents, recruits))
         draw.notes.append(f"No stock-recruit curve is given. {words}")
 
     def _place_history(self, parents: Floats, recruits: Floats) -> Floats:
@@ -110,11 +108,20 @@ class Recruitment:
         if not name:
             raise InputError(f"{prefix}{min(values)} needs stock_recruit, which names the curve")
         try:
-            return _curve(name, dict(values), self._per_recruit, self._rise)
+            return _curve(name, self._in_our_units(name, values), self._per_recruit, self._rise)
         except InputError as error:
             raise InputError(f"{prefix}stock_recruit = {name!r}: {error}") from None
         except ArithmeticError:
             raise InputError(f"{prefix}stock_recruit = {name!r} cannot have {values}") from None
+
+    def _in_our_units(self, name: str, values: dict[str, float]) -> dict[str, float]:
+        """What α and β measure depends on the curve."""
+        fish, biomass = self._draw.source.units.fish, self._draw.source.units.biomass
+        factors = {
+            "alpha": fish if name == "beverton_holt" else fish / biomass,
+            "beta": 1 / biomass if name == "ricker" else biomass,
+        }
+        return {key: value * factors.get(key, 1.0) for key, value in values.items()}
 
 
 def _laid_over(before: Stated, name: str, values: dict[str, float]) -> Stated:

@@ -10,6 +10,7 @@ import numpy as np
 
 from experiments.importers.arrays import labels, layout
 from experiments.importers.arrays.layout import LONGEST, NAMED, VARIABLES
+from experiments.importers.arrays.units import Units
 from mse.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,8 +63,8 @@ def library_faults() -> Iterator[None]:
 class Source:
     """A global attribute serves as a variable with no dimensions."""
 
-    def __init__(self, dataset: "xr.Dataset") -> None:
-        self.notes: list[str] = []
+    def __init__(self, dataset: "xr.Dataset", notes: Collection[str] = ()) -> None:
+        self.notes = list(notes)
         given = self._by_name(dataset)
         self.sizes = {
             str(name): size
@@ -81,6 +82,7 @@ class Source:
         for name in LONGEST:
             self._label(name, given.pop(f"{name}_name", given.pop(name, None)))
         self._variables = self._checked(given)
+        self.units = Units(self._variables)
         self._blocks: dict[str, tuple[int, np.ndarray]] = {}
         values = sum(math.prod(self.shape_of(name)) for name in {*given, "selectivity"})
         if values > MOST_IN_DRAW:
@@ -123,7 +125,7 @@ class Source:
         values[(values > _NEVER_WRITTEN) & (values < 1e37)] = np.nan
         values[np.abs(values) < _NEXT_TO_NOTHING] = 0.0  # Or a ratio to it would overflow.
         with np.errstate(over="ignore"):
-            return values * labels.factor_of(name, variable, declared.unit)
+            return values * self.units.factors[name]
 
     def _by_name(self, dataset: "xr.Dataset") -> dict[str, "xr.Variable"]:
         """Names in lower case, without the dimensions of one place that FLR and others carry."""
@@ -156,9 +158,15 @@ class Source:
                 raise InputError(f"{name} is both a variable and a global attribute; keep one")
             if name in VARIABLES and np.size(value) == 1:
                 given[name] = xr.Variable((), np.squeeze(value))
-            elif name in VARIABLES or get_close_matches(name, VARIABLES, cutoff=0.8):
+            elif name in VARIABLES:
+                by = ", ".join(("draw", *VARIABLES[name].dimensions))
                 raise InputError(
-                    f"the global attribute {name} must be one value of a known variable."
+                    f"the global attribute {name} has {np.size(value):,} values, and can hold only "
+                    f"one. Make it a variable, with its dimensions named from: {by}"
+                )
+            elif get_close_matches(name, VARIABLES, cutoff=0.8):
+                raise InputError(
+                    f"the global attribute {name} is not a variable of the layout."
                     + _nearest(name, VARIABLES)
                 )
             elif name not in _DESCRIPTIVE:
@@ -211,7 +219,7 @@ class Source:
                 )
         for each in declared.keeps.split():
             if each not in variable.dims and self.sizes.get(each, 1 if each in NAMED else 2) > 1:
-                raise InputError(f"{name} must be by {each}")
+                raise InputError(f"{name} must be by {each}; give it a dimension of that name")
         labels.factor_of(name, variable, declared.unit)
         return variable
 

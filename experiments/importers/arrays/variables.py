@@ -50,7 +50,10 @@ class _Variables:
         self.values: dict[str, np.ndarray] = {}
         self._history, self._labels = history, labels
         self._past = slice(len(history.years))
-        eras = (each.schedules for each in (history, history.future, history.benchmark) if each)
+        eras = [each.schedules for each in (history, history.future, history.benchmark) if each]
+        self._has_two_shares = history.f_before_spawning is not None or any(
+            each.m_before_spawning is not None for each in eras
+        )
         self._has_discards = any(each.landed is not None for each in eras)
         self._stock()
         self._fishery()
@@ -73,8 +76,15 @@ class _Variables:
     def _stock(self) -> None:
         history = self._history
         self._put("numbers", history.numbers, slice(len(history.numbers)))
-        for name in ("spawning_time", "survival_sd", "unfished_numbers", "draw_weight"):
+        for name in ("survival_sd", "unfished_numbers", "draw_weight"):
             self._put(name, getattr(history, name))
+        self._put("survival_gives", history.survival_gives if history.survival_sd else None)
+        if (shares := history.f_before_spawning) is not None:
+            self._put("f_before_spawning", _rows(shares, len(history.years)), self._past)
+        elif self._has_two_shares:
+            self._put("f_before_spawning", history.spawning_time, self._past)
+        else:
+            self._put("spawning_time", history.spawning_time)
         if history.numbers.shape[1] == 2:
             self._put("female_fraction", history.female_fraction)
         self._put("plus_group_from_catch", history.plus_group_from_catch or None)
@@ -91,6 +101,10 @@ class _Variables:
         if given["discard_weight"] is None:
             given["discard_weight"] = schedules.catch_weight
         given["fecundity"] = schedules.fecundity * (self._history.ages > 0)
+        if not self._has_two_shares:
+            del given["m_before_spawning"]
+        elif given["m_before_spawning"] is None:
+            given["m_before_spawning"] = np.full_like(schedules.weight, self._history.spawning_time)
         if not self._has_discards:
             del given["landed"], given["discard_weight"]
         return {name: _rows(each, rows) for name, each in given.items()}

@@ -126,7 +126,7 @@ def _stock_recruit(
             f"{rise:.3g}, to give mean recruitment, so that B0 is {curve.b0:,.6g} and steepness "
             f"{curve.steepness:.3g}."
         )
-    return curve, [note, *curves.recent_shift(curves.over_the_curve(curve, parents, recruits))]
+    return curve, [note]
 
 
 def _misfit_of_catch(output: Output, fitted: Floats) -> list[str]:

@@ -64,7 +64,7 @@ def given_member(name: str, history: GivenHistory) -> Member:
     except GuardError as error:
         fit, refusal = GivenFit(history, guard=False), str(error)
     outline = _outline(fit)._replace(
-        doubts=tuple(f"by our dynamics, {each}" for each in fit.doubts),
+        doubts=fit.doubts,
         notes=fit.notes[bool(history.folded) :],
         folded=fit.notes[: bool(history.folded)],
         comparisons=tuple((row[0], float(row[1]), float(row[2])) for row in fit.comparisons),
@@ -83,6 +83,12 @@ def own_member(name: str, stock: FittedStock) -> Member:
 @lru_cache(maxsize=_UNPACKED_AT_ONCE)
 def _unpacked(content: bytes) -> GivenFit:
     return GivenFit(decode(zlib.decompress(content)), guard=False)
+
+
+def _m_before_spawning(drawn: AgeStructuredStock) -> tuple[float, float] | None:
+    """The least and the greatest of the last year's, if it has its own."""
+    shares = drawn.m_before_spawning
+    return None if shares is None else (float(shares[-1].min()), float(shares[-1].max()))
 
 
 def _outline(stock: FittedStock) -> Outline:
@@ -108,6 +114,7 @@ def _outline(stock: FittedStock) -> Outline:
             "fishing_rate": drawn.fishing_rate,
             "catch_equation": drawn.catch_equation,
             "spawning_time": drawn.spawning_time,
+            "m_before_spawning": _m_before_spawning(drawn),
             "has_future": drawn.future is not None,
             "has_benchmark": drawn.benchmark is not None,
         },

@@ -13,8 +13,10 @@ import xarray as xr
 from experiments import load_stock
 from experiments.importers.arrays.layout import LONGEST
 from experiments.importers.arrays.reading import histories_in, read_arrays
+from experiments.reports.imported import imported_lines
 from mse import InputError, Streams
 from operating_models import OperatingModel, Replicate
+from operating_models.dynamics.outlook import survival_noise
 from tests.experiments.importers import datasets as data
 from tests.experiments.importers.datasets import CAUGHT, NUMBERS, SPAWNING, WEIGHT, F, small
 
@@ -126,6 +128,123 @@ def test_m_and_f_may_have_their_own_shares_before_spawning():
     dataset = small(m_before_spawning=0.5, f_before_spawning=("age", of_f))
     expected = (NUMBERS * np.exp(-0.5 * data.M - of_f * F)) @ (WEIGHT * data.MATURITY)
     assert replicate_of(dataset).history.spawning_biomass == pytest.approx(expected)
+
+
+LATE = {"m_before_spawning": 0.7, "f_before_spawning": 0.1, "stock_recruit": "constant", "r0": 1e3}
+
+
+def unfished(m, share, weight=WEIGHT):
+    alive = 1000 * np.exp(-m * np.arange(4)) / [1, 1, 1, 1 - np.exp(-m)]
+    return alive @ (weight * data.MATURITY) * np.exp(-share * m)
+
+
+@pytest.mark.parametrize(
+    ("settings", "m", "b0_m"),
+    [
+        ({}, 0.2, 0.2),
+        ({"changes": {"natural_mortality": {"factor": 2}}}, 0.4, 0.2),
+        ({"weight_years": (2001, 2002)}, 0.2, 0.2),
+        ({"resampled_years": {"natural_mortality": (2001, 2001)}}, 0.5, 0.5),
+        ({"reference_years": (2001, 2002)}, 0.2, 0.5),
+    ],
+)
+def test_the_share_of_m_before_spawning_is_of_whatever_m_there_is(settings, m, b0_m):
+    past = with_value(np.full(6, 0.2), [0, 1], 0.5)
+    numbers = data.numbers_under(F + past[:, None] - data.M)
+    shares = {"f_before_spawning": ("year", np.linspace(0.9, 0.1, 6))}
+    dataset = small(**LATE | shares, natural_mortality=("year", past), numbers=(BY_YEAR, numbers))
+    model = OperatingModel(stock=load_stock(dataset), **settings)
+    world = Replicate(model, Streams(1, 0), 3).start()
+    assert world.truth().b0 == pytest.approx(unfished(b0_m, 0.7))
+    left = numbers[-1] * np.exp(-0.2 - F[-1])
+    older = left[:3] + np.array([0, 0, left[3]])
+    spawning = older @ (WEIGHT * data.MATURITY)[1:] * np.exp(-0.7 * m)
+    assert world.advance(0.0).spawning_biomass == pytest.approx(spawning)
+
+
+def test_shares_of_f_by_fleet_and_age_are_in_the_history_and_not_in_b0(tmp_path):
+    shares = np.array([[0.1, 0.2, 0.3, 0.4], [0.9] * 4])
+    dataset = small(**LATE | {"f_before_spawning": (("fleet", "age"), shares)})
+    dataset["fishing_mortality"] = dataset.fishing_mortality * xr.DataArray([0.25, 0.75], dims="fleet")
+    alive = NUMBERS * np.exp(-0.7 * data.M - F * ([0.25, 0.75] @ shares))
+    load_stock(dataset).export(tmp_path / "again.nc")
+    for source in dataset, tmp_path / "again.nc":
+        replicate = replicate_of(source)
+        assert replicate.history.spawning_biomass == pytest.approx(alive @ (WEIGHT * data.MATURITY))
+        assert replicate.start().truth().b0 == pytest.approx(unfished(0.2, 0.7))
+    assert "from 0.2 to 0.9" in load_stock(dataset).notes[0]
+
+
+def test_check_says_both_shares_and_the_range_of_the_reference_points():
+    def said(**changes):
+        return " ".join(" ".join(imported_lines(load_stock(small(**LATE | changes)))).split())
+
+    b0 = unfished(0.2, 0.7)
+    last = NUMBERS[-1] * np.exp(-0.7 * data.M - 0.1 * F[-1]) @ (WEIGHT * data.MATURITY)
+    assert "after 70% of the year's M and 10% of its F" in said()
+    assert f"B0 {b0:,.0f} BMSY" in said()
+    assert f"B/B0 in 2006 {last / b0:.4f}" in said()
+    many = said(r0=("draw", np.linspace(1000, 2000, 30)))
+    assert f"25 of the 30 members: B0 {b0:,.0f} to {2 * b0:,.0f}" in many
+
+
+def in_ones(biomass=None, **changes):
+    checks = {"spawning_biomass": ("year", 1000 * SPAWNING, {"units": "kg"})} if biomass else {}
+    return small(numbers=(BY_YEAR, 1000 * NUMBERS, {"units": "1"}), **checks, **changes)
+
+
+@pytest.mark.parametrize(
+    ("name", "ours", "in_ones_and_kg"),
+    [
+        ("beverton_holt", {"r0": 1100, "steepness": 0.8}, {"r0": 1.1e6}),
+        ("constant", {"r0": 1100}, {"r0": ((), 1.1, {"units": "millions"})}),
+        ("constant", {"r0": 1100, "spawners_per_recruit": 7}, {"r0": 1.1e6}),
+        ("hockey_stick", {"r0": 960, "breakpoint": 1200}, {"r0": 9.6e5, "breakpoint": 1.2e6}),
+        ("hockey_stick", {"alpha": 0.8, "beta": 1200}, {"beta": 1.2e6}),
+        ("beverton_holt", {"alpha": 1300, "beta": 700}, {"alpha": 1.3e6, "beta": 7e5}),
+        ("ricker", {"alpha": 0.9, "beta": 3e-4}, {"beta": 3e-7}),
+    ],
+)
+def test_a_curve_is_in_the_units_of_the_numbers_and_the_spawning_biomass(name, ours, in_ones_and_kg):
+    expected = read(small(stock_recruit=name, **ours)).stock_recruit
+    curve = read(in_ones("kg", stock_recruit=name, **ours | in_ones_and_kg)).stock_recruit
+    assert (curve.r0, curve.b0, curve.recruitment(500.0)) == pytest.approx(
+        (expected.r0, expected.b0, expected.recruitment(500.0))
+    )
+
+
+def test_every_eras_r0_may_be_an_attribute_beside_numbers_in_ones():
+    history = read(in_ones(stock_recruit="constant").assign_attrs(r0=1e6, future_r0=8e5))
+    assert (history.stock_recruit.r0, history.future.stock_recruit.r0) == pytest.approx((1e3, 800))
+
+
+@pytest.mark.parametrize(("gives", "log_mean"), [("mean", -0.125), ("median", 0)])
+def test_noise_in_survival_has_the_average_that_is_stated(tmp_path, gives, log_mean):
+    load_stock(small(survival_sd=0.5, survival_gives=gives)).export(tmp_path / "again.nc")
+    stock = load_stock(tmp_path / "again.nc").draw(np.random.default_rng(0))
+    logs = np.log(survival_noise(stock, range(1000), Streams(1, 0)))
+    assert logs.mean() == pytest.approx(log_mean, abs=4 * 0.5 / np.sqrt(logs.size))
+
+
+def test_the_history_starts_when_all_its_arrays_do():
+    survey = xr.Dataset({"index_values": ("year", np.arange(1.0, 9))}, {"year": range(1999, 2007)})
+    dataset = small().merge(survey, join="outer")
+    assert_is_the_small_stock(dataset)
+    assert read(dataset).indices["index"].observed.values.tolist() == [3, 4, 5, 6, 7, 8]
+    assert "index_values before 2001" in " ".join(read(dataset).notes)
+    dataset["fishing_mortality"][2] = np.nan
+    assert "starts in 2002, the first year of fishing_mortality" in read(dataset).notes[0]
+    dataset["numbers"][4, 1] = np.nan
+    with pytest.raises(InputError, match="missing at year 2003, age 2"):
+        read(dataset)
+
+
+def test_groups_are_named_and_not_read(tmp_path):
+    small().to_netcdf(path := tmp_path / "stocks.nc", group="cod")
+    with pytest.raises(InputError, match="groups are not read: cod"):
+        load_stock(path)
+    small().to_netcdf(path, mode="a")
+    assert "groups are not read: cod" in load_stock(path).notes[0]
 
 
 def test_with_no_curve_recruits_are_level_down_to_the_lowest_stock_or_a_fifth_of_b0():
@@ -245,6 +364,12 @@ def test_counts_at_age_are_the_samples_of_a_lone_fleet():
         ),
         (small(catch=("year", with_value(CAUGHT @ WEIGHT, 3, 5))), "catch is 5 at year 2004"),
         (small(spawning_biomass=("year", with_value(SPAWNING, 3, 5))), "spawning biomass in 2004"),
+        (small().assign_attrs(landed=[1, 1, 1, 1]), "landed has 4 values.* Make it a variable"),
+        (in_ones(stock_recruit="beverton_holt", alpha=1e6, beta=700), "units of beta are in doubt"),
+        (in_ones(stock_recruit="constant", r0=1e6, spawners_per_recruit=7), "a units attribute"),
+        (in_ones(stock_recruit="constant", r0=1e3), "check the units"),
+        (small(stock_recruit="ricker", alpha=1, beta=((), 1, {"units": "t"})), "leave its own out"),
+        (small(stock_recruit="beverton_holt", r0=1e6, steepness=0.7), "R0 is 1e.06 thousand"),
         (small(b0=5), "B0 is"),
         (small(fleet_f=0.3, selectivity=1), "at year 2001, age 1; expected fleet_f × selectivity"),
         (small(catch_weight=("fleet", [1, 2])), "fishing_mortality must be by fleet"),
@@ -358,6 +483,21 @@ def test_the_manuals_r_function_writes_the_layout(tmp_path):
           weight = array(c{tuple(WEIGHT[::-1].tolist())}, 4, list(age = 4:1)),
           maturity = array(c(0, 0.5, 1, 1), 4, list(age = 1:4)),
           index_values = array(c(3, NA, 5), c(3, 1), list(year = 2003:2005, index = "ibts")))
+        by_age <- function(x) array(x, 4, list(age = 1:4))
+        each <- flr(c(n, n) / 1000, 2001:2006, 2)
+        names(dimnames(each))[4] <- "iter"
+        stock <- list(numbers = structure(each, units = "millions"), natural_mortality = 0.2,
+          fishing_mortality = flr(f, 2001:2005), weight = 1, maturity = by_age(c(0, 0.5, 1, 1)),
+          catch_weight = flr(3, 2001:2005), plus_group_from_catch = TRUE,
+          stock_recruit = "constant", r0 = structure(9e5, units = "1"),
+          index_values = array(1:7, c(7, 2, 1),
+            list(year = 1999:2005, index = c("a", "b"), age = "all")),
+          index_fleet = array("fishery", 1, list(index = "b")))
+        do.call(write_stock, c("mixed.nc", stock))
+        for (odd in list(c(1, 2, 3, 4), matrix(1, 2, 4, dimnames = list(1:2, 1:4)), diag(4)))
+          cat(tryCatch(write_stock("odd.nc", weight = odd), error = conditionMessage), "")
+        write_stock2 <- function() write_stock("odd.nc", a = each, b = flr(1, 2001, 3))
+        cat(tryCatch(write_stock2(), error = conditionMessage))
     """
     blocks = re.findall(r"^```r\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
     (tmp_path / "write.R").write_text("\n".join([*blocks, as_flr_has_it]), encoding="utf-8")
@@ -367,6 +507,14 @@ def test_the_manuals_r_function_writes_the_layout(tmp_path):
     example = replicate_of(tmp_path / "small.nc")
     assert example.history.spawning_biomass[0] == pytest.approx(600 * 0.4 + 700 * 1.5)
     assert example.true_values["steepness"] == 0.8
+    assert done.stdout.count("weight must be an array with named dimnames") == 3
+    assert "one draw, or all" in done.stdout
+    assert not (tmp_path / "odd.nc").exists()
+    _, mixed = read_arrays(tmp_path / "mixed.nc")
+    assert mixed.numbers[:, 0] == pytest.approx(NUMBERS)
+    assert (mixed.schedules.catch_weight == 3).all()
+    assert (mixed.plus_group_from_catch, mixed.stock_recruit.r0) == (True, 900)
+    assert [each.process.fleet for each in mixed.indices.values()] == [None, "fishery"]
     first, second = read_arrays(tmp_path / "full.nc")
     assert second.numbers[:, 0] == pytest.approx(2 * NUMBERS)
     assert (first.fleets, first.years[-1]) == (("line", "net"), 2005)

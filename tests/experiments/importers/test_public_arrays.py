@@ -68,9 +68,12 @@ def test_a_sam_fit_needs_its_noise_in_survival_and_then_gives_its_summary(extern
         load_stock(dataset)
 
     parameters = pd.read_csv(folder / "expected_parameters.csv", index_col=0)
-    history = replicate_of(
-        dataset.assign(survival_sd=np.exp(parameters.loc["logSdLogN"].iloc[1, 0]))
-    ).history
+    sd = np.exp(parameters.loc["logSdLogN"].iloc[1, 0])
+    dataset = dataset.assign(survival_sd=sd, survival_gives="median")
+    history = replicate_of(dataset).history
+    assert load_stock(dataset).doubts == ()
+    with pytest.raises(InputError, match="check M and F"):
+        load_stock(dataset.assign(natural_mortality=2 * dataset.natural_mortality))
     assert history.years[-1] == 2014
     assert history.spawning_biomass == pytest.approx(expected.ssb[:-1], rel=1e-6)
     assert history.fishing_mortality == pytest.approx(expected.fbar[:-1], rel=1e-6)
