@@ -105,7 +105,7 @@ def _weightless(
 ) -> Iterator[tuple[str, Floats, Floats]]:
     """For each weight, the biomass that has none, and the whole, [year, fleet, sex, age].
 
-    They are rough: those of an unfished stock, at the greatest weights of the history at each age or below.
+    They are of an unfished stock, at the history's greatest weights at each age or below.
     """
     rates = Schedules._make(None if each is None else in_rows(each, rows) for each in schedules)
     alive = survivors(np.exp(-np.maximum(rates.natural_mortality[-1], 1e-9)))
@@ -140,9 +140,11 @@ def _of_survival(given: GivenHistory, residuals: np.ma.MaskedArray) -> Iterator[
         return
     sd, ages, years = given.survival_sd, given.ages[1:], given.years[: len(residuals)] + 1
     residuals = residuals + (sd**2 / 2 if given.survival_gives == "mean" else 0)
-    by_age = [_is_biased(each.compressed(), sd, len(ages)) for each in residuals.T]
+    # One short series says too little of its own correlation, so the ages share theirs.
+    shared = _correlation(residuals)
+    by_age = [_is_biased(each.compressed(), sd, shared, len(ages)) for each in residuals.T]
     yearly = residuals.mean(axis=1).compressed()
-    as_a_whole = _is_biased(yearly, sd / math.sqrt(len(ages)), 1)
+    as_a_whole = _is_biased(yearly, sd / math.sqrt(len(ages)), shared, 1)
     spread = math.sqrt((residuals**2).mean())
     # The ages of a year may share their luck, so only the years count as a sample.
     widest = SURVIVAL_TOLERANCE + sd * (1 + 3 / math.sqrt(2 * len(yearly)))
@@ -172,14 +174,18 @@ def _of_survival(given: GivenHistory, residuals: np.ma.MaskedArray) -> Iterator[
         )
 
 
-def _is_biased(series: Floats, least_sd: float, tests: int) -> bool:
+def _correlation(series: Floats) -> float:
+    """From each year to the next, less the bias that a short series has."""
+    apart = np.ma.filled(series - series.mean(axis=0), 0)
+    seen = (apart[1:] * apart[:-1]).sum() / max((apart**2).sum(), 1e-300)
+    return float(np.clip(seen + (1 + 4 * seen) / len(series), 0, _MOST_CORRELATION))
+
+
+def _is_biased(series: Floats, least_sd: float, correlation: float, tests: int) -> bool:
     """Student's test of its mean, with the standard error of an autoregression."""
     if (years := len(series)) < 3:
         return False
-    apart = series - series.mean()
-    correlation = apart[1:] @ apart[:-1] / max(apart @ apart, 1e-300)
-    correlation = np.clip(correlation + (1 + 4 * correlation) / years, 0, _MOST_CORRELATION)
-    variance = max(series.var(ddof=1) * (1 + correlation) / (1 - correlation), least_sd**2)
+    variance = max(series.var(ddof=1), least_sd**2) * (1 + correlation) / (1 - correlation)
     errors = scipy.special.stdtrit(years - 1, 1 - _FALSE_ALARMS / 2 / tests)
     return bool(abs(series.mean()) > SURVIVAL_TOLERANCE + errors * math.sqrt(variance / years))
 

@@ -165,7 +165,9 @@ def test_the_share_of_m_before_spawning_is_of_whatever_m_there_is(settings, m, b
 def test_shares_of_f_by_fleet_and_age_are_in_the_history_and_not_in_b0(tmp_path):
     shares = np.array([[0.1, 0.2, 0.3, 0.4], [0.9] * 4])
     dataset = small(**LATE | {"f_before_spawning": (("fleet", "age"), shares)})
-    dataset["fishing_mortality"] = dataset.fishing_mortality * xr.DataArray([0.25, 0.75], dims="fleet")
+    dataset["fishing_mortality"] = dataset.fishing_mortality * xr.DataArray(
+        [0.25, 0.75], dims="fleet"
+    )
     alive = NUMBERS * np.exp(-0.7 * data.M - F * ([0.25, 0.75] @ shares))
     load_stock(dataset).export(tmp_path / "again.nc")
     for source in dataset, tmp_path / "again.nc":
@@ -205,7 +207,9 @@ def in_ones(biomass=None, **changes):
         ("ricker", {"alpha": 0.9, "beta": 3e-4}, {"beta": 3e-7}),
     ],
 )
-def test_a_curve_is_in_the_units_of_the_numbers_and_the_spawning_biomass(name, ours, in_ones_and_kg):
+def test_a_curve_is_in_the_units_of_the_numbers_and_the_spawning_biomass(
+    name, ours, in_ones_and_kg
+):
     expected = read(small(stock_recruit=name, **ours)).stock_recruit
     curve = read(in_ones("kg", stock_recruit=name, **ours | in_ones_and_kg)).stock_recruit
     assert (curve.r0, curve.b0, curve.recruitment(500.0)) == pytest.approx(
@@ -496,8 +500,7 @@ def test_the_manuals_r_function_writes_the_layout(tmp_path):
         do.call(write_stock, c("mixed.nc", stock))
         for (odd in list(c(1, 2, 3, 4), matrix(1, 2, 4, dimnames = list(1:2, 1:4)), diag(4)))
           cat(tryCatch(write_stock("odd.nc", weight = odd), error = conditionMessage), "")
-        write_stock2 <- function() write_stock("odd.nc", a = each, b = flr(1, 2001, 3))
-        cat(tryCatch(write_stock2(), error = conditionMessage))
+        cat(tryCatch(write_stock("odd.nc", a = each, b = flr(1, 2001, 3)), error = conditionMessage))
     """
     blocks = re.findall(r"^```r\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
     (tmp_path / "write.R").write_text("\n".join([*blocks, as_flr_has_it]), encoding="utf-8")

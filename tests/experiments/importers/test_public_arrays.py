@@ -73,7 +73,7 @@ def test_a_sam_fit_needs_its_noise_in_survival_and_then_gives_its_summary(extern
     history = replicate_of(dataset).history
     assert load_stock(dataset).doubts == ()
     with pytest.raises(InputError, match="check M and F"):
-        load_stock(dataset.assign(natural_mortality=2 * dataset.natural_mortality))
+        load_stock(dataset.assign(natural_mortality=dataset.natural_mortality + 0.25))
     assert history.years[-1] == 2014
     assert history.spawning_biomass == pytest.approx(expected.ssb[:-1], rel=1e-6)
     assert history.fishing_mortality == pytest.approx(expected.fbar[:-1], rel=1e-6)
