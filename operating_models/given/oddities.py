@@ -144,7 +144,10 @@ def _of_survival(given: GivenHistory, residuals: np.ma.MaskedArray) -> Iterator[
     shared = _correlation(residuals)
     by_age = [_is_biased(each.compressed(), sd, shared, len(ages)) for each in residuals.T]
     yearly = residuals.mean(axis=1).compressed()
-    as_a_whole = _is_biased(yearly, sd / math.sqrt(len(ages)), shared, 1)
+    is_clear = _is_biased(yearly, sd / math.sqrt(len(ages)), shared, 1)
+    # A wrong F errs smoothly, which passes for correlation; but little correlation gives this.
+    is_large = abs(residuals.mean()) > sd + SURVIVAL_TOLERANCE
+    as_a_whole = bool(is_clear or is_large)
     spread = math.sqrt((residuals**2).mean())
     # The ages of a year may share their luck, so only the years count as a sample.
     widest = SURVIVAL_TOLERANCE + sd * (1 + 3 / math.sqrt(2 * len(yearly)))
@@ -157,7 +160,7 @@ def _of_survival(given: GivenHistory, residuals: np.ma.MaskedArray) -> Iterator[
         yield Oddity(
             f"the numbers average {math.exp(bias):.2f} times the survivors of the year before"
             f"{where}, which noise with a survival_sd of {sd:.3g} does not explain; check M and F",
-            "refusal" if as_a_whole and abs(bias) > sd + SURVIVAL_TOLERANCE else "doubt",
+            "refusal" if is_clear and is_large else "doubt",
         )
     if spread > widest:
         wide = np.sqrt((residuals**2).mean(axis=1)).filled(0) > widest
@@ -185,7 +188,7 @@ def _is_biased(series: Floats, least_sd: float, correlation: float, tests: int) 
     """Student's test of its mean, with the standard error of an autoregression."""
     if (years := len(series)) < 3:
         return False
-    variance = max(series.var(ddof=1), least_sd**2) * (1 + correlation) / (1 - correlation)
+    variance = max(series.var(ddof=1) * (1 + correlation) / (1 - correlation), least_sd**2)
     errors = scipy.special.stdtrit(years - 1, 1 - _FALSE_ALARMS / 2 / tests)
     return bool(abs(series.mean()) > SURVIVAL_TOLERANCE + errors * math.sqrt(variance / years))
 

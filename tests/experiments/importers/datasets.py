@@ -60,6 +60,7 @@ def full_history():
     )
     history, rng = given(plain), np.random.default_rng(1)
     ages, rates, b0 = history.ages, history.schedules, plain.b0
+    rates = rates._replace(m_before_spawning=np.full_like(rates.weight, 0.6))
     r0, by_age = plain.fish.r0, (2, len(ages))
 
     def shares(*shape, axis=-1):
@@ -82,6 +83,10 @@ def full_history():
         ),
         recruitment_autocorrelation=0.3,
         survival_sd=0.1,
+        survival_gives="median",
+        schedules=rates,
+        f_before_spawning=np.where(YEARS[:, None, None, None] < 2005, 0.9, plain.spawning_time)
+        * np.ones_like(rates.selectivity),
         plus_group_from_catch=True,
         catch_counts="landings",
         fishing_rate=(int(ages[2]), int(ages[4])),
@@ -93,7 +98,10 @@ def full_history():
             stock_recruit=HockeyStick(r0=r0, b0=b0, breakpoint=0.3, floor=0.1),
         ),
         benchmark=Outlook(
-            schedules=rates._replace(natural_mortality=rates.natural_mortality * 1.1),
+            schedules=rates._replace(
+                natural_mortality=rates.natural_mortality * 1.1,
+                m_before_spawning=rates.m_before_spawning / 2,
+            ),
             f_share=np.array([[0.75, 0.25, 0]]),
             stock_recruit=Shepherd(r0=r0, b0=b0, steepness=0.7, shape=1.2),
             bycatch_f=history.bycatch_f / 2,

@@ -104,6 +104,7 @@ def test_noise_in_survival_does_not_hide_a_wrong_m_or_f():
     with pytest.raises(InputError, match=r"average 1\.[23]\d times the survivors"):
         GivenFit(noisy(schedules=RATES._replace(natural_mortality=2 * M)))
     assert "check M and F" in doubts(noisy(f=F[:, None] / 5))
+    assert "check M and F" in doubts(history(f=F[:, None] / 5, survival_sd=0.15))
     one_age = RATES._replace(natural_mortality=M + 0.3 * (AGES == 3))
     assert "before at age 4, which" in doubts(noisy(schedules=one_age))
 

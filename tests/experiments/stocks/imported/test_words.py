@@ -33,7 +33,7 @@ def test_check_says_what_a_fit_means_and_which_series_carry_on(program):
     for part in (
         UNCERTAINTY,
         "F is the mean fishing mortality of ages 2 to 5",
-        "count all dead catch",
+        "count landings and dead discards",
         "keeps the last year's rates",
         "survey: carries on in 2021, and then every year",
         "old cpue: ended in 2008",
