@@ -500,7 +500,8 @@ def test_the_manuals_r_function_writes_the_layout(tmp_path):
         do.call(write_stock, c("mixed.nc", stock))
         for (odd in list(c(1, 2, 3, 4), matrix(1, 2, 4, dimnames = list(1:2, 1:4)), diag(4)))
           cat(tryCatch(write_stock("odd.nc", weight = odd), error = conditionMessage), "")
-        cat(tryCatch(write_stock("odd.nc", a = each, b = flr(1, 2001, 3)), error = conditionMessage))
+        cat(tryCatch(write_stock("odd.nc", a = each, b = flr(1, 2001, 3)),
+          error = conditionMessage))
     """
     blocks = re.findall(r"^```r\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
     (tmp_path / "write.R").write_text("\n".join([*blocks, as_flr_has_it]), encoding="utf-8")
