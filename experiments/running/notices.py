@@ -1,6 +1,7 @@
 """What a user should know of the operating models before any work, and what is refused then."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import deepcopy
 
 from experiments.design.experiment import Experiment
@@ -61,7 +62,10 @@ def _series_that_end(experiment: Experiment, name: str, first: Replicate) -> Ite
     if not (ended := ended_indices(first)):
         return
     data = first.start(ages=False).observe()
-    followed = {s for each in experiment.procedures.values() for s in deepcopy(each).followed(data)}
+    followed: set[str] = set()
+    for procedure in experiment.procedures.values():
+        with suppress(Exception):  # One that cannot be copied is refused later, with the cause.
+            followed |= deepcopy(procedure).followed(data)
     for series in sorted(followed & ended.keys() & data.indices.keys()):
         setting = f"operating_models.{name}.indices.{series}.interval"
         told = (
