@@ -66,7 +66,7 @@ def compare(stock: AgeStructuredStock, reported: Reported) -> Iterator[Compariso
         stock = replace(stock, catch_counts="dead_catch")
     if reported.spawning_biomass is not None:
         yield _worst(history.years, history.spawning_biomass, reported.spawning_biomass, "history")
-    steady = _steady(stock)
+    steady = steady_of(stock)
     if reported.b0 is not None:
         yield Comparison("B0", steady.equilibrium(0.0).b0, reported.b0, "b0")
     for target in reported.targets:
@@ -82,7 +82,7 @@ def compare(stock: AgeStructuredStock, reported: Reported) -> Iterator[Compariso
 def unfished_future(stock: AgeStructuredStock) -> float:
     """Where the future settles with no fishing, over the B0 that its status is measured against."""
     future, benchmark = (
-        _steady(each).equilibrium(0.0).b0 for each in (replace(stock, benchmark=None), stock)
+        steady_of(each).equilibrium(0.0).b0 for each in (replace(stock, benchmark=None), stock)
     )
     return future / benchmark if benchmark > 0 else math.nan
 
@@ -90,7 +90,7 @@ def unfished_future(stock: AgeStructuredStock) -> float:
 def future_at_fmsy(stock: AgeStructuredStock) -> tuple[float, float]:
     """Where FMSY leads the future: its spawning biomass over BMSY, and its catch over MSY."""
     future, benchmark = (
-        _steady(each).equilibrium(0.0) for each in (replace(stock, benchmark=None), stock)
+        steady_of(each).equilibrium(0.0) for each in (replace(stock, benchmark=None), stock)
     )
     if not (benchmark.b0 > 0 and (f := benchmark.fmsy) < math.inf and benchmark.msy > 0):
         return math.nan, math.nan
@@ -114,7 +114,8 @@ def unlike_benchmarks(stock: AgeStructuredStock) -> Iterator[str]:
         )
 
 
-def _steady(stock: AgeStructuredStock) -> SteadyStock:
+def steady_of(stock: AgeStructuredStock) -> SteadyStock:
+    """At the rates of its own reference points, with nothing changed by an operating model."""
     stock, schedules = Eras(stock, past_schedules(stock), None).reference(ResampledYears())
     return SteadyStock(stock, rates_of(stock, schedules), None)
 
