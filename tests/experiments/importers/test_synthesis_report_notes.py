@@ -185,9 +185,7 @@ def test_a_forecast_that_failed_is_passed_over(fit, nan):
         return found[1] + f" {nan}" * len(found[2].split())
 
     found = fit(re.sub(r"(201[012] FORE 1|201[012] 1 B FORE)(.*)", spoilt, plain()))
-    assert found.history.reported.forecast is None
-    last = small().weight(LAST, 0)
-    assert found.history.future.schedules.weight[-1, 0] == pytest.approx(last, rel=1e-5)
+    assert (found.history.future, found.history.reported.forecast) == (None, None)
     assert says(found, "a forecast that failed")
 
 

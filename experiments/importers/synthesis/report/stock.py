@@ -69,6 +69,7 @@ class _Reading:
         counts_bycatch = self._fixed.any() and (not benchmarks or benchmarks.counted.all())
         rate, of_rate = fishing_rate(self._tables, youngest, bycatch=bool(self._fixed.any()))
         self._notes += [*self._fleets.notes(counted=bool(counts_bycatch)), *of_rate]
+        future = self._future(curve, benchmark, benchmarks)
         return GivenHistory(
             years=model.years,
             ages=np.arange(youngest, model.oldest + 1),
@@ -88,7 +89,7 @@ class _Reading:
             bycatch_f=np.where(self._fixed, folded.f[-1], np.nan) if self._fixed.any() else None,
             in_numbers=tuple(each.name for each in model.fleets if each.catch_in_numbers),
             unfished_numbers=self._unfished_numbers(),
-            future=self._future(curve, benchmark, benchmarks),
+            future=None if self._is_the_last_year(future, by_year[-1]) else future,
             benchmark=benchmark,
             reported=Reported(
                 spawning_biomass=recruitment.spawning_biomass[:past].copy(),
@@ -124,6 +125,15 @@ class _Reading:
             schedules=benchmarks.settled(schedules) if benchmarks else schedules,
             f_share=shares(folded.f[rows], self._fixed, usual),
             stock_recruit=curve,
+        )
+
+    def _is_the_last_year(self, future: Outlook, last_curve: StockRecruit) -> bool:
+        """If so the history needs none, and no result claims to follow a forecast."""
+        return (
+            not len(self._model.forecast_years)
+            and len(future.schedules.weight) == 1
+            and future.stock_recruit == last_curve
+            and bool(self._folded.f[-1, ~self._fixed].sum() > 1e-7)
         )
 
     def _forecast(self, curve: StockRecruit) -> ReportedForecast | None:
