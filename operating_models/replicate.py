@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Collection, Mapping
-from copy import deepcopy
+from copy import copy, deepcopy
+from dataclasses import fields
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from mse.arrays import Floats
 from mse.contracts.estimate import Estimate
-from mse.contracts.fitted_stock import AgeStructuredStock, draw_for
+from mse.contracts.fitted_stock import AgeStructuredStock, History, draw_for
 from mse.contracts.observations import Observations
 from mse.streams import Streams
 from operating_models.dynamics.age_structured import TrueAgeStock
@@ -111,7 +112,8 @@ class Replicate:
     def _draw_deviations(self) -> Floats:
         """With one more year than is fished, for the state that the last one leaves."""
         process, years = deepcopy(self._model.recruitment), range(self.years[0], self.years[-1] + 2)
-        return draw(process, years, deepcopy(self.history), self._streams)
+        own = {each.name: copy(getattr(self.history, each.name)) for each in fields(History)}
+        return draw(process, years, History(**own), self._streams)
 
 
 class Facts(NamedTuple):

@@ -56,19 +56,21 @@ class Simulation:
 
     def observe(self) -> Observations:
         """A copy of the data that have been reported by now. A series begins with its first."""
-        year, rows = self._year, self._year - self._first
+        year, rows, removed = self._year, self._year - self._first, self._removed
         found: dict[str, Any] = {"indices": {}, "ages": {}, "lengths": {}}
         for kind, name, sampler, series in self._sources:
             if source := sampler.reported(series, year):
                 found[kind][name] = source
-        for measure, removed in self._removed.items():
-            found["catch_numbers" if measure == "numbers" else measure] = removed[:rows].copy()
         return Observations(
             years=np.arange(self._first, year),
             catch=self._catch[:rows].copy(),
             fleets=self._fleets,
+            indices=found["indices"],
+            ages=found["ages"],
+            lengths=found["lengths"],
+            discards=removed["discards"][:rows].copy() if "discards" in removed else None,
+            catch_numbers=removed["numbers"][:rows].copy() if "numbers" in removed else None,
             biology=self._stock.biology(year),
-            **found,
         )
 
     def truth(self) -> Estimate:

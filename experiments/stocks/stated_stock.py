@@ -95,7 +95,8 @@ class StatedStock:
                 "parameters, and not as a table"
             )
         known, self.tables["stated"] = read_past(file.data, typical.stated, stated, folder)
-        self._settings(medians)
+        typical = self._settings(medians)
+        self._only = None if self._distributions else typical
         self.observations: Observations = _with_biology(known, typical.biology, folder)
 
     def draw(self, generator: np.random.Generator, /) -> DrawnStock:
@@ -114,7 +115,7 @@ class StatedStock:
                 for name, each in self._distributions.items()
             }
             try:
-                settings = self._settings(values)
+                settings = self._only or self._settings(values)
             except ValidationError as error:
                 # Each value is possible, but not these together.
                 problem = _why(error)

@@ -1,7 +1,7 @@
 """An age-structured stock with a plus group, fished by Baranov's equation or Pope's."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -17,7 +17,7 @@ from mse.population.forecast import AgeForecast
 from mse.population.life_history import Biology
 from mse.streams import Streams
 from operating_models.dynamics.age_year import AgeYear
-from operating_models.dynamics.age_years import NO_NOISE, Fishing, Rates, State, passage
+from operating_models.dynamics.age_years import NO_NOISE, Fishing, Rates, State, year_stepper
 from operating_models.dynamics.allocated_forecast import AllocatedForecast
 from operating_models.dynamics.contract import BiomassKind
 from operating_models.dynamics.fishing_rate import at_rate_of_one, fishing_rate
@@ -31,10 +31,10 @@ from operating_models.dynamics.reference_points import (
 )
 from operating_models.dynamics.replay import continued, past_of, replayer
 from operating_models.dynamics.schedules import (
-    breeding_of,
     fixed_f,
     past_schedules,
     rates_of,
+    reproduction_of,
     with_bycatch,
 )
 from operating_models.model import OperatingModel
@@ -61,7 +61,7 @@ class TrueAgeStock:
         self.schedules = eras.projected(model.resampled_years, model.changes, needed, luck)
         self.rates = rates_of(stock, self.schedules)
         noise = survival_noise(stock, years, luck)
-        self.breeding = breeding_of(stock, deviations, model.depensation, noise)
+        self.reproduction = reproduction_of(stock, deviations, model.depensation, noise)
         self._allocation = model.shares_of_catch()
         shares = stock.future.f_share if stock.future else stock.f_share[None]
         self.fishing = Fishing(
@@ -86,6 +86,13 @@ class TrueAgeStock:
         """A year of the history."""
         row = year - int(self.stock.history.years[0])
         return AgeYear(self.fleets, self._eras.past, self.past_rates, self.replayed, row)
+
+    def surveyed_in(self, process: IndexProcess, years: Sequence[int], /) -> list[float]:
+        """What an index sees in some years of the history. Only a fleet's gear differs in them."""
+        if process.fleet:
+            return [self.past(year).surveyed_biomass(process) for year in years]
+        first = int(self.stock.history.years[0])
+        return self.past(first).surveyed_in(process, [year - first for year in years])
 
     def regearing(self, process: IndexProcess, /) -> float:
         """What a CPUE would have seen in the last year with the future's gear, over what it saw."""
@@ -130,7 +137,7 @@ class TrueAgeStock:
         past = replayer(stock, self.past_rates, none, by_effort=True, survival_noise=noise)(1.0)
         state = self._continued(past.numbers[-1], past.spawning_biomass[:-1], past.survival[-1])
         closed = self.fishing._replace(by_effort=True)
-        passage(self.rates, self.breeding, closed, state)(0, len(self._years))
+        year_stepper(self.rates, self.reproduction, closed, state)(0, len(self._years))
         return state.spawning_biomass[len(self.catch) :].tolist()
 
     @cached_property
@@ -217,7 +224,7 @@ class TrueAgeStock:
 
     def _continued(self, numbers: Floats, earlier_spawning: Floats, survival: Floats) -> State:
         years = len(self._years)
-        return continued(numbers, earlier_spawning, survival, self.rates, self.breeding, years)
+        return continued(numbers, earlier_spawning, survival, self.rates, self.reproduction, years)
 
     @cached_property
     def _steady_biology(self) -> Biology:
@@ -240,7 +247,7 @@ class AgeDynamics(AgeYear):
         super().__init__(true.fleets, true.schedules, true.rates, state, 0)
         self._true, self._history = true, len(true.catch)
         self._fished_rates = with_bycatch(true.stock, true.rates)
-        self._pass_years = passage(self._fished_rates, true.breeding, true.fishing, state)
+        self._pass_years = year_stepper(self._fished_rates, true.reproduction, true.fishing, state)
         self._last_f: float | None = None
 
     def truth(self) -> Estimate:
@@ -260,7 +267,12 @@ class AgeDynamics(AgeYear):
 
     def fish(self, catch: float, /) -> tuple[Outcome, Floats]:
         """Take as much of a catch as the maximum F allows. Also gives each fleet's part."""
-        state, row, stock, breeding = self._state, self._row, self._true.stock, self._true.breeding
+        state, row, stock, reproduction = (
+            self._state,
+            self._row,
+            self._true.stock,
+            self._true.reproduction,
+        )
         if stock.bycatch_f is None:
             state.amount[row] = catch
             taken, f = self._pass_years(row, row + 1)
@@ -269,8 +281,8 @@ class AgeDynamics(AgeYear):
         if stock.fishing_rate != "summed":
             f = float(fishing_rate(stock, state.f[row], self._now(self._rates.selectivity)))
         spawning, self._last_f = state.spawning_biomass.item(self._history + row), f
-        recruits = state.numbers.item(row, 0) / breeding.female_share
-        outcome = Outcome(spawning, recruits, breeding.deviations.item(row), taken, f)
+        recruits = state.numbers.item(row, 0) / reproduction.female_share
+        outcome = Outcome(spawning, recruits, reproduction.deviations.item(row), taken, f)
         return outcome, state.catch[row]
 
     def advance(self) -> None:

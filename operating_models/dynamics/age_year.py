@@ -1,5 +1,6 @@
 """What can be seen of one year of an age-structured stock, once it has been fished."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -22,16 +23,12 @@ class AgeYear:
 
     def surveyed_biomass(self, process: IndexProcess, /) -> float:
         """The biomass that an index sees this year."""
-        state, gear = self._state, self._gear(process)
-        if process.scaling is not None:
-            gear = gear * process.scaling.ravel()
-        weights = self._rates.fecundity if process.spawning else self._rates.weight
-        weight = _ones(len(gear)) if process.in_numbers else self._now(weights)
-        left, timing = (
-            (state.exposure, 1) if process.as_caught else (state.survival, process.timing)
-        )
-        seen = surveyed(state.numbers, left, gear, weight, float(timing), self._row)
-        return seen if process.power == 1 else seen**process.power
+        return surveyed(*self._survey(process), self._row) ** process.power
+
+    def surveyed_in(self, process: IndexProcess, rows: Iterable[int], /) -> list[float]:
+        """The same in other years, with this year's gear."""
+        survey = self._survey(process)
+        return [surveyed(*survey, row) ** process.power for row in rows]
 
     def sampled_numbers(self, source: str, process: AgeProcess, /) -> Floats:
         """The fish, [class], from which a fleet's or a survey's sample is taken this year."""
@@ -57,6 +54,17 @@ class AgeYear:
             own = self._schedules.discard_weight
             fish, weight = discarded, weight if own is None else own
         return (fish * self._now(weight).reshape(fish.shape)).sum(axis=1)
+
+    def _survey(self, process: IndexProcess) -> tuple[Floats, Floats, Floats, Floats, float]:
+        state, gear = self._state, self._gear(process)
+        if process.scaling is not None:
+            gear = gear * process.scaling.ravel()
+        weights = self._rates.fecundity if process.spawning else self._rates.weight
+        if process.in_numbers:
+            weights = _ones(len(gear))[None]
+        if process.as_caught:
+            return state.numbers, state.exposure, gear, weights, 1.0
+        return state.numbers, state.survival, gear, weights, float(process.timing)
 
     def _killed(self) -> tuple[Floats, Floats]:
         """[fleet, class], landed and discarded."""

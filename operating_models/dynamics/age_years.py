@@ -36,7 +36,7 @@ class Rates(NamedTuple):
     """What the catch counts for each fish that is killed."""
 
 
-class Breeding(NamedTuple):
+class Reproduction(NamedTuple):
     """The stock-recruit curve, and the luck of each year."""
 
     curves: Floats
@@ -55,10 +55,10 @@ class Breeding(NamedTuple):
 NO_NOISE = np.empty((0, 0))
 
 
-def barren(sexes: int, years: int) -> Breeding:
+def without_recruits(sexes: int, years: int) -> Reproduction:
     """For years of which only the catch and the survivors are wanted."""
     none = np.array([[0.0, 0.0, 1.0, 1.0, 0.0]])
-    return Breeding(none, 0.0, sexes, 1 / sexes, 0, 0.0, np.zeros(years + 1), NO_NOISE)
+    return Reproduction(none, 0.0, sexes, 1 / sexes, 0, 0.0, np.zeros(years + 1), NO_NOISE)
 
 
 class Fishing(NamedTuple):
@@ -111,44 +111,44 @@ def _row(schedule: Floats, y: int) -> int:
     return min(y, len(schedule) - 1)
 
 
-def passage(
-    rates: Rates, breeding: Breeding, fishing: Fishing, state: State
+def year_stepper(
+    rates: Rates, reproduction: Reproduction, fishing: Fishing, state: State
 ) -> Callable[[int, int], tuple[float, float]]:
     """A function that fishes, ages and recruits from one row up to another.
 
     It returns the last year's catch and F. The parts go to the kernel as plain tuples, since numba
     takes longer to recognise named ones than a year takes to pass.
     """
-    return partial(_pass_years, (tuple(rates), tuple(breeding), tuple(fishing), tuple(state)))
+    return partial(_pass_years, (tuple(rates), tuple(reproduction), tuple(fishing), tuple(state)))
 
 
 @kernel
 def _pass_years(parts: Any, first: int, stop: int) -> tuple[float, float]:
-    rates, breeding = Rates(*parts[0]), Breeding(*parts[1])
+    rates, reproduction = Rates(*parts[0]), Reproduction(*parts[1])
     fishing, state = Fishing(*parts[2]), State(*parts[3])
     catch = f = 0.0
     for y in range(first, stop):
         for _ in range(_MOST_SWEEPS):
             catch, f = _fish(y, rates, fishing, state)
-            if not breeding.spawning_time:
+            if not reproduction.spawning_time:
                 break
             # Those of age 0 are born of the fish that the catch leaves, and may be part of it.
             recruits = state.numbers[y, 0]
-            spawn_and_recruit(y, rates, breeding, state, state.survival[y])
+            spawn_and_recruit(y, rates, reproduction, state, state.survival[y])
             if not abs(state.numbers[y, 0] - recruits) > 10.0 * _TOLERANCE * recruits:
                 break
         older = state.numbers[y + 1]
-        grow_older(state.numbers[y], state.survival[y], breeding.sexes, older)
-        if y < len(breeding.survival_noise):
+        grow_older(state.numbers[y], state.survival[y], reproduction.sexes, older)
+        if y < len(reproduction.survival_noise):
             for k in range(len(older)):
-                older[k] *= breeding.survival_noise[y, k]
-        spawn_and_recruit(y + 1, rates, breeding, state, state.survival[y])
+                older[k] *= reproduction.survival_noise[y, k]
+        spawn_and_recruit(y + 1, rates, reproduction, state, state.survival[y])
     return catch, f
 
 
 @inlined_kernel
 def spawn_and_recruit(
-    y: int, rates: Rates, breeding: Breeding, state: State, survival: Floats
+    y: int, rates: Rates, reproduction: Reproduction, state: State, survival: Floats
 ) -> None:
     """Recruits come from the spawning biomass of their year of birth, or the earliest known.
 
@@ -157,26 +157,31 @@ def spawn_and_recruit(
     multiplied by d/d*. The recruits of a history's first year are given.
     """
     numbers, fecundity = state.numbers[y], rates.fecundity[_row(rates.fecundity, y)]
-    if breeding.spawning_time:
+    if reproduction.spawning_time:
         for k in range(len(numbers)):
-            state.scratch[0, k] = fecundity[k] * survival[k] ** breeding.spawning_time
+            state.scratch[0, k] = fecundity[k] * survival[k] ** reproduction.spawning_time
         fecundity = state.scratch[0]
-    now, ages = y + len(state.spawning_biomass) - len(state.numbers), len(numbers) // breeding.sexes
+    now, ages = (
+        y + len(state.spawning_biomass) - len(state.numbers),
+        len(numbers) // reproduction.sexes,
+    )
     spawning = 0.0
     for first in range(0, len(numbers), ages):
         for older in blocks(first + 1, first + ages):
             spawning += summed(numbers[older] * fecundity[older])
     state.spawning_biomass[now] = spawning
-    parents = state.spawning_biomass[max(now - breeding.recruit_age, 0)]
-    curve = breeding.curves[_row(breeding.curves, y)]
+    parents = state.spawning_biomass[max(now - reproduction.recruit_age, 0)]
+    curve = reproduction.curves[_row(reproduction.curves, y)]
     recruits = recruits_from((int(curve[0]), curve[1], curve[2], curve[3], curve[4]), parents)
-    recruits *= math.exp(breeding.deviations[y])
+    recruits *= math.exp(reproduction.deviations[y])
     depletion = parents / curve[2]
-    if depletion < breeding.depensation:
-        recruits *= depletion / breeding.depensation
+    if depletion < reproduction.depensation:
+        recruits *= depletion / reproduction.depensation
     for k in range(0, len(numbers), ages):
         if now:
-            numbers[k] = recruits * (1.0 - breeding.female_share if k else breeding.female_share)
+            numbers[k] = recruits * (
+                1.0 - reproduction.female_share if k else reproduction.female_share
+            )
         state.spawning_biomass[now] += numbers[k] * fecundity[k]
 
 
@@ -258,9 +263,10 @@ def _fish_as_one(
 
 @kernel
 def surveyed(
-    numbers: Floats, survival: Floats, selectivity: Floats, weight: Floats, timing: float, y: int
+    numbers: Floats, survival: Floats, selectivity: Floats, weights: Floats, timing: float, y: int
 ) -> float:
-    """Σ N s w S^timing in one year. Numbers and survival are [year, class]; the rest, [class]."""
+    """Σ N s w S^timing in one year. Selectivity is [class], and the rest are [year, class]."""
+    weight = weights[_row(weights, y)]
     total = 0.0
     for k in range(len(weight)):
         seen = numbers[y, k] * selectivity[k] * weight[k]

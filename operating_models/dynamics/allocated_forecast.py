@@ -12,9 +12,9 @@ from operating_models.dynamics.age_years import (
     Fishing,
     Rates,
     State,
-    barren,
     first_state,
-    passage,
+    without_recruits,
+    year_stepper,
 )
 from operating_models.dynamics.fishing_rate import fishing_rate
 from operating_models.dynamics.reference_points import SteadyStock, as_one_fleet
@@ -80,7 +80,9 @@ class AllocatedForecast:
         """The kernel takes a summed F. Any other rate's relation to it moves with the shares."""
         stock, selectivity = self.steady.stock, self.rates.selectivity[0]
         state = first_state(self.numbers, 1, len(selectivity), np.empty(0))
-        fish = passage(self.rates, barren(1, 1), self.fishing._replace(by_effort=True), state)
+        fish = year_stepper(
+            self.rates, without_recruits(1, 1), self.fishing._replace(by_effort=True), state
+        )
         state.amount[0] = f
         catch = fish(0, 1)[0]
         for _ in range(_MOST_SWEEPS if f and stock.fishing_rate != "summed" else 0):

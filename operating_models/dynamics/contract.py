@@ -1,6 +1,6 @@
 """What the sampling of data and the passing of years ask of any kind of stock."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, Protocol
 
 from mse.arrays import Floats
@@ -70,6 +70,9 @@ class TrueStock(Protocol):
 
     def past(self, year: int, /) -> FishedYear:
         """A year of the history."""
+
+    def surveyed_in(self, process: IndexProcess, years: Sequence[int], /) -> list[float]:
+        """What an index sees in some years of the history."""
 
     def regearing(self, process: IndexProcess, /) -> float:
         """What a CPUE would have seen in the last year with the future's gear, over what it saw."""

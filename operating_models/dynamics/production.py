@@ -1,7 +1,7 @@
 """A stock that is one pool of biomass."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -82,6 +82,10 @@ class TrueProductionStock:
         """A year of the history."""
         row = year - int(self._real.years[0])
         return BiomassYear(*self.biomass[row : row + 2])
+
+    def surveyed_in(self, process: IndexProcess, years: Sequence[int], /) -> list[float]:
+        """What an index sees in some years of the history."""
+        return [self.past(year).surveyed_biomass(process) for year in years]
 
     def regearing(self, process: IndexProcess, /) -> float:
         """Its fleets have no gear to change."""

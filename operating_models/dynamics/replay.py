@@ -10,22 +10,22 @@ from mse.ceilings import HIGHEST_F
 from mse.contracts.fitted_stock import AgeStructuredStock, History
 from operating_models.dynamics.age_years import (
     NO_NOISE,
-    Breeding,
     Fishing,
     Rates,
+    Reproduction,
     State,
-    barren,
     first_state,
-    passage,
     spawn_and_recruit,
+    without_recruits,
+    year_stepper,
 )
 from operating_models.dynamics.fishing_rate import fishing_rate
 from operating_models.dynamics.schedules import (
-    breeding_of,
     directed,
     fixed_f,
     in_rows,
     past_rates,
+    reproduction_of,
     with_bycatch,
 )
 
@@ -67,8 +67,8 @@ def replayer(
         rates, amounts = with_bycatch(stock, rates, bycatch), amounts * directed(stock)
     total, fishing = fishing_of(stock, amounts, by_effort=by_effort, max_f=max_f)
     deviations = np.append(stock.history.recruitment_deviation, 0.0)
-    breeding = breeding_of(stock, deviations, survival_noise=survival_noise, past=True)
-    pass_years = passage(rates, breeding, fishing, state)
+    reproduction = reproduction_of(stock, deviations, survival_noise=survival_noise, past=True)
+    pass_years = year_stepper(rates, reproduction, fishing, state)
 
     def at(multiple: float) -> State:
         np.multiply(total, multiple, out=state.amount)
@@ -105,7 +105,7 @@ def as_given(
     numbers = numbers.reshape(len(numbers), -1)
     state = first_state(numbers[0], years, fleets, np.empty(0))
     state.amount[:], fishing = fishing_of(stock, f, by_effort=True)
-    pass_years = passage(rates, barren(stock.biology.sexes, years), fishing, state)
+    pass_years = year_stepper(rates, without_recruits(stock.biology.sexes, years), fishing, state)
     survivors = np.empty_like(state.survival)
     for y in range(years):
         pass_years(y, y + 1)
@@ -141,12 +141,12 @@ def continued(
     earlier_spawning: Floats,
     last_survival: Floats,
     rates: Rates,
-    breeding: Breeding,
+    reproduction: Reproduction,
     years: int,
 ) -> State:
     """Room for some years after a history, the first of them with its recruits."""
     state = first_state(numbers, years, rates.selectivity.shape[1], earlier_spawning)
-    spawn_and_recruit(0, rates, breeding, state, last_survival)
+    spawn_and_recruit(0, rates, reproduction, state, last_survival)
     return state
 
 

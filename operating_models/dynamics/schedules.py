@@ -6,22 +6,22 @@ from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.schedules import Schedules
 from mse.population.stock_recruit import StockRecruit, kernel_form
-from operating_models.dynamics.age_years import NO_NOISE, Breeding, Rates
+from operating_models.dynamics.age_years import NO_NOISE, Rates, Reproduction
 
 
-def breeding_of(
+def reproduction_of(
     stock: AgeStructuredStock,
     deviations: Floats,
     depensation: float = 0,
     survival_noise: Floats = NO_NOISE,
     *,
     past: bool = False,
-) -> Breeding:
+) -> Reproduction:
     """The curve of the stock's future, or those of its past, in the kernel's form."""
     curves, sexes = [future_curve(stock)], stock.biology.sexes
     if past:
         curves = [*(stock.past_stock_recruit or [stock.stock_recruit])]
-    return Breeding(
+    return Reproduction(
         curves=np.array([kernel_form(each) for each in curves], dtype=float),
         depensation=float(depensation),
         sexes=sexes,

@@ -10,15 +10,15 @@ import numpy as np
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.given_history import Reported, ReportedForecast, ReportedTarget
-from operating_models.dynamics.age_years import passage
+from operating_models.dynamics.age_years import year_stepper
 from operating_models.dynamics.outlook import Eras
 from operating_models.dynamics.reference_points import SteadyStock
 from operating_models.dynamics.replay import continued, fishing_of, past_of
 from operating_models.dynamics.schedules import (
-    breeding_of,
     directed,
     past_schedules,
     rates_of,
+    reproduction_of,
     with_bycatch,
 )
 from operating_models.resampled_years import ResampledYears
@@ -141,12 +141,12 @@ def _projected(stock: AgeStructuredStock, forecast: ReportedForecast) -> Floats:
     eras = Eras(stock, past_schedules(stock), None)
     years, earlier = len(forecast.dead_catch), stock.history.spawning_biomass
     rates = with_bycatch(stock, rates_of(stock, eras.steady))
-    breeding = breeding_of(stock, np.append(forecast.recruitment_deviation, 0.0))
+    reproduction = reproduction_of(stock, np.append(forecast.recruitment_deviation, 0.0))
     past, _ = past_of(stock, rates_of(stock, eras.past), np.empty(0))
-    state = continued(stock.numbers, earlier, past.survival[-1], rates, breeding, years)
+    state = continued(stock.numbers, earlier, past.survival[-1], rates, reproduction, years)
     catch = np.where(directed(stock) > 0, forecast.dead_catch, 0.0)
     state.amount[:], fishing = fishing_of(stock, catch, by_effort=False)
-    passage(rates, breeding, fishing, state)(0, years)
+    year_stepper(rates, reproduction, fishing, state)(0, years)
     return state.spawning_biomass[len(earlier) :][: len(forecast.spawning_biomass)]
 
 

@@ -77,23 +77,26 @@ class IndexSampler:
         }
         rows = real if kept else NO_INDEX
         self.history = Series(rows.years, rows.values, rows.cv, len(years), plan.lag)
-        for year in years:
-            if year <= last:
-                self.sample(year, stock.past(year), self.history)
+        if past := [year for year in years if year <= last]:
+            seen_then = zip(past, stock.surveyed_in(process, past), strict=True)
+            values = [self._value(year, biomass) for year, biomass in seen_then]
+            self.history.extend(past, values, [self._due[year][1] for year in past])
 
     def sample(self, year: int, stock: FishedYear, series: Series) -> None:
         """Observe the stock, if this is a survey year."""
         if year in self._due:
-            factor, cv = self._due[year]
-            value = factor * stock.surveyed_biomass(self._process) ** self._power
-            # Estimators take its log, even when the stock is gone.
-            series.append(year, max(value, sys.float_info.min), cv)
+            value = self._value(year, stock.surveyed_biomass(self._process))
+            series.append(year, value, self._due[year][1])
 
     def reported(self, series: Series, advice_year: int) -> Index | None:
         """What an assessment for this year has."""
         if not (rows := series.reported(advice_year)):
             return None
         return Index(years=rows[0], values=rows[1], cv=rows[2], cv_is_log_sd=self._of_log)
+
+    def _value(self, year: int, biomass: float) -> float:
+        """Estimators take its log, even when the stock is gone."""
+        return max(self._due[year][0] * biomass**self._power, sys.float_info.min)
 
 
 def _errors(

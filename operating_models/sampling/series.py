@@ -32,6 +32,12 @@ class Series:
         self._years[row], self._values[row], self._precision[row] = year, value, precision
         self._simulated.append(year)
 
+    def extend(self, years: list[int], values: list[float], precision: list[float]) -> None:
+        """Add several years' observations."""
+        rows = slice(first := self._real + len(self._simulated), first + len(years))
+        self._years[rows], self._values[rows], self._precision[rows] = years, values, precision
+        self._simulated += years
+
     def reported(self, advice_year: int) -> tuple[Ints, Floats, Floats] | None:
         """Copies, since a view would lead back to the rows that are not yet reported."""
         end = self._real + bisect_right(self._simulated, advice_year - 1 - self._lag)

@@ -17,12 +17,12 @@ from operating_models.dynamics.outlook import Eras, survival_noise
 from operating_models.dynamics.reference_points import SteadyStock
 from operating_models.dynamics.replay import continued, replayer, unlived, with_history
 from operating_models.dynamics.schedules import (
-    breeding_of,
     directed,
     fixed_f,
     past_rates,
     past_schedules,
     rates_of,
+    reproduction_of,
 )
 from operating_models.stated.contract import Unreachable
 from operating_models.stated.past import reach
@@ -126,11 +126,13 @@ class AgeHistory:
                 "the stock cannot replace itself at the future's weights, so it has no B0 to be at "
                 "a depletion of; give it a higher steepness"
             )
-        breeding = breeding_of(stock, np.zeros(1))
+        reproduction = reproduction_of(stock, np.zeros(1))
 
         def depletion(state: State) -> float:
             before = state.spawning_biomass[:-1]
-            start = continued(state.numbers[-1], before, state.survival[-1], future, breeding, 0)
+            start = continued(
+                state.numbers[-1], before, state.survival[-1], future, reproduction, 0
+            )
             return start.spawning_biomass.item(-1) / b0
 
         return depletion

@@ -12,8 +12,8 @@ from experiments.importers.synthesis.report.detail import (
     Detail,
     Gears,
     exposed,
-    passage,
     ratio,
+    seasonal_survival,
     spawners,
 )
 from experiments.importers.synthesis.report.equilibrium import Equilibrium, distributions, merged
@@ -235,7 +235,7 @@ class Benchmarks:
         per_recruit = self._recruitment.virgin.r0 / point.recruits
         for _ in range(_MOST_STEPS):
             numbers = equilibrium.at(rates, f).numbers
-            seasons = passage(model, rates.natural_mortality, f, gears.killed)
+            seasons = seasonal_survival(model, rates.natural_mortality, f, gears.killed)
             tonnes = (exposed(model, numbers, seasons) * gears.killed * weight).sum(axis=(3, 4)) * f
             before = f
             f = f * np.minimum(ratio(point.dead_catch * per_recruit, tonnes.sum(axis=1), 0), 1e3)
@@ -248,7 +248,9 @@ class Benchmarks:
         return f, abs(spawning / (point.spawning_biomass * per_recruit) - 1)
 
     def _spawning(self, steady: Detail) -> float:
-        seasons = passage(self._model, steady.natural_mortality, steady.f, steady.gears.killed)
+        seasons = seasonal_survival(
+            self._model, steady.natural_mortality, steady.f, steady.gears.killed
+        )
         return float((spawners(self._model, steady.numbers, seasons) * steady.fecundity).sum())
 
 

@@ -36,7 +36,7 @@ class Detail(NamedTuple):
     gears: Gears
 
 
-class Passage(NamedTuple):
+class SeasonalSurvival(NamedTuple):
     """What a season does to one fish. Each is [year, season, area, morph, age]."""
 
     survival: Floats
@@ -45,24 +45,28 @@ class Passage(NamedTuple):
     """Times a fleet's F and selectivity, its chance of being caught."""
 
 
-def passage(model: Structure, natural_mortality: Floats, f: Floats, killed: Floats) -> Passage:
+def seasonal_survival(
+    model: Structure, natural_mortality: Floats, f: Floats, killed: Floats
+) -> SeasonalSurvival:
     """By the model's own catch equation."""
     in_area = np.eye(model.areas)[model.fleet_areas]
     fishing = np.einsum("ysfr,ysfma->ysrma", f[..., None] * in_area, killed)
     duration = model.durations[:, None, None, None]
     unfished = np.exp(-natural_mortality * duration)
     if model.pope:
-        return Passage(unfished * np.maximum(1 - fishing, 1e-6), unfished, np.sqrt(unfished))
+        return SeasonalSurvival(
+            unfished * np.maximum(1 - fishing, 1e-6), unfished, np.sqrt(unfished)
+        )
     z = np.maximum(natural_mortality + fishing, 1e-30)
-    return Passage(np.exp(-z * duration), unfished, -np.expm1(-z * duration) / z)
+    return SeasonalSurvival(np.exp(-z * duration), unfished, -np.expm1(-z * duration) / z)
 
 
-def exposed(model: Structure, numbers: Floats, seasons: Passage) -> Floats:
+def exposed(model: Structure, numbers: Floats, seasons: SeasonalSurvival) -> Floats:
     """[year, season, fleet, morph, age]: the catch in numbers at an F and a selectivity of one."""
     return (numbers * seasons.exposure)[:, :, model.fleet_areas]
 
 
-def spawners(model: Structure, numbers: Floats, seasons: Passage) -> Floats:
+def spawners(model: Structure, numbers: Floats, seasons: SeasonalSurvival) -> Floats:
     """[year, morph, age]: the fish of all areas that are alive at the time of spawning."""
     season = model.spawning_season
     survival = seasons.survival[:, season] ** (model.spawning_delay / model.durations[season])

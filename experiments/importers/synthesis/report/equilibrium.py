@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from experiments.importers.synthesis.report.detail import Detail, passage, ratio
+from experiments.importers.synthesis.report.detail import Detail, ratio, seasonal_survival
 from experiments.importers.synthesis.report.fold import Folded
 from experiments.importers.synthesis.report.population import Population
 from experiments.importers.synthesis.report.sections import Row
@@ -34,7 +34,9 @@ class Equilibrium:
 
     def at(self, rates: Detail, f: Floats) -> Detail:
         """One year, with the numbers that the virgin number of recruits leaves at a steady F."""
-        survival = passage(self._model, rates.natural_mortality, f, rates.gears.killed).survival
+        survival = seasonal_survival(
+            self._model, rates.natural_mortality, f, rates.gears.killed
+        ).survival
         seasons, *_, ages = self._shape
         cells = len(self._recruits)
         steps = self._mixing * survival.reshape(seasons, cells, ages).transpose(0, 2, 1)[:, :, None]

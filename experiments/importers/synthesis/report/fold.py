@@ -8,7 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.importers.synthesis.report.detail import Detail, exposed, passage, ratio, spawners
+from experiments.importers.synthesis.report.detail import (
+    Detail,
+    exposed,
+    ratio,
+    seasonal_survival,
+    spawners,
+)
 from experiments.importers.synthesis.report.structure import Structure
 from mse.arrays import Floats
 from mse.contracts.schedules import Schedules
@@ -37,7 +43,7 @@ def by_sex(model: Structure, values: Floats) -> Floats:
 def fold(model: Structure, detail: Detail) -> Folded:
     """The same years, in one area and season."""
     numbers, gears = detail.numbers + _TRACE, detail.gears
-    seasons = passage(model, detail.natural_mortality, detail.f, gears.killed)
+    seasons = seasonal_survival(model, detail.natural_mortality, detail.f, gears.killed)
     alive = by_sex(model, numbers.sum(axis=2))
     start = alive[:, 0]
     survival, unfished = (

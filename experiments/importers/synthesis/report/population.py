@@ -4,7 +4,13 @@ import numpy as np
 
 from experiments.importers.synthesis.report.age_table import span_like
 from experiments.importers.synthesis.report.biology import Biology
-from experiments.importers.synthesis.report.detail import Detail, exposed, passage, ratio, spawners
+from experiments.importers.synthesis.report.detail import (
+    Detail,
+    exposed,
+    ratio,
+    seasonal_survival,
+    spawners,
+)
 from experiments.importers.synthesis.report.fishing import Fishing
 from experiments.importers.synthesis.report.fold import fold
 from experiments.importers.synthesis.report.tables import Tables
@@ -29,7 +35,7 @@ class Population:
         self.fishing = fishing = Fishing(tables, biology.settled)
         self.notes: list[str] = []
         m = self._mortality()
-        seasons = passage(self.model, m, fishing.f, fishing.selected * fishing.dead)
+        seasons = seasonal_survival(self.model, m, fishing.f, fishing.selected * fishing.dead)
         gears = fishing.gears(exposed(self.model, biology.numbers, seasons))
         weight = biology.weight(tables.years)
         if weight is None:
@@ -75,7 +81,7 @@ class Population:
         model, biology, fishing = self.model, self.biology, self.fishing
         printed = m = biology.natural_mortality(self.tables.years)
         for _ in range(_MOST_STEPS):
-            seasons = passage(model, m, fishing.f, fishing.selected * fishing.dead)
+            seasons = seasonal_survival(model, m, fishing.f, fishing.selected * fishing.dead)
             moved = fishing.match_deaths(exposed(model, biology.numbers, seasons))
             if not biology.mortality_is_yearly:
                 more = self._unexplained(seasons.survival) * biology.settled
@@ -101,7 +107,7 @@ class Population:
     def _refuse_a_capped_harvest(self, m: Floats) -> None:
         """The program counts the whole catch, but takes no more than its cap from any one age."""
         fishing = self.fishing
-        seasons = passage(self.model, m, fishing.f, fishing.selected * fishing.dead)
+        seasons = seasonal_survival(self.model, m, fishing.f, fishing.selected * fishing.dead)
         harvest = (1 - seasons.survival / seasons.unfished_survival).max(axis=2, keepdims=True)
         more = self._unexplained(seasons.survival)
         # An M that differs from the printed one would show at the lightly fished ages too.
