@@ -136,6 +136,17 @@ def facts_of(replicate: Replicate) -> Facts:
     return Facts(stock.first_b0, stock.highest_f, errors, replicate._sources.cut_short)
 
 
+def references_of(replicate: Replicate) -> dict[str, float | None]:
+    """What its results are measured against, at less cost than a whole `truth`."""
+    stock = replicate._stock
+    return {
+        **stock.status_points,
+        "bnow": stock.future().biomass("spawning").item(-1),
+        "generation_time": stock.generation_time,
+        "highest_f": stock.highest_f,
+    }
+
+
 def ended_indices(replicate: Replicate) -> dict[str, int | None]:
     """Those with no future, and the interval at which a rule that followed one would resume it."""
     return replicate._sources.ended

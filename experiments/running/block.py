@@ -11,9 +11,9 @@ from experiments.running.managing import manage
 from experiments.store.layout import CELL, REPLICATE, Layout
 from mse.contracts.world import World
 from mse.procedure import Procedure
-from mse.record import REFERENCE_POINTS, TRUE, Record
+from mse.record import TRUE, Record
 from mse.streams import Streams
-from operating_models.replicate import Replicate, facts_of, past_removals
+from operating_models.replicate import Replicate, past_removals, references_of
 
 
 class Block:
@@ -60,13 +60,9 @@ class Block:
 
     def reference_points(self, replicates: Sequence[int]) -> dict[str, NDArray[Any]]:
         """The variables that do not depend on the procedure, [replicate]."""
-        drawn = [self._replicate(number) for number in replicates]
-        truths = [each.start(ages=False).truth() for each in drawn]
-        values = {name: [getattr(each, name) for each in truths] for name in REFERENCE_POINTS}
-        values["bnow"] = [each.spawning_biomass for each in truths]
-        values["generation_time"] = [each.generation_time for each in drawn]
-        values["highest_f"] = [facts_of(each).highest_f for each in drawn]
-        return {name: np.array(values[name], dtype=float) for name in self._layout.of(*REPLICATE)}
+        rows = [references_of(self._replicate(number)) for number in replicates]
+        names = self._layout.of(*REPLICATE)
+        return {name: np.array([row[name] for row in rows], dtype=float) for name in names}
 
     def _replicate(self, number: int) -> Replicate:
         if number not in self._replicates:

@@ -171,6 +171,11 @@ class TrueAgeStock:
             ) from None
 
     @property
+    def status_points(self) -> Mapping[str, float]:
+        """B0, BMSY, FMSY and MSY."""
+        return dict(zip(("b0", "bmsy", "fmsy", "msy"), self.reference_points[:4], strict=True))
+
+    @property
     def first_b0(self) -> float:
         """The one that the stock-recruit curve was made with."""
         return self.stock.stock_recruit.b0
@@ -213,7 +218,7 @@ class TrueAgeStock:
         stock, curve = self.stock, self.stock.stock_recruit
         m = np.average(stock.natural_mortality, axis=1, weights=stock.biology.maturity).tolist()
         return {
-            **dict(zip(("b0", "bmsy", "fmsy", "msy"), self.reference_points[:4], strict=True)),
+            **self.status_points,
             **dict(zip(("natural_mortality", "male_natural_mortality"), m, strict=False)),
             "steepness": curve.steepness,
             "r0": curve.r0,

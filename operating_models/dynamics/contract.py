@@ -54,6 +54,10 @@ class TrueStock(Protocol):
         """Its parameters and reference points, by the names that estimators use."""
 
     @property
+    def status_points(self) -> Mapping[str, float]:
+        """B0, BMSY, FMSY and MSY, as every year's truth has them."""
+
+    @property
     def generation_time(self) -> float | None:
         """The mean age of the parents in the unfished stock; None for a stock without ages."""
 

@@ -50,8 +50,13 @@ class TrueProductionStock:
     @property
     def values(self) -> Mapping[str, float]:
         """The reference points, and the parameters that the stock was made from."""
+        return {**self.status_points, **self.stock.parameters}
+
+    @property
+    def status_points(self) -> Mapping[str, float]:
+        """B0, BMSY, FMSY and MSY."""
         points = dict(zip(("bmsy", "fmsy", "msy"), self.reference_points, strict=True))
-        return {"b0": self.stock.model.b0, **points, **self.stock.parameters}
+        return {"b0": self.stock.model.b0, **points}
 
     @property
     def first_b0(self) -> float:
