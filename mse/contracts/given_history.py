@@ -91,6 +91,8 @@ class GivenHistory:
     """The fraction of the year's mortality that comes before spawning."""
     f_before_spawning: Floats | None = None
     """[year, fleet, sex, age], the history's share of F, if not always `spawning_time`."""
+    fecundity_power: float = 1.0
+    """Where an operating model changes weight, fecundity follows it to this power."""
     female_fraction: float = 0.5
     """Of the recruits, where there are two sexes."""
     catch_equation: CatchEquation = "baranov"

@@ -48,6 +48,7 @@ def history_of(stock: AgeStructuredStock, observations: Observations) -> GivenHi
         survival_gives=stock.survival_gives,
         spawning_time=stock.spawning_time,
         f_before_spawning=stock.past_f_before_spawning,
+        fecundity_power=stock.fecundity_power,
         female_fraction=stock.female_fraction,
         catch_equation=stock.catch_equation,
         catch_counts=stock.catch_counts,

@@ -81,6 +81,7 @@ def _unlived(given: GivenHistory) -> AgeStructuredStock:
         m_before_spawning=schedules.m_before_spawning,
         past_f_before_spawning=given.f_before_spawning,
         survival_gives=given.survival_gives,
+        fecundity_power=given.fecundity_power,
         female_fraction=given.female_fraction,
         survival_sd=given.survival_sd,
         lengths=given.lengths,

@@ -50,6 +50,7 @@ def history_in(draw: Draw) -> GivenHistory:
         plus_group_from_catch=bool(draw.number("plus_group_from_catch")),
         spawning_time=time,
         f_before_spawning=rates.f_before_spawning,
+        fecundity_power=1.0 if (power := draw.number("fecundity_power")) is None else power,
         female_fraction=females,
         catch_equation="pope" if pope else "baranov",
         catch_counts=cast(Counted, draw.text("catch_counts") or "dead_catch"),

@@ -91,6 +91,9 @@ STOCK = {
     "spawning_time": _share("", "The share of the year's mortality before spawning; by default 0"),
     "m_before_spawning": _share(_FISH, "The share of M before spawning, if not `spawning_time`"),
     "f_before_spawning": _share(_CAUGHT, "The same, of F"),
+    "fecundity_power": Variable(
+        "", "", "Of weight, that `fecundity` follows under a change; by default 1", high=10
+    ),
     "female_fraction": _share("", "Of the recruits; by default as in `numbers`"),
     "survival_sd": Variable("", "", "Of the log noise in survival; by default 0", high=5),
     "survival_gives": _text(

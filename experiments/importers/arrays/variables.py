@@ -87,6 +87,9 @@ class _Variables:
             self._put("spawning_time", history.spawning_time)
         if history.numbers.shape[1] == 2:
             self._put("female_fraction", history.female_fraction)
+        self._put(
+            "fecundity_power", None if history.fecundity_power == 1 else history.fecundity_power
+        )
         self._put("plus_group_from_catch", history.plus_group_from_catch or None)
         self._put("notes", "\n".join(history.notes))
         self._put("folded", "\n".join(history.folded))
