@@ -18,6 +18,8 @@ from operating_models.recruitment.contract import Recruitment, check_years, draw
 from operating_models.recruitment.lognormal import Lognormal
 from operating_models.stated.contract import Unreachable
 
+_STEADY = Lognormal()
+
 
 def require_two(given: Mapping[str, object]) -> None:
     """Any two of a size, a depletion and a catch settle the third."""
@@ -34,7 +36,7 @@ def past_luck(process: Recruitment | None, sd: float | None, years: Ints, luck: 
     later = range(int(years[0]) + 1, int(years[-1]) + 1)
     if process is not None:
         _check_years(process, later)
-    drawn = draw(deepcopy(process or Lognormal()), later, first, luck)
+    drawn = draw(deepcopy(process) if process else _STEADY, later, first, luck)
     if sd is None:
         sd = float(drawn[np.isfinite(drawn)].std())
     return unlived(years, np.append(0.0, drawn), sd)
