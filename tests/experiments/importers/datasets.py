@@ -88,6 +88,7 @@ def full_history():
         f_before_spawning=np.where(YEARS[:, None, None, None] < 2005, 0.9, plain.spawning_time)
         * np.ones_like(rates.selectivity),
         plus_group_from_catch=True,
+        fecundity_power=1.3,
         catch_counts="landings",
         fishing_rate=(int(ages[2]), int(ages[4])),
         in_numbers=("trawl",),
