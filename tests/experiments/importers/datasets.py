@@ -7,13 +7,16 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from experiments import load_stock
 from experiments.importers.arrays.writing import write_arrays
+from mse import Streams
 from mse.contracts.fitted_stock import AgeProcess, IndexProcess, LengthProcess
 from mse.contracts.given_history import GivenIndex
 from mse.contracts.observations import AgeSamples, Index, LengthSamples
 from mse.contracts.schedules import Outlook
 from mse.population.lengths import Lengths
 from mse.population.stock_recruit import HockeyStick, Ricker, Shepherd
+from operating_models import OperatingModel, Replicate
 from tests.numpy_fishery import random_fishery
 from tests.operating_models.given.histories import YEARS, given
 
@@ -167,3 +170,7 @@ def with_everything():
     with tempfile.TemporaryDirectory() as folder:
         write_arrays(Path(folder) / "full.nc", lambda: [full_history()], "full")
         return xr.load_dataset(Path(folder) / "full.nc").drop_encoding()
+
+
+def replicate_of(source, number=0):
+    return Replicate(OperatingModel(stock=load_stock(source)), Streams(1, number), 3)
