@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mse.arrays import Floats, Ints
+from mse.quotients import ratio
 
 
 def logistic(ages: ArrayLike, *, age_50: float, scale: float) -> Floats:
@@ -66,3 +67,11 @@ class Biology:
         """Female spawning biomass per fish, for weights shaped [..., sex, age]. None at age 0."""
         female = np.array([[0.5]] if self.sexes == 1 else [[1.0], [0.0]])
         return weight * (female * self.maturity * (self.ages > 0))
+
+
+def maturity_giving(fecundity: Floats, weight: Floats) -> Floats:
+    """[age], at which a `Biology` has this fecundity at these weights, both [sex, age].
+
+    An assessor's spawning biomass is then on the scale of the truth's.
+    """
+    return ratio(fecundity.sum(axis=0), weight[0] * len(weight) / 2, 0)

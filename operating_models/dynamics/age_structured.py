@@ -32,6 +32,7 @@ from operating_models.dynamics.reference_points import (
 from operating_models.dynamics.replay import continued, past_of, replayer
 from operating_models.dynamics.schedules import (
     fixed_f,
+    in_rows,
     past_schedules,
     rates_of,
     reproduction_of,
@@ -306,10 +307,10 @@ class AgeDynamics(AgeYear):
         parts = []
         for rates, numbers in eras:
             rows = np.arange(len(numbers))
-            biomass = numbers * rates.weight.take(rows, axis=0, mode="clip")
+            biomass = numbers * in_rows(rates.weight, rows)
             if kind == "vulnerable":
                 joint = (true.stock.f_share[:, None] * rates.selectivity).sum(axis=1)
-                biomass *= joint.take(rows, axis=0, mode="clip")
+                biomass *= in_rows(joint, rows)
             parts.append(biomass.sum(axis=1))
         return np.concatenate(parts)
 

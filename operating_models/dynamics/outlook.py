@@ -8,6 +8,7 @@ import numpy as np
 from mse.arrays import Floats, Ints
 from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.schedules import Schedules
+from mse.quotients import ratio
 from mse.settings import Span
 from mse.streams import Streams
 from operating_models.changes import Changes
@@ -131,10 +132,8 @@ class Eras:
         if years.weight == years.maturity:
             return borrowed
         then = pick(self.past.weight, years.maturity) if years.maturity else own.weight
-        fecundity, now, then = np.broadcast_arrays(
-            *aligned(borrowed.fecundity, borrowed.weight, then)
-        )
-        growth = np.divide(now, then, out=np.ones(now.shape), where=then > 0)
+        fecundity, now, then = aligned(borrowed.fecundity, borrowed.weight, then)
+        growth = ratio(now, then, 1)
         return borrowed._replace(fecundity=fecundity * growth**self._stock.fecundity_power)
 
     def _mean(self, schedule: Floats, span: Span) -> Floats:

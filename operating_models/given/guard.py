@@ -79,33 +79,22 @@ def compare(stock: AgeStructuredStock, reported: Reported) -> Iterator[Compariso
             yield _worst(years[1:], ours[1:], theirs[1:], "forecast")
 
 
-def unfished_future(stock: AgeStructuredStock) -> float:
-    """Where the future settles with no fishing, over the B0 that its status is measured against."""
-    future, benchmark = (
-        steady_of(each).equilibrium(0.0).b0 for each in (replace(stock, benchmark=None), stock)
-    )
-    return future / benchmark if benchmark > 0 else math.nan
-
-
-def future_at_fmsy(stock: AgeStructuredStock) -> tuple[float, float]:
-    """Where FMSY leads the future: its spawning biomass over BMSY, and its catch over MSY."""
+def unlike_benchmarks(stock: AgeStructuredStock) -> Iterator[str]:
+    """A doubt, if the future does not lead to the reference points that it is judged by."""
     future, benchmark = (
         steady_of(each).equilibrium(0.0) for each in (replace(stock, benchmark=None), stock)
     )
-    if not (benchmark.b0 > 0 and (f := benchmark.fmsy) < math.inf and benchmark.msy > 0):
-        return math.nan, math.nan
-    return future.spawning_biomass(f) / benchmark.bmsy, future.catch(f) / benchmark.msy
-
-
-def unlike_benchmarks(stock: AgeStructuredStock) -> Iterator[str]:
-    """A doubt, if the future does not lead to the reference points that it is judged by."""
-    if abs((level := unfished_future(stock)) - 1) > _LIKE_BENCHMARKS:
+    if not benchmark.b0 > 0:
+        return
+    if abs((level := future.b0 / benchmark.b0) - 1) > _LIKE_BENCHMARKS:
         yield (
             f"the stock settles at {level:.2f} B0 with no fishing, since the assessment's "
             "forecast has other recruitment or biology than its reference points"
         )
         return
-    biomass, catch = future_at_fmsy(stock)
+    if not ((f := benchmark.fmsy) < math.inf and benchmark.msy > 0):
+        return
+    biomass, catch = future.spawning_biomass(f) / benchmark.bmsy, future.catch(f) / benchmark.msy
     if abs(biomass - 1) > _LIKE_BENCHMARKS or abs(catch - 1) > _LIKE_BENCHMARKS:
         yield (
             f"at FMSY the stock settles at {biomass:.2f} BMSY and yields {catch:.2f} MSY, since "

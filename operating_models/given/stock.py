@@ -9,7 +9,7 @@ from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeStructuredStock, IndexProcess
 from mse.contracts.given_history import GivenHistory, GivenIndex
 from mse.errors import InputError
-from mse.population.life_history import Biology
+from mse.population.life_history import Biology, maturity_giving
 from operating_models.dynamics.age_year import AgeYear
 from operating_models.dynamics.fishing_rate import check_ages
 from operating_models.dynamics.reference_points import survivors
@@ -92,12 +92,9 @@ def _unlived(given: GivenHistory) -> AgeStructuredStock:
 
 
 def _biology(given: GivenHistory) -> Biology:
-    """Its maturity is what gives an assessor spawning biomass on the assessment's own scale."""
     rows = np.arange(len(given.years))
     weight = in_rows(given.schedules.weight, rows)
-    fecundity = in_rows(given.schedules.fecundity, rows[-1:])[0].sum(axis=0)
-    female = weight[-1, 0] * weight.shape[1] / 2
-    maturity = np.divide(fecundity, female, out=np.zeros(female.shape), where=female > 0)
+    maturity = maturity_giving(in_rows(given.schedules.fecundity, rows[-1:])[0], weight[-1])
     return Biology(
         ages=given.ages, first_year=int(given.years[0]), weight=weight, maturity=maturity
     )

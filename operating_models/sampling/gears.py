@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from mse.arrays import Floats
 from mse.contracts.fitted_stock import AgeProcess, AgeStructuredStock, DrawnStock, IndexProcess
 from mse.errors import InputError, choices
+from mse.quotients import ratio
 from operating_models.dynamics.schedules import directed
 from operating_models.model import OperatingModel
 from operating_models.sampling_plans import IndexPlan
@@ -109,4 +108,4 @@ def _landed_over_stock_weight(stock: AgeStructuredStock, fleet: int) -> Floats |
     if stock.catch_weight is None:
         return None
     landed, weight = stock.catch_weight[-1, fleet], stock.biology.weight_in(stock.history.years[-1])
-    return np.divide(landed, weight, out=np.ones(weight.shape), where=weight > 0)
+    return ratio(landed, weight, 1)

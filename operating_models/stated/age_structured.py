@@ -1,6 +1,7 @@
 """An age-structured stock from its life history, and a past of catch, F or depletion."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from mse.contracts.fitted_stock import AgeStructuredStock
 from mse.contracts.observations import Observations
 from mse.errors import InputError
 from mse.population.equilibrium import CatchEquation
-from mse.population.life_history import Biology
+from mse.population.life_history import Biology, maturity_giving
 from mse.settings import (
     LogSd,
     MaxF,
@@ -32,7 +33,7 @@ from operating_models.stated.age_history import AgeHistory, after_unfished_years
 from operating_models.stated.by_age import by_age, list_or
 from operating_models.stated.contract import MOST_YEARS, Stated
 from operating_models.stated.curves import CurveRegime, StatedCurve, Steepness
-from operating_models.stated.fecundity import PowerOfWeight, as_assessed, fecundity_of, power_of
+from operating_models.stated.fecundity import PowerOfWeight, fecundity_of, power_of
 from operating_models.stated.fleets import FishingMortality, Fleet, fleet_fields
 from operating_models.stated.lengths import StatedLengths
 from operating_models.stated.past import effort_by_year, past_luck, require_two
@@ -181,8 +182,11 @@ class StatedAgeStructured(Stated):
         shares = np.array([each.effort_share * (not each.is_bycatch) for each in fleets.values()])
         years = np.arange(first, known.advice_year)
         sizes = self.lengths.sizes(biology) if self.lengths else None
+        assessed = biology
+        if fecundity is not None:
+            assessed = replace(biology, maturity=maturity_giving(fecundity[-1], weight[-1]))
         stock = AgeStructuredStock(
-            biology=biology if fecundity is None else as_assessed(biology, fecundity, weight),
+            biology=assessed,
             natural_mortality=m,
             f_share=shares / shares.sum(),
             stock_recruit=future,

@@ -1,7 +1,5 @@
 """What the females of a stated stock spawn, where that is not their weight."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from mse.arrays import Floats
@@ -43,13 +41,3 @@ def fecundity_of(
 def power_of(stated: PowerOfWeight | tuple[float, ...] | None) -> float:
     """That of weight which fecundity follows. A list by age does not follow it."""
     return stated.b if isinstance(stated, PowerOfWeight) else 1.0 if stated is None else 0.0
-
-
-def as_assessed(biology: Biology, fecundity: Floats, weight: Floats) -> Biology:
-    """With the maturity that gives the last of this fecundity at the last of these weights.
-
-    An assessor's spawning biomass is then on the scale of the truth's.
-    """
-    mature = weight[-1, 0] * biology.sexes / 2
-    maturity = np.divide(fecundity[-1, 0], mature, out=np.zeros_like(mature), where=mature > 0)
-    return replace(biology, maturity=maturity)

@@ -12,6 +12,7 @@ from mse.arrays import Floats, Ints
 from mse.ceilings import HIGHEST_F
 from mse.errors import InputError
 from mse.population.life_history import Biology
+from mse.quotients import ratio
 from mse.settings import NonNegative, Positive, Proportion, Settings
 from operating_models.dynamics.shifted_selectivity import selectivity_at
 from operating_models.selectivity import (
@@ -168,12 +169,12 @@ def _gear(fleet: Fleet, biology: Biology, weight: Floats, sizes: Sizes | None, f
         if not (sizes and by_length):
             return sizes.mid_year_weight if sizes else None
         mean = weight if sizes.mid_year_weight is None else sizes.mid_year_weight
-        return mean * _ratio((part * sizes.relative_weight).sum(axis=-1), part.sum(axis=-1))
+        return mean * ratio((part * sizes.relative_weight).sum(axis=-1), part.sum(axis=-1), 1)
 
     formula = formula_of(fleet.selectivity, biology)
     if fleet.discards:
         moved = formula or partial(_moved, biology.ages, met)
-        formula = partial(_dying, moved, _ratio(dead, met))
+        formula = partial(_dying, moved, ratio(dead, met, 1))
     sampled, sampled_discards = np.prod(by_length, axis=0) if by_length else None, None
     if isinstance(fleet.retention, LengthCurve):
         sampled = np.prod(by_length, axis=0) * fleet.max_retention
@@ -181,16 +182,12 @@ def _gear(fleet: Fleet, biology: Biology, weight: Floats, sizes: Sizes | None, f
     return _Gear(
         selectivity=dead,
         formula=formula,
-        landed=_ratio(kept.sum(axis=-1), dead),
+        landed=ratio(kept.sum(axis=-1), dead, 1),
         weight=weight_of(kept, "weight"),
         discard_weight=weight_of(thrown, "discard_weight"),
         sampled=sampled,
         sampled_discards=sampled_discards,
     )
-
-
-def _ratio(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.ones_like(part), where=whole > 0)
 
 
 def _by_sex(stated: tuple[float, ...] | ListBySex, biology: Biology, field: str) -> Floats:

@@ -15,6 +15,7 @@ from mse.contracts.given_history import GivenHistory, Reported
 from mse.contracts.schedules import Schedules
 from mse.errors import InputError
 from mse.population.stock_recruit import StockRecruit
+from mse.quotients import ratio
 
 MAX_BYTES = 10_000_000
 _LEVEL_STEEPNESS = 0.999
@@ -100,7 +101,7 @@ def _rates(output: Output) -> tuple[Floats, Schedules]:
         raise InputError("M.age is 0 in the plus group, which would then grow without end.")
     if not discarded.any():
         return f, rates
-    landed = np.divide(kept, dead, out=np.ones_like(dead), where=dead > 0)
+    landed = ratio(kept, dead, 1)
     return f, rates._replace(
         landed=at_age.through_closures(landed, f > 0),
         discard_weight=output.by_fleet("WAA.mats$WAA.discard.fleet{}"),

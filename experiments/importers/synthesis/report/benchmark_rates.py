@@ -4,11 +4,12 @@ import numpy as np
 
 from experiments.importers.synthesis.conventions import FleetType
 from experiments.importers.synthesis.report.age_table import span_like
-from experiments.importers.synthesis.report.detail import Detail, Gears, ratio
+from experiments.importers.synthesis.report.detail import Detail, Gears
 from experiments.importers.synthesis.report.population import Population
 from experiments.importers.synthesis.report.sections import number
 from mse.arrays import Bools, Floats
 from mse.errors import InputError
+from mse.quotients import ratio
 
 # Where each pair stands in the report's "Benchmark_years".
 _BIOLOGY, _SELECTIVITY, _RELATIVE_F = 0, 2, 4

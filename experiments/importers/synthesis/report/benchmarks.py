@@ -12,7 +12,6 @@ from experiments.importers.synthesis.report.detail import (
     Detail,
     Gears,
     exposed,
-    ratio,
     seasonal_survival,
     spawners,
 )
@@ -25,6 +24,7 @@ from mse.arrays import Bools, Floats
 from mse.contracts.given_history import ReportedTarget
 from mse.contracts.schedules import Outlook, Schedules
 from mse.population.stock_recruit import StockRecruit, SurvivalCurve
+from mse.quotients import ratio
 
 _MOST_STEPS = 50
 # How many years a folded future takes to pass from the forecast's mix of fish to a steady one.

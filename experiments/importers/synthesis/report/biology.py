@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from experiments.importers.synthesis.report.age_table import carried_on
-from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.tables import Tables
 from mse.arrays import Floats
 from mse.errors import InputError
+from mse.quotients import ratio
 
 _WEIGHT, _MORTALITY = "MEAN_BODY_WT(Begin)", "Natural_Mortality"
 # Where the search for M begins, if the report does not print it.

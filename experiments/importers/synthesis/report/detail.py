@@ -72,10 +72,3 @@ def spawners(model: Structure, numbers: Floats, seasons: SeasonalSurvival) -> Fl
     survival = seasons.survival[:, season] ** (model.spawning_delay / model.durations[season])
     alive: Floats = (numbers[:, season] * survival).sum(axis=1)
     return alive
-
-
-def ratio(top: Floats, bottom: Floats, otherwise: Floats | float) -> Floats:
-    """The quotient, wherever the bottom is above zero."""
-    shape = np.broadcast_shapes(top.shape, bottom.shape)
-    quotient = np.broadcast_to(otherwise, shape).astype(float)
-    return np.divide(top, bottom, out=quotient, where=bottom > 1e-200)

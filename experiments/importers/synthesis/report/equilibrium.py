@@ -3,13 +3,14 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from experiments.importers.synthesis.report.detail import Detail, ratio, seasonal_survival
+from experiments.importers.synthesis.report.detail import Detail, seasonal_survival
 from experiments.importers.synthesis.report.fold import Folded
 from experiments.importers.synthesis.report.population import Population
 from experiments.importers.synthesis.report.sections import Row
 from experiments.importers.synthesis.report.structure import Structure
 from mse.arrays import Floats
 from mse.contracts.schedules import Schedules
+from mse.quotients import ratio
 
 # Each with its first heading. The second is that of 3.24.
 _DISTRIBUTIONS = (

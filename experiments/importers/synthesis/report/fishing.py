@@ -7,9 +7,10 @@ those fish it gives in full for one year alone, and for the others as numbers ca
 import numpy as np
 
 from experiments.importers.synthesis.report.age_table import carried_on
-from experiments.importers.synthesis.report.detail import Gears, ratio
+from experiments.importers.synthesis.report.detail import Gears
 from experiments.importers.synthesis.report.tables import Tables
 from mse.arrays import Floats
+from mse.quotients import ratio
 
 # The report has six figures, so a smaller part of a catch is lost in its rounding.
 _DISCERNIBLE = 1e-4

@@ -11,13 +11,13 @@ import numpy as np
 from experiments.importers.synthesis.report.detail import (
     Detail,
     exposed,
-    ratio,
     seasonal_survival,
     spawners,
 )
 from experiments.importers.synthesis.report.structure import Structure
 from mse.arrays import Floats
 from mse.contracts.schedules import Schedules
+from mse.quotients import ratio
 
 # Added to every count, so that an age with no fish still has a mean of its rates.
 _TRACE = 1e-60

@@ -7,7 +7,6 @@ from experiments.importers.synthesis.report.biology import Biology
 from experiments.importers.synthesis.report.detail import (
     Detail,
     exposed,
-    ratio,
     seasonal_survival,
     spawners,
 )
@@ -16,6 +15,7 @@ from experiments.importers.synthesis.report.fold import fold
 from experiments.importers.synthesis.report.tables import Tables
 from mse.arrays import Floats
 from mse.errors import InputError
+from mse.quotients import ratio
 
 _MOST_STEPS, _HIGHEST_M = 100, 50
 # Survival is known to about this, from numbers of six figures.

@@ -9,7 +9,6 @@ from experiments.files.toml_file import problems_of
 from experiments.importers.synthesis.report import refusals
 from experiments.importers.synthesis.report.benchmarks import Benchmarks, has_benchmarks, shares
 from experiments.importers.synthesis.report.data.reading import with_data
-from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.fishing_rate import fishing_rate
 from experiments.importers.synthesis.report.fleets import Fleets
 from experiments.importers.synthesis.report.fold import by_sex, part
@@ -21,6 +20,7 @@ from mse.arrays import Floats
 from mse.contracts.given_history import GivenHistory, Reported, ReportedForecast
 from mse.contracts.schedules import Outlook
 from mse.population.stock_recruit import StockRecruit
+from mse.quotients import ratio
 
 
 def read_report(path: Path) -> list[GivenHistory]:

@@ -9,6 +9,7 @@ from experiments.importers.synthesis.report.sections import LARGEST, Report, key
 from experiments.importers.synthesis.report.structure import Gear, Structure
 from mse.arrays import Floats
 from mse.errors import InputError
+from mse.quotients import ratio
 
 # The first reports of 3.24 have no subseasons, and their one key is for mid-season.
 _KEY = re.compile(r"Seas: *(\d{1,6}) +(?:Sub_Seas: *(\d{1,6}) +)?Morph: *(\d{1,6})[^\n]*\n[^\n]*\n")
@@ -34,7 +35,7 @@ class GearTables:
             )
             for when in "BM"
         )
-        half = np.divide(middle, start, out=np.zeros(start.shape), where=start > 0)
+        half = ratio(middle, start, 0)
         return start * np.minimum(half, 1.0) ** (2 * elapsed)
 
     def by_morph(self, factor: str, gear: Gear, year: int, season: int) -> Floats | None:

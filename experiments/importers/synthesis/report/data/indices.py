@@ -10,13 +10,13 @@ import numpy as np
 from experiments.importers.synthesis.conventions import IndexUnits
 from experiments.importers.synthesis.report.data.occasions import Occasion, by_year
 from experiments.importers.synthesis.report.data.view import View
-from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.sections import Row
 from experiments.importers.synthesis.report.structure import Gear
 from mse.contracts.fitted_stock import IndexProcess
 from mse.contracts.given_history import GivenIndex
 from mse.contracts.observations import Index
 from mse.errors import InputError
+from mse.quotients import ratio
 
 _SPAWNING_BIOMASS, _RECRUITMENT = 30, 33
 _OTHER_UNITS = {

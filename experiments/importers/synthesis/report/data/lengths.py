@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from experiments.importers.synthesis.report.data.view import View
-from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.structure import Gear
 from mse.arrays import Floats
 from mse.population.lengths import Lengths
+from mse.quotients import ratio
 
 
 def stock_lengths(view: View) -> Lengths:

@@ -7,12 +7,12 @@ import numpy as np
 
 from experiments.importers.synthesis.report.data.gear_tables import GearTables
 from experiments.importers.synthesis.report.data.occasions import Occasion
-from experiments.importers.synthesis.report.detail import ratio
 from experiments.importers.synthesis.report.sections import Report, Row
 from experiments.importers.synthesis.report.structure import Gear, Structure
 from mse.arrays import Floats
 from mse.contracts.given_history import GivenHistory
 from mse.errors import InputError
+from mse.quotients import ratio
 
 
 class Seen(NamedTuple):
